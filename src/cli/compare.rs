@@ -1,0 +1,74 @@
+//! `poolscope compare`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::Failure;
+use super::args::Reading;
+use super::output::{write_json, write_table};
+use super::progress::{load, replaying, watching};
+use crate::allocators::Spec;
+use crate::analysis::{Profile, Score, lineup, score_all};
+use crate::words::counted;
+
+/// Replay one workload on every allocator, side by side
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  poolscope compare sample:requests\n  poolscope compare app.zst -a fixed:unit=32 -a masked:unit=32"
+)]
+pub struct Compare {
+    /// A .pool file or a trace; - is standard input
+    file: PathBuf,
+    /// Compare only this allocator; give it once for each
+    #[arg(short, long = "allocator", value_name = "SPEC")]
+    allocators: Vec<Spec>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
+    let mut trace = args.reading.open(&args.file, false)?;
+    let ops = load(&mut trace)?.ops;
+    let scores = watching(replaying, |monitor| {
+        if !args.allocators.is_empty() {
+            return score_all(&args.allocators, &ops, u64::MAX, monitor);
+        }
+        let unit = trace.spec.as_ref().and_then(Spec::unit).unwrap_or(trace.common_size);
+        let specs = lineup(trace.spec.as_ref(), &Profile::of(&ops, unit).demand(unit));
+        score_all(&specs, &ops, u64::MAX, monitor)
+    });
+    if args.json {
+        return Ok(write_json(
+            out,
+            &json!({"ops": ops.len(), "results": scores.iter().map(score_json).collect::<Vec<_>>()}),
+        )?);
+    }
+    writeln!(out, "{}: {}\n", trace.name, counted(ops.len(), "operation"))?;
+    let heading = Score::COLUMNS.into_iter().chain(["options"]).map(String::from).collect();
+    let rows = scores.iter().map(|score| [score.cells(), vec![score.spec.settings().join(" ")]].concat());
+    write_table(out, "lrrrrrrl", &[heading].into_iter().chain(rows).collect::<Vec<_>>())?;
+    Ok(writeln!(out, "\n{}", Score::LEGEND.join("\n"))?)
+}
+
+pub fn score_json(score: &Score) -> Value {
+    let counters = &score.counters;
+    json!({
+        "allocator": score.spec.to_string(),
+        "served": counters.served(),
+        "fallbacks": counters.fallbacks,
+        "refused": counters.refused,
+        "peak_footprint_bytes": counters.peak_footprint.0,
+        "peak_reserved_bytes": counters.peak_reserved.0,
+        "peak_live_bytes": counters.peak_live_bytes.0,
+        "utilisation": score.utilisation(),
+        "regions_obtained": score.regions_obtained,
+        "mean_work": score.mean_work(),
+        "worst_work": counters.worst_accesses,
+        "fault_count": counters.faults,
+    })
+}

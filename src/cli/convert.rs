@@ -1,0 +1,38 @@
+//! `poolscope convert`.
+
+use std::io::Write;
+
+use super::Failure;
+use super::args::{Destination, Reading, Replay};
+use super::output::{refuse_same_file, tell};
+use super::progress::load;
+use crate::session::PoolWriter;
+use crate::words::{counted, shown_path};
+
+/// Write any trace as a .pool file
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  poolscope convert app.zst --sizes ..64 -o small.pool")]
+pub struct Convert {
+    #[command(flatten)]
+    replay: Replay,
+    #[command(flatten)]
+    to: Destination,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn convert(args: &Convert, out: &mut impl Write) -> Result<(), Failure> {
+    refuse_same_file(&args.replay.file, &args.to.output)?;
+    let mut trace = args.reading.open(&args.replay.file, false)?;
+    let script = load(&mut trace)?;
+    let spec = args.replay.allocator.as_ref().or(trace.spec.as_ref());
+    args.to.write(out, |out| PoolWriter::start(out, spec)?.script(&script))?;
+    if !args.to.is_stdout() {
+        tell(format_args!(
+            "wrote {} to {}",
+            counted(script.ops.len(), "operation"),
+            shown_path(&args.to.output)
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,70 @@
+//! The commands. Each has a file that turns its arguments into calls and its results into text.
+
+mod advise;
+mod args;
+mod capture;
+mod compare;
+mod convert;
+mod output;
+mod progress;
+mod run;
+mod shrink;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::import::ReadError;
+use crate::session::RecordError;
+use args::{Cli, Command};
+
+/// Anything that ends a command with status 2.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("{0}{hint}", hint = if matches!(.0, RecordError::Exists(_)) { "; choose another name, or add --force" } else { "" })]
+    Record(#[from] RecordError),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+    #[error("{0}")]
+    Unusable(String),
+}
+
+type Outcome = Result<ExitCode, Failure>;
+
+/// Runs the `poolscope` program.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let mut out = io::BufWriter::new(io::stdout());
+    match dispatch(cli, &mut out).and_then(|status| Ok(out.flush().map(|()| status)?)) {
+        Ok(status) => status,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(failure) => {
+            let _ = out.flush();
+            output::tell(format_args!("error: {failure}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
+    match cli.command {
+        None => return Ok(ExitCode::SUCCESS),
+        Some(Command::Run(args)) => return run::run(&args, out),
+        Some(Command::Capture(args)) => return capture::capture(args),
+        Some(Command::Shrink(args)) => shrink::shrink(&args, out)?,
+        Some(Command::Convert(args)) => convert::convert(&args, out)?,
+        Some(Command::Compare(args)) => compare::compare(&args, out)?,
+        Some(Command::Advise(args)) => advise::advise(&args, out)?,
+        Some(Command::Completions { shell }) => {
+            // The generator panics on a failed write, so it gets a buffer.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "poolscope", &mut script);
+            out.write_all(&script)?;
+        }
+        Some(Command::Man) => args::write_manual(out)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,62 @@
+//! Writing results and messages.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::Failure;
+use super::args::Destination;
+use crate::import::Trace;
+use crate::session::save_as;
+use crate::words::table;
+
+/// Says something on standard error, which may be closed.
+pub fn tell(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub fn warn_about(trace: &Trace) {
+    trace.warnings().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+pub fn write_json(out: &mut impl Write, value: &serde_json::Value) -> io::Result<()> {
+    writeln!(out, "{value:#}")
+}
+
+/// `layout` has an `l` or `r` for each column's alignment.
+pub fn write_table(out: &mut impl Write, layout: &str, rows: &[Vec<String>]) -> io::Result<()> {
+    table(layout, rows).iter().try_for_each(|line| writeln!(out, "  {line}"))
+}
+
+/// A bar of up to 24 characters.
+pub fn bar(share: f64) -> String {
+    "#".repeat((share * 24.0).ceil().min(24.0) as usize)
+}
+
+impl Destination {
+    pub fn is_stdout(&self) -> bool {
+        self.output == Path::new("-")
+    }
+
+    pub fn write(
+        &self,
+        stdout: &mut impl Write,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        if self.is_stdout() {
+            return Ok(write(stdout)?);
+        }
+        save_as(&self.output, self.force, write)?;
+        Ok(())
+    }
+}
+
+/// Opening a file never changes it, even with `--force`.
+pub fn refuse_same_file(input: &Path, output: &Path) -> Result<(), Failure> {
+    match (input.canonicalize(), output.canonicalize()) {
+        (Ok(input), Ok(output)) if input == output && input.is_file() => {
+            Err(Failure::Unusable("OUT is the file that is being read; choose another name".into()))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,78 @@
+//! A progress line on standard error, for work that turns out to be long.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use super::output::warn_about;
+use crate::analysis::Monitor;
+use crate::import::{ReadError, Trace};
+use crate::session::Script;
+use crate::words::{counted, percent};
+
+const PATIENCE: Duration = Duration::from_millis(500);
+const INTERVAL: Duration = Duration::from_millis(100);
+
+pub struct Progress {
+    /// `None` when nobody is watching.
+    next: Option<Instant>,
+    width: usize,
+}
+
+impl Progress {
+    pub fn new() -> Self {
+        Self { next: io::stderr().is_terminal().then(|| Instant::now() + PATIENCE), width: 0 }
+    }
+
+    pub fn show(&mut self, text: impl FnOnce() -> String) {
+        if self.next.is_some_and(|next| Instant::now() >= next) {
+            self.next = Some(Instant::now() + INTERVAL);
+            let line = format!("{} (Ctrl-C cancels)", text());
+            self.width = self.width.max(line.len());
+            let _ = write!(io::stderr(), "\r{line:0$}", self.width);
+        }
+    }
+
+    pub fn reading(&mut self, trace: &Trace, ops: u32) {
+        self.show(|| match trace.progress() {
+            Some(share) => format!("{}, {} of the file", counted(ops, "operation"), percent(share)),
+            None => counted(ops, "operation"),
+        });
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if self.width > 0 {
+            let _ = write!(io::stderr(), "\r{:1$}\r", "", self.width);
+        }
+    }
+}
+
+/// Reads a whole trace, and passes on its warnings.
+pub fn load(trace: &mut Trace) -> Result<Script, ReadError> {
+    let mut progress = Progress::new();
+    let script = trace.read_all(|trace, ops| progress.reading(trace, ops))?;
+    drop(progress);
+    warn_about(trace);
+    Ok(script)
+}
+
+/// Does `work` while another thread reports on it.
+pub fn watching<R>(describe: impl Fn(&Monitor) -> String + Send, work: impl FnOnce(&Monitor) -> R) -> R {
+    let monitor = &Monitor::default();
+    std::thread::scope(|scope| {
+        let (_working, finished) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            let mut progress = Progress::new();
+            while finished.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                progress.show(|| describe(monitor));
+            }
+        });
+        work(monitor)
+    })
+}
+
+pub fn replaying(monitor: &Monitor) -> String {
+    format!("replaying, {}", percent(monitor.progress()))
+}

@@ -1,0 +1,134 @@
+//! The report that `run` prints for people.
+
+use std::io::{self, Write};
+
+use super::Report;
+use crate::cli::output::write_table;
+use crate::engine::{Fault, Leaks};
+use crate::words::{counted, grouped, percent};
+
+const FAULTS_SHOWN: usize = 20;
+const LEAKS_SHOWN: usize = 10;
+
+pub(super) fn report(out: &mut impl Write, report: &Report, leaks: &[Leaks]) -> io::Result<()> {
+    writeln!(out, "{} ({}) on {}", report.trace.name, report.trace.summary.format, report.choice.spec)?;
+    if let Some(reason) = report.choice.reason() {
+        writeln!(out, "{reason}")?;
+    }
+    writeln!(out)?;
+    write_table(out, "ll", &totals(report))?;
+    writeln!(out)?;
+    write_faults(out, report)?;
+    write_leaks(out, report, leaks)
+}
+
+fn totals(Report { machine, trace, .. }: &Report) -> Vec<Vec<String>> {
+    let (counters, tally, usage) = (machine.counters(), machine.mem().tally(), machine.usage());
+    let calls = [(counters.allocs, "alloc"), (counters.reallocs, "realloc"), (counters.frees, "free")];
+    let calls = calls.map(|(count, call)| counted(count, call)).join(", ");
+    let work = |total, worst| format!("mean {:.1}, worst {}", counters.per_op(total), grouped(worst));
+    let summary = &trace.summary;
+    let rows = [
+        ("operations", format!("{}: {calls}", grouped(counters.ops)), true),
+        (
+            "skipped",
+            format!("{} that failed or freed nothing live", counted(summary.skipped, "call")),
+            summary.skipped > 0,
+        ),
+        ("filtered out", counted(summary.filtered_out, "operation"), summary.filtered_out > 0),
+        (
+            "served",
+            format!(
+                "{} by the pool; {}, {} refused",
+                percent(counters.served()),
+                counted(counters.fallbacks, "fallback"),
+                grouped(counters.refused)
+            ),
+            true,
+        ),
+        (
+            "live",
+            format!(
+                "{} in {}; peak {}",
+                counters.live_bytes,
+                counted(counters.live_objects, "object"),
+                counters.peak_live_bytes
+            ),
+            true,
+        ),
+        (
+            "reserved",
+            format!(
+                "{}, {} utilised; peak {}",
+                usage.reserved,
+                percent(usage.utilisation()),
+                counters.peak_reserved
+            ),
+            true,
+        ),
+        (
+            "waste",
+            format!(
+                "headers {}, rounding {}, dead {}, free {}",
+                usage.headers, usage.rounding, usage.dead, usage.free
+            ),
+            true,
+        ),
+        (
+            "regions",
+            format!("{} obtained, {} released", grouped(tally.obtained), grouped(tally.released)),
+            true,
+        ),
+        ("blocks walked", work(counters.total_work.visits, counters.worst_visits), true),
+        ("accesses", work(counters.total_work.accesses(), counters.worst_accesses), true),
+    ];
+    rows.into_iter().filter(|(.., shown)| *shown).map(|(name, value, _)| vec![name.into(), value]).collect()
+}
+
+fn write_faults(out: &mut impl Write, Report { machine, faults, catalog, .. }: &Report) -> io::Result<()> {
+    let total = machine.counters().faults;
+    if total == 0 {
+        return writeln!(out, "No faults.");
+    }
+    writeln!(out, "{}", counted(total, "fault"))?;
+    for episode in Fault::episodes(&faults.all()[..faults.all().len().min(FAULTS_SHOWN)]) {
+        writeln!(out, "\n{}", Fault::episode_title(episode))?;
+        let story = episode[episode.len() - 1].story(catalog).into_iter();
+        write_table(
+            out,
+            "rll",
+            &story
+                .map(|(at, beat)| vec![at.op.to_string(), format!("line {}", at.line), beat])
+                .collect::<Vec<_>>(),
+        )?;
+    }
+    if total > FAULTS_SHOWN as u64 {
+        writeln!(out, "\nand {} more; --json lists them", grouped(total - FAULTS_SHOWN as u64))?;
+    }
+    writeln!(out)
+}
+
+fn write_leaks(
+    out: &mut impl Write,
+    Report { machine, catalog, .. }: &Report,
+    leaks: &[Leaks],
+) -> io::Result<()> {
+    let counters = machine.counters();
+    if leaks.is_empty() {
+        return writeln!(out, "No leaks.");
+    }
+    writeln!(out, "Leaks: {} in {}", counters.live_bytes, counted(counters.live_objects, "object"))?;
+    write_table(
+        out,
+        "rlrrl",
+        &leaks.iter().take(LEAKS_SHOWN).map(|leak| leak.cells(catalog)).collect::<Vec<_>>(),
+    )?;
+    if leaks.len() > LEAKS_SHOWN {
+        writeln!(
+            out,
+            "  and {}; --json lists them",
+            counted((leaks.len() - LEAKS_SHOWN) as u64, "more size")
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,102 @@
+//! What is left to say at the end of a replay: faults and leaks.
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Allocation, Fault, Machine};
+use crate::memory::Size;
+use crate::session::{Catalog, SiteId};
+use crate::words::grouped;
+
+/// The first faults of a replay, in order. The machine counts them all.
+#[derive(Clone, Debug, Default)]
+pub struct FaultLog(Vec<Rc<Fault>>);
+
+impl FaultLog {
+    pub const MOST: usize = 100_000;
+
+    #[inline]
+    pub fn record(&mut self, faults: &[Rc<Fault>]) {
+        if !faults.is_empty() && self.0.len() < Self::MOST {
+            self.0.extend_from_slice(faults);
+        }
+    }
+
+    pub fn all(&self) -> &[Rc<Fault>] {
+        &self.0
+    }
+
+    /// The faults up to and including the operation at `position`.
+    pub fn up_to(&self, position: u32) -> &[Rc<Fault>] {
+        &self.0[..self.0.partition_point(|fault| fault.at.op <= position)]
+    }
+
+    pub(super) fn truncate(&mut self, position: u32) {
+        self.0.truncate(self.up_to(position).len());
+    }
+}
+
+/// Live allocations of one size.
+#[derive(Clone, Debug)]
+pub struct Leaks {
+    pub size: Size,
+    pub count: u64,
+    pub oldest: Allocation,
+    /// The call site that made the most of them, and how many.
+    pub site: Option<(SiteId, u64)>,
+}
+
+impl Leaks {
+    /// What is still live, grouped by size, the most bytes first.
+    pub fn of(machine: &Machine) -> Vec<Self> {
+        let mut by_site = FxHashMap::<(Size, Option<SiteId>), (u64, Allocation)>::default();
+        for record in machine.live() {
+            let (count, oldest) = by_site.entry((record.size, record.site)).or_insert((0, *record));
+            *count += 1;
+            if record.born < oldest.born {
+                *oldest = *record;
+            }
+        }
+        let mut by_site: Vec<_> = by_site.into_iter().collect();
+        by_site.sort_unstable_by_key(|&((size, site), (count, _))| (size, Reverse(count), site));
+        let merge = |group: &[((Size, Option<SiteId>), (u64, Allocation))]| {
+            let ((size, site), (most, first)) = group[0];
+            let oldest = group
+                .iter()
+                .map(|(_, (_, oldest))| *oldest)
+                .min_by_key(|oldest| oldest.born)
+                .unwrap_or(first);
+            Self {
+                size,
+                count: group.iter().map(|(_, (count, _))| count).sum(),
+                oldest,
+                site: site.map(|site| (site, most)),
+            }
+        };
+        let mut leaks: Vec<Self> = by_site.chunk_by(|a, b| a.0.0 == b.0.0).map(merge).collect();
+        leaks.sort_by_key(|leak| Reverse(leak.bytes()));
+        leaks
+    }
+
+    /// The group as a row: count, size, total, and where it came from.
+    pub fn cells(&self, catalog: &Catalog) -> Vec<String> {
+        let site = match self.site {
+            Some((site, count)) if count == self.count => format!(", from {}", catalog.site(site)),
+            Some((site, count)) => format!(", {} from {}", grouped(count), catalog.site(site)),
+            None => String::new(),
+        };
+        let first = format!(
+            "{}{} at {}{site}",
+            if self.count > 1 { "the first is " } else { "" },
+            catalog.name(self.oldest.name),
+            self.oldest.born
+        );
+        vec![grouped(self.count), "x".into(), self.size.to_string(), self.bytes().to_string(), first]
+    }
+
+    pub fn bytes(&self) -> Size {
+        self.size * self.count
+    }
+}

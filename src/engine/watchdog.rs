@@ -1,0 +1,157 @@
+//! What the machine remembers in order to find faults. A clean run leaves all of it empty.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::fault::What;
+use super::ledger::{Id, Ledger};
+use super::ranges::Ranges;
+use super::{Allocation, Fault};
+use crate::allocators::layout::Break;
+use crate::memory::Address;
+
+/// An audit reads the whole pool, so a file of nothing but faults could take for ever. These bound
+/// the items that audits may visit: so many in all, and so many more for each operation.
+const AUDIT_ALLOWANCE: u64 = 30_000_000;
+const AUDIT_ALLOWANCE_PER_OP: u64 = 20;
+const CORRUPTIONS_KEPT: usize = 16;
+
+/// The ranges that `@ADDRESS` has given, and the address of each allocation by its position.
+#[derive(Clone, Debug, Default)]
+struct Recorded {
+    ranges: Ranges,
+    addresses: FxHashMap<u32, Address>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Watchdog {
+    /// The faults of the current operation.
+    faults: Vec<Rc<Fault>>,
+    /// Every live allocation by address. Until the first misuse none can overlap, and there is no index.
+    addresses: Option<Rc<Ranges>>,
+    recorded: Option<Rc<Recorded>>,
+    /// Set when the pool must be audited after this operation, to the breaks that it had before.
+    suspicion: Option<FxHashSet<Break>>,
+    damaged: bool,
+    /// The latest last.
+    corruptions: Vec<Rc<Fault>>,
+    audit_spent: u64,
+    pub audits_skipped: u64,
+}
+
+impl Watchdog {
+    #[inline]
+    pub fn begin_op(&mut self) {
+        self.faults.clear();
+    }
+
+    #[inline]
+    pub fn faults(&self) -> &[Rc<Fault>] {
+        &self.faults
+    }
+
+    pub fn report(&mut self, fault: Fault) {
+        let fault = Rc::new(fault);
+        if matches!(fault.what, What::Corruption(_)) {
+            self.corruptions.drain(..self.corruptions.len().saturating_sub(CORRUPTIONS_KEPT));
+            self.corruptions.push(fault.clone());
+        }
+        self.faults.push(fault);
+    }
+
+    /// The latest corruption that names `place`, or else the latest of all.
+    pub fn likely_cause(&self, place: &str) -> Option<Rc<Fault>> {
+        let names_it = |fault: &&Rc<Fault>| matches!(&fault.what, What::Corruption(why) if why.split([' ', ',']).any(|word| word == place));
+        self.corruptions.iter().rfind(names_it).or(self.corruptions.last()).cloned()
+    }
+
+    #[inline]
+    pub fn is_uneasy(&self) -> bool {
+        self.suspicion.is_some()
+    }
+
+    /// `old` is `None` if the pool could not be audited.
+    pub fn expect_damage(&mut self, old: Option<Vec<Break>>) {
+        self.suspicion = old.map(FxHashSet::from_iter);
+    }
+
+    /// A reset may have put a damaged pool right.
+    pub fn suspect_healed(&mut self) {
+        self.suspicion = self.damaged.then(FxHashSet::default);
+    }
+
+    pub fn take_suspicion(&mut self) -> Option<FxHashSet<Break>> {
+        self.suspicion.take()
+    }
+
+    pub fn is_damaged(&self) -> bool {
+        self.damaged
+    }
+
+    pub fn set_damaged(&mut self, damaged: bool) {
+        self.damaged = damaged;
+    }
+
+    pub fn can_afford(&mut self, cost: u64, ops: u32) -> bool {
+        let affordable = self.audit_spent + cost <= AUDIT_ALLOWANCE + AUDIT_ALLOWANCE_PER_OP * u64::from(ops);
+        if affordable {
+            self.audit_spent += cost;
+        } else {
+            self.audits_skipped += 1;
+        }
+        affordable
+    }
+
+    #[inline]
+    pub fn tracks_addresses(&self) -> bool {
+        self.addresses.is_some()
+    }
+
+    pub fn addresses(&mut self, ledger: &Ledger) -> &Ranges {
+        self.addresses.get_or_insert_with(|| {
+            let mut ranges = Ranges::default();
+            ledger.live().for_each(|(id, record)| ranges.insert(record.extent(), record.born.op, id));
+            Rc::new(ranges)
+        })
+    }
+
+    pub fn track(&mut self, id: Id, new: &Allocation) {
+        if let Some(ranges) = &mut self.addresses {
+            Rc::make_mut(ranges).insert(new.extent(), new.born.op, id);
+        }
+    }
+
+    /// Notes where the user's own allocator put `new`, and returns what was there already.
+    pub fn track_recorded(&mut self, id: Id, new: &Allocation, at: Option<Address>) -> Option<Id> {
+        let extent = at?.extent(new.extent().len);
+        let recorded = Rc::make_mut(self.recorded.get_or_insert_default());
+        let other = recorded.ranges.intersecting(extent).next();
+        recorded.ranges.insert(extent, new.born.op, id);
+        recorded.addresses.insert(new.born.op, extent.start);
+        other
+    }
+
+    #[inline]
+    pub fn forget(&mut self, old: &Allocation) {
+        if let Some(ranges) = &mut self.addresses {
+            Rc::make_mut(ranges).remove(old.extent(), old.born.op);
+        }
+        self.forget_recorded(old);
+    }
+
+    /// A real realloc may grow in place, so the old recorded range goes before the new one comes.
+    #[inline]
+    pub fn forget_recorded(&mut self, old: &Allocation) {
+        if let Some(recorded) = self.recorded.as_mut().map(Rc::make_mut)
+            && let Some(at) = recorded.addresses.remove(&old.born.op)
+        {
+            recorded.ranges.remove(at.extent(old.extent().len), old.born.op);
+        }
+    }
+
+    pub fn unshared_bytes(&self) -> usize {
+        let recorded = self.recorded.as_ref().map_or(0, |recorded| recorded.ranges.len());
+        (self.addresses.as_ref().map_or(0, |ranges| ranges.len()) + recorded) * 100
+    }
+}

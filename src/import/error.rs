@@ -1,0 +1,88 @@
+//! Why a file cannot be read.
+
+use std::{fmt, io};
+
+use crate::session::SyntaxError;
+use crate::words::{grouped, quoted};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Problem {
+    #[error("cannot be read: {0}")]
+    Io(#[from] io::Error),
+    #[error("is empty; expected a .pool file or an allocation trace")]
+    Empty,
+    #[error(
+        "{} does not start a .pool file or a malloc-lab, mtrace, heaptrack or valgrind trace; \
+         a .pool line looks like `alloc a 16`", quoted(.0)
+    )]
+    NotATrace(String),
+    #[error(
+        "is binary data; expected a .pool file or a trace, as text that may be compressed with gzip or zstd"
+    )]
+    Binary,
+    #[error(
+        "is the report that the mtrace script prints; open the log itself, the file that MALLOC_TRACE named"
+    )]
+    MtraceReport,
+    #[error("is a valgrind log with no allocation calls; record it again with --trace-malloc=yes")]
+    NoValgrindCalls,
+    #[error("has no calls from process {wanted}; it has {found}")]
+    NoSuchProcess { wanted: u64, found: String },
+    #[error("has no operations; expected lines such as `{0}`")]
+    NoOperations(&'static str),
+    #[error("{} is not understood; expected {expected}", quoted(line))]
+    Malformed { line: String, expected: &'static str },
+    #[error("this is heaptrack file version {0}, and poolscope reads versions 1 to 3")]
+    HeaptrackVersion(u64),
+    #[error(transparent)]
+    Syntax(#[from] SyntaxError),
+    #[error("`{0}` must come once, before the first operation")]
+    Misplaced(&'static str),
+    #[error("{} was never allocated, so it cannot be read or written; `alloc` it first", quoted(.0))]
+    NeverAllocated(String),
+    #[error("`leave` has no open scope; an `enter` must come first")]
+    NoOpenScope,
+    #[error("is past the limit of {} {what}", grouped(*limit))]
+    Limit { limit: u64, what: &'static str },
+    /// Whoever was reading the batches has gone.
+    #[error("reading was cancelled")]
+    Cancelled,
+}
+
+impl Problem {
+    pub(super) fn malformed(line: &[u8], expected: &'static str) -> Self {
+        Self::Malformed { line: super::lines::decode(line).into_owned(), expected }
+    }
+
+    /// Whether it lies in one line, and not in the file as a whole.
+    pub(super) fn has_line(&self) -> bool {
+        !matches!(
+            self,
+            Self::Empty
+                | Self::Binary
+                | Self::MtraceReport
+                | Self::NoValgrindCalls
+                | Self::NoSuchProcess { .. }
+                | Self::NoOperations(_)
+        )
+    }
+}
+
+#[derive(Debug)]
+pub struct ReadError {
+    pub file: String,
+    /// 0 if the problem is not in one line.
+    pub line: u32,
+    pub problem: Problem,
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.line {
+            0 => write!(f, "{}: {}", self.file, self.problem),
+            line => write!(f, "{}:{line}: {}", self.file, self.problem),
+        }
+    }
+}
+
+impl std::error::Error for ReadError {}

@@ -1,0 +1,200 @@
+//! Addresses, sizes and ranges.
+//!
+//! Arithmetic wraps, as it does on C's pointers: after a stray write an allocator computes with
+//! whatever the bytes hold, and that must not panic.
+
+use std::fmt;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
+
+/// A place in memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub struct Address(pub u64);
+
+/// A number of bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub struct Size(pub u64);
+
+/// The bytes from `start` up to, but without, `start + len`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Extent {
+    pub start: Address,
+    pub len: Size,
+}
+
+impl Address {
+    pub const NULL: Self = Self(0);
+
+    #[inline]
+    pub fn is_null(self) -> bool {
+        self == Self::NULL
+    }
+
+    pub fn offset(self, bytes: i64) -> Self {
+        Self(self.0.wrapping_add_signed(bytes))
+    }
+
+    #[inline]
+    pub fn extent(self, len: Size) -> Extent {
+        Extent { start: self, len }
+    }
+
+    /// The bytes from here to `end`; none if `end` comes first.
+    pub fn up_to(self, end: Self) -> Extent {
+        self.extent(Size(end.0.saturating_sub(self.0)))
+    }
+}
+
+impl Size {
+    pub const ZERO: Self = Self(0);
+
+    /// A request for 0 bytes is placed as one for 1 byte.
+    #[inline]
+    pub fn at_least_one(self) -> Self {
+        self.max(Self(1))
+    }
+
+    /// Rounds up to a multiple of `align`, a power of two.
+    #[inline]
+    pub fn align_up(self, align: Self) -> Self {
+        Self(self.0.wrapping_add(align.0 - 1) & !(align.0 - 1))
+    }
+
+    /// Rounds up to a multiple of any `step`.
+    pub fn round_up(self, step: Self) -> Self {
+        Self(self.0.div_ceil(step.0).saturating_mul(step.0))
+    }
+
+    pub fn saturating_sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+
+    /// This size as a share of `whole`, or 0 of nothing.
+    pub fn share_of(self, whole: Self) -> f64 {
+        if whole == Self::ZERO { 0.0 } else { self.0 as f64 / whole.0 as f64 }
+    }
+}
+
+impl Extent {
+    pub fn end(self) -> Address {
+        Address(self.start.0.saturating_add(self.len.0))
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len == Size::ZERO
+    }
+
+    #[inline]
+    pub fn contains(self, at: Address) -> bool {
+        at - self.start < self.len
+    }
+
+    /// The bytes that both ranges hold.
+    pub fn clip(self, other: Self) -> Self {
+        self.start.max(other.start).up_to(self.end().min(other.end()))
+    }
+
+    pub fn intersects(self, other: Self) -> bool {
+        !self.clip(other).is_empty()
+    }
+}
+
+macro_rules! wrapping {
+    ($($left:ident $trait:ident::$method:ident $right:ident = $out:ident by $op:ident;)*) => {$(
+        impl $trait<$right> for $left {
+            type Output = $out;
+            #[inline]
+            fn $method(self, other: $right) -> $out {
+                $out(self.0.$op(other.0))
+            }
+        }
+    )*};
+}
+
+wrapping! {
+    Address Add::add Size = Address by wrapping_add;
+    Address Sub::sub Size = Address by wrapping_sub;
+    Address Sub::sub Address = Size by wrapping_sub;
+    Size Add::add Size = Size by wrapping_add;
+    Size Sub::sub Size = Size by wrapping_sub;
+}
+
+impl Mul<u64> for Size {
+    type Output = Self;
+    #[inline]
+    fn mul(self, count: u64) -> Self {
+        Self(self.0.wrapping_mul(count))
+    }
+}
+
+impl Div for Size {
+    type Output = u64;
+    #[inline]
+    fn div(self, unit: Self) -> u64 {
+        self.0 / unit.0
+    }
+}
+
+impl AddAssign for Size {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Size {
+    #[inline]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl Sum for Size {
+    fn sum<I: Iterator<Item = Self>>(sizes: I) -> Self {
+        sizes.fold(Self::ZERO, Add::add)
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:#x}", self.0)
+    }
+}
+
+/// Exact below 10,000 bytes, and three figures in binary units from there.
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.0 < 10_000 {
+            return f.pad(&format!("{} B", self.0));
+        }
+        let mut value = self.0 as f64 / 1024.0;
+        let mut units = &["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"][..];
+        while value >= 1000.0 {
+            value /= 1024.0;
+            units = &units[1..];
+        }
+        let decimals = usize::from(value < 99.95 && value.fract() != 0.0);
+        f.pad(&format!("{value:.decimals$} {}", units[0]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_read_exactly_while_small() {
+        let shown = [9_999, 65_536, 340_975, 30_000_000_000, u64::MAX].map(|n| Size(n).to_string());
+        assert_eq!(shown, ["9999 B", "64 KiB", "333 KiB", "27.9 GiB", "16 EiB"]);
+    }
+
+    #[test]
+    fn ranges_that_only_touch_do_not_intersect() {
+        let first = Address(16).extent(Size(16));
+        assert!(!first.intersects(Address(32).extent(Size(8))));
+        assert!(first.intersects(Address(31).extent(Size(8))));
+        assert!(!first.contains(Address(15)));
+    }
+}

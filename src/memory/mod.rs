@@ -1,0 +1,73 @@
+//! The small interface that every allocator is written against, and its two implementations.
+//!
+//! On [`Native`] memory the calls inline to raw pointer work and the step marks vanish. In the
+//! [`Sandbox`] the same calls are bounds-checked, counted and, on request, logged.
+
+mod address;
+mod journal;
+#[allow(unsafe_code)]
+mod native;
+mod sandbox;
+mod sparse;
+mod step;
+
+pub use address::{Address, Extent, Size};
+pub use journal::{Access, AccessKind, Journal, StepRecord};
+pub use native::Native;
+pub use sandbox::{Naming, Region, Sandbox, Tally, Trap};
+pub use step::{Listing, Narrate, Told};
+
+/// What an allocator may do to the memory that it manages.
+pub trait Memory {
+    /// Why an operation stopped early. Native memory never stops one.
+    type Trap;
+
+    /// Obtains a region from the system, or `None` if there is no room. `align` is a power of two.
+    fn obtain(&mut self, size: Size, align: Size) -> Option<Address>;
+
+    /// Gives back the region that starts at `base`.
+    fn release(&mut self, base: Address) -> Result<(), Self::Trap>;
+
+    /// Gives back every region.
+    fn release_all(&mut self);
+
+    fn load<W: Word>(&mut self, at: Address) -> Result<W, Self::Trap>;
+
+    fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Self::Trap>;
+
+    /// Marks one stop of a search. A search that comes back to a node would never end, and traps.
+    fn visit(&mut self, node: Address) -> Result<(), Self::Trap>;
+
+    /// Marks the end of a step that people can stop at.
+    fn step(&mut self, step: impl Narrate) -> Result<(), Self::Trap>;
+}
+
+/// A value that an allocator keeps in memory.
+pub trait Word: Copy {
+    const WIDTH: Size = Size(size_of::<Self>() as u64);
+    fn from_bits(bits: u64) -> Self;
+    fn bits(self) -> u64;
+}
+
+macro_rules! words {
+    ($($word:ty: $from:expr, $bits:expr;)*) => {$(
+        impl Word for $word {
+            #[inline]
+            fn from_bits(bits: u64) -> Self {
+                $from(bits)
+            }
+            #[inline]
+            fn bits(self) -> u64 {
+                $bits(self)
+            }
+        }
+    )*};
+}
+
+words! {
+    u16: |bits| bits as u16, u64::from;
+    u32: |bits| bits as u32, u64::from;
+    u64: u64::from, u64::from;
+    Size: Size, |size: Size| size.0;
+    Address: Address, |address: Address| address.0;
+}

@@ -1,0 +1,141 @@
+//! A list of operations in 16 bytes each, cheap to copy and to send to another thread.
+
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use super::{Entry, NameId, Op, SiteId};
+use crate::memory::Size;
+
+const CHUNK: usize = 1 << 14;
+
+const ALLOC: u32 = 0;
+const REALLOC: u32 = 1;
+const FREE: u32 = 2;
+/// `size` is an index into the chunk's `rare`.
+const RARE: u32 = 3;
+
+#[derive(Clone, Copy, Debug)]
+struct Packed {
+    /// The kind in the low two bits, and the site above them.
+    kind_and_site: u32,
+    line: u32,
+    name: u32,
+    size: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Chunk {
+    packed: Vec<Packed>,
+    /// Whatever is not a plain alloc, realloc or free.
+    rare: Vec<Op>,
+}
+
+impl Chunk {
+    #[inline]
+    fn unpack(&self, packed: &Packed) -> Entry {
+        let (name, size) = (NameId(packed.name), Size(packed.size.into()));
+        let op = match packed.kind_and_site & 3 {
+            ALLOC => Op::alloc(name, size),
+            REALLOC => Op::realloc(name, size),
+            FREE => Op::free(name),
+            _ => self.rare[packed.size as usize].clone(),
+        };
+        Entry { op, line: packed.line, site: NonZeroU32::new(packed.kind_and_site >> 2).map(SiteId) }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct OpLog {
+    /// All but the last are full.
+    chunks: Vec<Arc<Chunk>>,
+    len: u32,
+}
+
+impl OpLog {
+    pub fn len(&self) -> u32 {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The entry at `index`, counted from 0: the one that follows position `index`.
+    #[inline]
+    pub fn get(&self, index: u32) -> Entry {
+        let chunk = &self.chunks[index as usize / CHUNK];
+        chunk.unpack(&chunk.packed[index as usize % CHUNK])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Entry> {
+        self.chunks.iter().flat_map(|chunk| chunk.packed.iter().map(|packed| chunk.unpack(packed)))
+    }
+
+    pub fn truncate(&mut self, len: u32) {
+        self.len = self.len.min(len);
+        let whole = self.len as usize / CHUNK;
+        self.chunks.truncate(whole + 1);
+        if let Some(last) = self.chunks.get_mut(whole) {
+            Arc::make_mut(last).packed.truncate(self.len as usize % CHUNK);
+        }
+    }
+}
+
+impl Extend<Entry> for OpLog {
+    fn extend<I: IntoIterator<Item = Entry>>(&mut self, entries: I) {
+        let mut entries = entries.into_iter().peekable();
+        while entries.peek().is_some() {
+            let number = self.len as usize / CHUNK;
+            self.chunks.resize_with(number + 1, Arc::default);
+            let chunk = Arc::make_mut(&mut self.chunks[number]);
+            chunk.packed.reserve_exact(CHUNK - chunk.packed.len());
+            for Entry { op, line, site } in entries.by_ref().take(CHUNK - chunk.packed.len()) {
+                let small = |size: Size| size.0 <= u32::MAX.into();
+                let (kind, name, size) = match op {
+                    Op::Alloc { name, size: Some(size), at: None } if small(size) => {
+                        (ALLOC, name.0, size.0 as u32)
+                    }
+                    Op::Realloc { name, size, at: None } if small(size) => (REALLOC, name.0, size.0 as u32),
+                    Op::Free { name, offset: Size::ZERO } => (FREE, name.0, 0),
+                    rare => {
+                        chunk.rare.push(rare);
+                        (RARE, 0, chunk.rare.len() as u32 - 1)
+                    }
+                };
+                let kind_and_site = kind | site.map_or(0, |site| site.0.get() << 2);
+                chunk.packed.push(Packed { kind_and_site, line, name, size });
+                self.len += 1;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn entries_survive_packing_truncation_and_sharing() {
+        let entry = |n: u32| {
+            let name = NameId(n);
+            let ops = [
+                Op::alloc(name, Size(n.into())),
+                Op::free(name),
+                Op::realloc(name, Size(1 << 40)),
+                Op::Enter,
+            ];
+            Entry { op: ops[n as usize % 4].clone(), line: n, site: NonZeroU32::new(n % 3).map(SiteId) }
+        };
+        let total = 2 * CHUNK as u32 + 5;
+        let mut log = OpLog::default();
+        log.extend((0..total).map(entry));
+        let copy = log.clone();
+        for len in [2 * CHUNK as u32, CHUNK as u32 + 1, 0] {
+            log.truncate(len);
+            log.extend([entry(7)]);
+            assert!(log.iter().eq((0..len).chain([7]).map(entry)));
+            assert_eq!(log.get(len), entry(7));
+        }
+        assert!(copy.iter().eq((0..total).map(entry)));
+    }
+}

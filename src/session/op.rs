@@ -1,0 +1,166 @@
+//! The things that a program does.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{NameId, SiteId};
+use crate::memory::{Address, Size};
+
+/// The byte that `write` stores when it is given none.
+pub const DEFAULT_BYTE: u8 = 0xAB;
+
+/// One operation. `N` is how it refers to a name: as text, or by its number in a catalog.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Op<N = NameId> {
+    /// `at` is where the user's own allocator put it.
+    Alloc {
+        name: N,
+        size: Option<Size>,
+        at: Option<Address>,
+    },
+    Str {
+        name: N,
+        text: Arc<str>,
+    },
+    Realloc {
+        name: N,
+        size: Size,
+        at: Option<Address>,
+    },
+    Free {
+        name: N,
+        offset: Size,
+    },
+    FreeNull,
+    Write {
+        name: N,
+        touch: Touch,
+        byte: u8,
+    },
+    Read {
+        name: N,
+        touch: Touch,
+    },
+    Enter,
+    Leave,
+    Reset,
+}
+
+/// The bytes of a read or write, counted from the start of an allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Touch {
+    pub offset: i64,
+    pub len: Size,
+}
+
+impl Touch {
+    pub fn fits(self, size: Size) -> bool {
+        self.len == Size::ZERO || u64::try_from(self.offset).is_ok_and(|start| Size(start) + self.len <= size)
+    }
+}
+
+/// An operation with its origin.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub op: Op,
+    /// Its line in the file, or 0 if it came from the keyboard.
+    pub line: u32,
+    pub site: Option<SiteId>,
+}
+
+impl From<Op> for Entry {
+    fn from(op: Op) -> Self {
+        Self { op, line: 0, site: None }
+    }
+}
+
+impl<N: Copy> Op<N> {
+    pub fn alloc(name: N, size: Size) -> Self {
+        Self::Alloc { name, size: Some(size), at: None }
+    }
+
+    pub fn realloc(name: N, size: Size) -> Self {
+        Self::Realloc { name, size, at: None }
+    }
+
+    pub fn free(name: N) -> Self {
+        Self::Free { name, offset: Size::ZERO }
+    }
+
+    pub fn keyword(&self) -> &'static str {
+        match self {
+            Self::Alloc { .. } => "alloc",
+            Self::Str { .. } => "str",
+            Self::Realloc { .. } => "realloc",
+            Self::Free { .. } | Self::FreeNull => "free",
+            Self::Write { .. } => "write",
+            Self::Read { .. } => "read",
+            Self::Enter => "enter",
+            Self::Leave => "leave",
+            Self::Reset => "reset",
+        }
+    }
+
+    pub fn name(&self) -> Option<N> {
+        match *self {
+            Self::Alloc { name, .. }
+            | Self::Str { name, .. }
+            | Self::Realloc { name, .. }
+            | Self::Free { name, .. }
+            | Self::Write { name, .. }
+            | Self::Read { name, .. } => Some(name),
+            Self::FreeNull | Self::Enter | Self::Leave | Self::Reset => None,
+        }
+    }
+
+    /// The bytes asked for, if the operation allocates. `unsized_as` stands in for a missing size.
+    #[inline]
+    pub fn request(&self, unsized_as: Size) -> Option<Size> {
+        match self {
+            Self::Alloc { size, .. } => Some(size.unwrap_or(unsized_as)),
+            Self::Str { text, .. } => Some(Size(2 * (text.encode_utf16().count() as u64 + 1))),
+            Self::Realloc { size, .. } => Some(*size),
+            _ => None,
+        }
+    }
+
+    pub fn rename<M>(&self, to: impl FnOnce(N) -> M) -> Op<M> {
+        match *self {
+            Self::Alloc { name, size, at } => Op::Alloc { name: to(name), size, at },
+            Self::Str { name, ref text } => Op::Str { name: to(name), text: text.clone() },
+            Self::Realloc { name, size, at } => Op::Realloc { name: to(name), size, at },
+            Self::Free { name, offset } => Op::Free { name: to(name), offset },
+            Self::Write { name, touch, byte } => Op::Write { name: to(name), touch, byte },
+            Self::Read { name, touch } => Op::Read { name: to(name), touch },
+            Self::FreeNull => Op::FreeNull,
+            Self::Enter => Op::Enter,
+            Self::Leave => Op::Leave,
+            Self::Reset => Op::Reset,
+        }
+    }
+}
+
+/// The operation as a line of a `.pool` file.
+impl<N: Copy + fmt::Display> fmt::Display for Op<N> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.keyword())?;
+        if let Some(name) = self.name() {
+            write!(f, " {name}")?;
+        }
+        match self {
+            Self::Alloc { size: Some(size), .. } | Self::Realloc { size, .. } => write!(f, " {}", size.0)?,
+            Self::Str { text, .. } => write!(f, " {}", serde_json::Value::from(&**text))?,
+            Self::Free { offset, .. } if offset.0 > 0 => write!(f, "+{}", offset.0)?,
+            Self::FreeNull => f.write_str(" NULL")?,
+            Self::Write { touch, .. } | Self::Read { touch, .. } => {
+                write!(f, " {} {}", touch.offset, touch.len.0)?
+            }
+            _ => {}
+        }
+        match self {
+            Self::Alloc { at: Some(at), .. } | Self::Realloc { at: Some(at), .. } => write!(f, " @{at}"),
+            Self::Write { byte, .. } if *byte != DEFAULT_BYTE => write!(f, " {byte:#04x}"),
+            _ => Ok(()),
+        }
+    }
+}

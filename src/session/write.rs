@@ -1,0 +1,54 @@
+//! Writes `.pool` files.
+
+use std::io::{self, Write};
+
+use rustc_hash::FxHashSet;
+
+use super::{Catalog, Entry, FORMAT_VERSION, Script, SiteId};
+use crate::allocators::Spec;
+
+/// Writes a file a line at a time. Call sites go in comments, which any reader may ignore.
+#[derive(Debug)]
+pub struct PoolWriter<W> {
+    pub out: W,
+    sites_defined: FxHashSet<SiteId>,
+}
+
+impl<W: Write> PoolWriter<W> {
+    /// Continues a file that has its heading.
+    pub fn appending(out: W) -> Self {
+        Self { out, sites_defined: FxHashSet::default() }
+    }
+
+    pub fn start(mut out: W, spec: Option<&Spec>) -> io::Result<Self> {
+        writeln!(out, "poolscope {FORMAT_VERSION}")?;
+        if let Some(spec) = spec {
+            writeln!(out, "allocator {spec}")?;
+        }
+        Ok(Self::appending(out))
+    }
+
+    pub fn entry(&mut self, entry: &Entry, catalog: &Catalog) -> io::Result<()> {
+        let op = entry.op.rename(|name| catalog.label(name));
+        let Some(site) = entry.site else { return writeln!(self.out, "{op}") };
+        if self.sites_defined.insert(site) {
+            writeln!(self.out, "# site {} = {}", site.0, catalog.site(site))?;
+        }
+        writeln!(self.out, "{op} # site {}", site.0)
+    }
+
+    pub fn note(&mut self, text: &str) -> io::Result<()> {
+        writeln!(self.out, "note {text}")
+    }
+
+    pub fn script(&mut self, script: &Script) -> io::Result<()> {
+        let mut notes = script.notes.iter().peekable();
+        for (position, entry) in (0..).zip(script.ops.iter()) {
+            while let Some(note) = notes.next_if(|note| note.position == position) {
+                self.note(&note.text)?;
+            }
+            self.entry(&entry, &script.catalog)?;
+        }
+        notes.try_for_each(|note| self.note(&note.text))
+    }
+}

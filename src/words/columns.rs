@@ -1,0 +1,81 @@
+//! Text measured in terminal columns, so that wide and combining characters keep them straight.
+
+use unicode_segmentation::UnicodeSegmentation;
+use unicode_width::UnicodeWidthStr;
+
+pub fn width(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.graphemes(true).map(UnicodeWidthStr::width).sum() }
+}
+
+/// The longest start of `text` that fits.
+fn prefix(text: &str, columns: usize) -> &str {
+    let mut used = 0;
+    let overflows = |(_, grapheme): &(usize, &str)| {
+        used += grapheme.width();
+        used > columns
+    };
+    text.grapheme_indices(true).find(overflows).map_or(text, |(end, _)| &text[..end])
+}
+
+/// The text, cut with an ellipsis if it is too wide.
+pub fn clipped(text: &str, columns: usize) -> String {
+    match columns {
+        _ if text.len() <= columns || prefix(text, columns) == text => text.into(),
+        0 | 1 => prefix(text, columns).into(),
+        _ => format!("{}…", prefix(text, columns - 1)),
+    }
+}
+
+/// Breaks text into lines, at spaces where it can.
+pub fn wrap(mut text: &str, columns: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    loop {
+        let fits = prefix(text, columns.max(2));
+        if fits == text || fits.is_empty() {
+            lines.push(text);
+            return lines;
+        }
+        let end = if text[fits.len()..].starts_with(' ') {
+            None
+        } else {
+            fits.rfind(' ').filter(|&space| space > 0)
+        };
+        let (line, rest) = text.split_at(end.unwrap_or(fits.len()));
+        lines.push(line.trim_end());
+        text = rest.trim_start();
+    }
+}
+
+/// Aligns rows into columns. `layout` has an `l` or `r` for each.
+pub fn table(layout: &str, rows: &[Vec<String>]) -> Vec<String> {
+    let widest = |column| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max().unwrap_or(0)
+    };
+    let columns: Vec<(char, usize)> = layout.chars().zip((0..).map(widest)).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&columns).filter(|(_, (_, columns))| *columns > 0).map(
+            |(cell, &(side, columns))| {
+                let padding = " ".repeat(columns - width(cell));
+                if side == 'r' { padding + cell } else { cell.clone() + &padding }
+            },
+        );
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wide_and_combining_characters_are_measured_as_drawn() {
+        assert_eq!(clipped("日本語です", 6), "日本…");
+        assert_eq!(clipped("e\u{301}e\u{301}", 2), "e\u{301}e\u{301}");
+        assert_eq!(wrap("one two three 日本語です", 7), ["one two", "three", "日本語", "です"]);
+        assert_eq!(
+            table("lr", &[vec!["日本".into(), "1".into()], vec!["a".into(), "22".into()]]),
+            ["日本   1", "a     22"]
+        );
+    }
+}
