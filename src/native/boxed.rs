@@ -1,0 +1,107 @@
+//! The handle that owns one value.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+
+pub(super) mod sealed {
+    pub trait TakeBack {
+        /// # Safety
+        ///
+        /// The block came from this owner for `size` bytes, and is not used again.
+        unsafe fn take_back(&self, block: *mut u8, size: usize);
+    }
+}
+
+/// What a [`Boxed`] gives its memory back to: a [`Pool`](crate::Pool) or an [`Arena`](crate::Arena).
+pub trait Owner: sealed::TakeBack {}
+
+impl<O: sealed::TakeBack> Owner for O {}
+
+/// A value in a pool or an arena. Dropping the handle drops the value and frees its memory.
+///
+/// It cannot outlive its owner:
+///
+/// ```compile_fail,E0505
+/// let pool = poolscope::Pool::new();
+/// let value = pool.alloc(1).unwrap();
+/// drop(pool);
+/// assert_eq!(*value, 1);
+/// ```
+pub struct Boxed<'o, T, O: Owner = crate::Pool<T>> {
+    value: NonNull<T>,
+    owner: &'o O,
+    owns: PhantomData<T>,
+}
+
+impl<'o, T, O: Owner> Boxed<'o, T, O> {
+    /// # Safety
+    ///
+    /// `place` is a block that `owner` has just given for a `T`.
+    #[inline]
+    pub(super) unsafe fn new(place: NonNull<T>, value: T, owner: &'o O) -> Self {
+        // SAFETY: the block is large enough, aligned, and nobody else's.
+        unsafe { place.write(value) };
+        Self { value: place, owner, owns: PhantomData }
+    }
+
+    /// Moves the value out, and frees its memory.
+    pub fn into_inner(this: Self) -> T {
+        let this = ManuallyDrop::new(this);
+        // SAFETY: the handle will not be dropped, so the value is read once and its block freed once.
+        unsafe {
+            let value = this.value.read();
+            this.free();
+            value
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The value is gone, and the handle is not used again.
+    #[inline]
+    unsafe fn free(&self) {
+        if size_of::<T>() > 0 {
+            // SAFETY: `new` was given this block by this owner.
+            unsafe { self.owner.take_back(self.value.as_ptr().cast(), size_of::<T>()) };
+        }
+    }
+}
+
+impl<T, O: Owner> Deref for Boxed<'_, T, O> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        // SAFETY: the value is alive as long as the handle is.
+        unsafe { self.value.as_ref() }
+    }
+}
+
+impl<T, O: Owner> DerefMut for Boxed<'_, T, O> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: likewise, and there is no other handle.
+        unsafe { self.value.as_mut() }
+    }
+}
+
+impl<T, O: Owner> Drop for Boxed<'_, T, O> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: this is the last use. The destructor runs first, since it may free into the same
+        // owner; if it panics, the block merely waits for the owner's end.
+        unsafe {
+            self.value.drop_in_place();
+            self.free();
+        }
+    }
+}
+
+impl<T: fmt::Debug, O: Owner> fmt::Debug for Boxed<'_, T, O> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        T::fmt(self, f)
+    }
+}

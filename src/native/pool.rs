@@ -1,0 +1,131 @@
+//! Pools of one type.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::boxed::sealed::TakeBack;
+use super::strategy::{self, Strategy};
+use super::{AllocError, Boxed, Core, check_alignment, room_for};
+use crate::allocators::{Allocator, Block, Options, freelist::FreeList, masked::MaskedPool};
+use crate::memory::{Native, Size};
+
+/// Equal slots for values of type `T`.
+///
+/// ```
+/// use poolscope::{Boxed, Pool};
+///
+/// struct Node<'p> {
+///     next: Option<Boxed<'p, Node<'p>>>,
+/// }
+///
+/// let pool = Pool::new();
+/// let tail = pool.alloc(Node { next: None })?;
+/// let head = pool.alloc(Node { next: Some(tail) })?;
+/// assert!(head.next.is_some());
+/// # Ok::<(), poolscope::AllocError>(())
+/// ```
+pub struct Pool<T, S: Strategy = strategy::Masked> {
+    core: Core<S::Allocator>,
+    /// The pool lends memory for values, and never owns or drops one.
+    slots: PhantomData<fn() -> T>,
+}
+
+fn layout_of<T>() -> (Size, Size) {
+    (Size(size_of::<T>() as u64), Size(align_of::<T>() as u64))
+}
+
+impl<T> Pool<T> {
+    /// An empty [`Masked`](strategy::Masked) pool. It takes any size and alignment.
+    pub fn new() -> Self {
+        let (size, align) = layout_of::<T>();
+        Self::running(MaskedPool::for_layout(size, align))
+    }
+}
+
+impl<T> Default for Pool<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> Pool<T, strategy::FreeList> {
+    /// An empty pool with 64 KiB pages. It takes any size and alignment.
+    pub fn free_list() -> Self {
+        let (size, align) = layout_of::<T>();
+        Self::running(FreeList::new(size, align, Size(65536)))
+    }
+}
+
+impl<T> Pool<T, strategy::Fixed> {
+    /// A pool whose first block has `init` slots and whose later ones have `grow`, which may be 0.
+    ///
+    /// # Errors
+    ///
+    /// If a block would pass 65,535 bytes, or `T` is aligned to more than 16.
+    pub fn fixed(init: usize, grow: usize) -> Result<Self, AllocError> {
+        Self::classic(&format!("init={init} grow={grow}"))
+    }
+}
+
+impl<T> Pool<T, strategy::Ring> {
+    /// A pool of `count` slots, all obtained now. When they are taken, `alloc` is an error.
+    ///
+    /// # Errors
+    ///
+    /// If `count` is 0 or too large, or `T` is aligned to more than 16.
+    pub fn ring(count: usize) -> Result<Self, AllocError> {
+        Self::classic(&format!("count={count}"))
+    }
+}
+
+impl<T, S: Strategy> Pool<T, S> {
+    fn running(allocator: S::Allocator) -> Self {
+        Self { core: Core::new(allocator), slots: PhantomData }
+    }
+
+    fn classic(settings: &str) -> Result<Self, AllocError> {
+        check_alignment::<T>(16)?;
+        let settings =
+            format!("{settings} unit={} align={}", size_of::<T>().max(1), align_of::<T>().clamp(4, 16));
+        let allocator = Options::parse(S::Allocator::DESIGN, &settings)
+            .and_then(|mut options| S::Allocator::configure(&mut options));
+        let pool = Self::running(allocator.map_err(|error| AllocError::Options(error.to_string()))?);
+        if pool.core.with(Allocator::start) {
+            Ok(pool)
+        } else {
+            Err(AllocError::OutOfMemory { bytes: size_of::<T>() })
+        }
+    }
+
+    /// Moves `value` into a slot.
+    ///
+    /// # Errors
+    ///
+    /// If there is no slot and no more memory can be had. The value is dropped.
+    #[inline]
+    pub fn alloc(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
+        let place = room_for(1, |bytes| self.core.with(|pool, mem| pool.alloc(mem, Size(bytes))).in_pool())?;
+        // SAFETY: the pool was configured for the size and alignment of `T`.
+        Ok(unsafe { Boxed::new(place, value, self) })
+    }
+
+    /// The bytes that the pool holds from the system.
+    pub fn reserved_bytes(&self) -> usize {
+        self.core.reserved()
+    }
+}
+
+impl<T, S: Strategy> TakeBack for Pool<T, S> {
+    #[inline]
+    unsafe fn take_back(&self, block: *mut u8, size: usize) {
+        self.core.with(|pool, mem| {
+            pool.free(mem, Block { address: Native::address(block), size: Size(size as u64), context: 0 })
+        });
+    }
+}
+
+impl<T, S: Strategy> fmt::Debug for Pool<T, S> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Pool").field("reserved_bytes", &self.reserved_bytes()).finish()
+    }
+}
