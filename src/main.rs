@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    poolscope::main()
+    poolscope::internal::main()
 }

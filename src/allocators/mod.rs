@@ -34,6 +34,16 @@ pub enum Placement {
     Refused,
 }
 
+impl Placement {
+    #[inline]
+    pub fn in_pool(self) -> Option<Address> {
+        match self {
+            Self::Pool(at) => Some(at),
+            Self::Fallback | Self::Refused => None,
+        }
+    }
+}
+
 /// Who a freed block belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Freed {

@@ -145,6 +145,13 @@ impl Options {
         Self { design, given: vec![None; design.options.len()] }
     }
 
+    /// From `NAME=VALUE` words.
+    pub fn parse(design: &'static Design, settings: &str) -> Result<Self, SpecError> {
+        let mut options = Self::defaults(design);
+        options.assign(split(settings))?;
+        Ok(options)
+    }
+
     pub fn design(&self) -> &'static Design {
         self.design
     }
@@ -174,7 +181,10 @@ impl Options {
         if self.given[index].is_some() && !range.contains(&value) {
             return Err(self.refuse(name, why()));
         }
-        Ok(*self.given[index].insert(value.clamp(*range.start(), *range.end())))
+        if !range.contains(&value) {
+            self.given[index] = Some(value.clamp(*range.start(), *range.end()));
+        }
+        Ok(self.get(name))
     }
 
     pub(super) fn refuse(&self, option: &'static str, why: String) -> SpecError {
@@ -227,12 +237,10 @@ impl Spec {
 
     /// The allocator with options that suit `demand`.
     pub fn suited(design: &'static Design, demand: &Demand) -> Result<Self, SpecError> {
-        let mut options = Options::defaults(design);
         let unit = design.has_unit().then_some(("unit", demand.unit.0));
         let settings = unit.into_iter().chain((design.suit)(demand));
         let words: Vec<_> = settings.map(|(name, value)| format!("{name}={value}")).collect();
-        options.assign(words.iter().map(String::as_str))?;
-        Self::check(options)
+        Self::check(Options::parse(design, &words.join(" "))?)
     }
 
     /// The same allocator with some options changed.
@@ -244,6 +252,11 @@ impl Spec {
 
     pub fn design(&self) -> &'static Design {
         self.0.design
+    }
+
+    /// Whether it was named with no options at all.
+    pub fn is_unset(&self) -> bool {
+        self.0.given.iter().all(Option::is_none)
     }
 
     /// The unit as given, before any rounding.

@@ -32,7 +32,7 @@ pub fn score_all(specs: &[Spec], ops: &OpLog, allowance: u64, monitor: &Monitor)
 }
 
 /// Replays `ops`, and gives up once the allocator has made more than `allowance` accesses.
-pub fn score(spec: &Spec, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
+fn score(spec: &Spec, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
     const STRIDE: u32 = 1024;
     let mut machine = Machine::new(spec);
     for entry in ops.iter() {

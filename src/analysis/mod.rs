@@ -6,7 +6,7 @@ mod profile;
 mod shrink;
 
 pub use advise::{Advice, advise};
-pub use compare::{Score, lineup, score, score_all};
+pub use compare::{Score, lineup, score_all};
 pub use profile::{Profile, Share};
 pub use shrink::shrink;
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Monitor;
 use crate::allocators::Spec;
 use crate::engine::{FaultKind, Machine};
-use crate::session::{Entry, NameId, Op};
+use crate::session::{Entry, NameId};
 
 /// The kind of the first fault and the number of operations up to it. `None` if there is none, or if
 /// an earlier operation would be an error in a file.
@@ -15,11 +15,7 @@ fn first_fault<'a>(
 ) -> Option<(FaultKind, usize)> {
     let mut machine = start.clone();
     for entry in entries {
-        match entry.op {
-            Op::Leave if machine.scope_depth() == 0 => return None,
-            Op::Write { name, .. } | Op::Read { name, .. } if machine.named(name).is_none() => return None,
-            _ => {}
-        }
+        machine.admits(&entry.op).ok()?;
         if let Some(kind) = machine.apply(entry).first().map(|fault| fault.kind()) {
             return Some((kind, machine.position() as usize));
         }

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use super::{advise, capture, compare, convert, run, shrink};
+use super::{Failure, advise, bench, capture, compare, convert, inspect, learn, run, samples, show, shrink};
 use crate::allocators::Spec;
-use crate::import::{Filter, Input, ReadError, Settings, Trace};
+use crate::import::{Filter, Settings, Trace};
 use crate::memory::Size;
+use crate::tui::{Looks, Theme};
 use crate::words::parse_size;
 
 const EXAMPLES: &str = "\
@@ -33,16 +34,28 @@ Exit status: 0 clean, 1 `run` found faults, 2 unusable input or arguments.";
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
+    #[command(flatten)]
+    pub inspect: inspect::Inspect,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     Run(run::Run),
+    Show(show::Show),
     Shrink(shrink::Shrink),
     Capture(capture::Capture),
     Convert(convert::Convert),
     Compare(compare::Compare),
     Advise(advise::Advise),
+    Learn(learn::Learn),
+    Practice(learn::Practice),
+    Bench(bench::Bench),
+    /// List the built-in sample sessions, or print one
+    #[command(after_help = "Example:\n  poolscope samples ring > mine.pool")]
+    Samples {
+        /// The sample to print
+        name: Option<String>,
+    },
     /// Print completions for a shell
     #[command(
         after_help = "Example:\n  poolscope completions bash > ~/.local/share/bash-completion/completions/poolscope"
@@ -72,13 +85,44 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn open(&self, file: &Path, forgetful: bool) -> Result<Trace, ReadError> {
+    pub fn open(&self, file: &Path, forgetful: bool) -> Result<Trace, Failure> {
         let filter = Filter { sizes: self.sizes.clone(), site: self.site.clone() };
-        Trace::open(Input::open(file)?, Settings { filter, pid: self.pid, forgetful })
+        Ok(Trace::open(samples::open(file)?, Settings { filter, pid: self.pid, forgetful })?)
     }
 
     pub fn is_filtered(&self) -> bool {
         self.sizes.is_some() || self.site.is_some() || self.pid.is_some()
+    }
+}
+
+#[derive(Args, Default)]
+pub struct Appearance {
+    /// The colours [default: auto, or mono under NO_COLOR]
+    #[arg(long, env = "POOLSCOPE_THEME", value_parser = Theme::ALL.map(|theme| theme.name))]
+    theme: Option<String>,
+    /// Draw with ASCII only [default: where the locale is not UTF-8]
+    #[arg(long)]
+    ascii: bool,
+}
+
+impl Appearance {
+    pub fn as_given(&self) -> Looks {
+        Looks {
+            theme: self.theme.as_deref().and_then(Theme::named).unwrap_or(Theme::ALL[0]),
+            ascii: self.ascii,
+        }
+    }
+
+    /// As given, or else as the environment asks.
+    pub fn looks(&self) -> Looks {
+        let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
+        let is_legacy = locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
+        let is_plain = self.theme.is_none() && variable("NO_COLOR").is_some();
+        Looks {
+            theme: if is_plain { Theme::MONO } else { self.as_given().theme },
+            ascii: self.ascii || is_legacy,
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
+use super::inspect::{Inspect, inspect};
 use super::output::tell;
 use super::{Failure, Outcome};
 use crate::import::{Input, Settings, Trace};
@@ -104,5 +105,5 @@ pub fn capture(args: Capture) -> Outcome {
     if args.no_open || !io::stdout().is_terminal() {
         return Ok(ExitCode::SUCCESS);
     }
-    Ok(ExitCode::SUCCESS) //OPEN
+    inspect(&Inspect::of(output))
 }

@@ -2,12 +2,17 @@
 
 mod advise;
 mod args;
+mod bench;
 mod capture;
 mod compare;
 mod convert;
+mod inspect;
+mod learn;
 mod output;
 mod progress;
 mod run;
+mod samples;
+mod show;
 mod shrink;
 
 use std::io::{self, Write};
@@ -21,7 +26,7 @@ use args::{Cli, Command};
 
 /// Anything that ends a command with status 2.
 #[derive(Debug, thiserror::Error)]
-enum Failure {
+pub enum Failure {
     #[error(transparent)]
     Read(#[from] ReadError),
     #[error("{0}{hint}", hint = if matches!(.0, RecordError::Exists(_)) { "; choose another name, or add --force" } else { "" })]
@@ -51,7 +56,9 @@ pub fn main() -> ExitCode {
 
 fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
     match cli.command {
-        None => return Ok(ExitCode::SUCCESS),
+        None => return inspect::inspect(&cli.inspect),
+        Some(Command::Learn(args)) => return learn::learn(&args, out),
+        Some(Command::Practice(args)) => return learn::practice(&args, out),
         Some(Command::Run(args)) => return run::run(&args, out),
         Some(Command::Capture(args)) => return capture::capture(args),
         Some(Command::Shrink(args)) => shrink::shrink(&args, out)?,
@@ -64,6 +71,9 @@ fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
             clap_complete::generate(shell, &mut Cli::command(), "poolscope", &mut script);
             out.write_all(&script)?;
         }
+        Some(Command::Show(args)) => show::show(&args, out)?,
+        Some(Command::Bench(args)) => bench::bench(&args, out)?,
+        Some(Command::Samples { name }) => samples::samples(name.as_deref(), out)?,
         Some(Command::Man) => args::write_manual(out)?,
     }
     Ok(ExitCode::SUCCESS)

@@ -104,9 +104,12 @@ impl Ledger {
         Some((id, self.get(id)?))
     }
 
+    pub fn records(&self) -> impl Iterator<Item = (Id, &Allocation)> {
+        self.shards.iter().enumerate().flat_map(|(number, shard)| shard.records(number))
+    }
+
     pub fn live(&self) -> impl Iterator<Item = (Id, &Allocation)> {
-        let records = self.shards.iter().enumerate().flat_map(|(number, shard)| shard.records(number));
-        records.filter(|(_, record)| record.is_live())
+        self.records().filter(|(_, record)| record.is_live())
     }
 
     /// The live allocations, as a list that outlasts changes to the ledger.

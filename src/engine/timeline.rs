@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{FaultLog, Frame, Machine};
+use super::{Direction, FaultLog, Frame, Machine};
 use crate::allocators::{Demand, Spec};
 use crate::memory::Size;
 use crate::session::Script;
@@ -108,6 +108,19 @@ impl Timeline {
 
     pub fn faults(&self) -> &FaultLog {
         &self.faults
+    }
+
+    /// The nearest fault on one side of `position`, or `None` if only a replay could tell.
+    pub fn known_fault(&self, script: &Script, position: u32, direction: Direction) -> Option<Option<u32>> {
+        let is_whole = self.faults.all().len() as u64 == self.frontier.counters().faults;
+        match direction {
+            Direction::Backward => is_whole
+                .then(|| self.faults.up_to(position.saturating_sub(1)).last().map(|fault| fault.at.op)),
+            Direction::Forward => {
+                let next = self.faults.all().get(self.faults.up_to(position).len()).map(|fault| fault.at.op);
+                (next.is_some() || is_whole && self.frontier.position() == script.ops.len()).then_some(next)
+            }
+        }
     }
 
     /// The most that the script has needed so far.

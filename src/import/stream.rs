@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use super::detect::detect;
-use super::lines::Lines;
+use super::lines::{Lines, decode};
 use super::sink::Sink;
 use super::{Batch, Problem, ReadError, Settings};
 use crate::allocators::Spec;
@@ -42,6 +42,25 @@ impl Input {
         })?;
         let len = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
         Ok(Self { name, source: Box::new(file), len })
+    }
+
+    /// A small text file, whatever its encoding, with its lines where they were.
+    pub fn into_text(self) -> Result<String, ReadError> {
+        const MOST_BYTES: usize = 1 << 20;
+        let mut text = String::new();
+        let read = Lines::new(self.source).and_then(|mut lines| {
+            let mut number = 1;
+            while let Some(line) = lines.next(0)? {
+                if text.len() + (line.number - number) as usize + line.bytes.len() > MOST_BYTES {
+                    return Err(Problem::Limit { limit: MOST_BYTES as u64, what: "bytes" });
+                }
+                text += &"\n".repeat((line.number - number) as usize);
+                text += &decode(line.bytes);
+                number = line.number;
+            }
+            Ok(())
+        });
+        read.map(|()| text).map_err(|problem| ReadError { file: self.name, line: 0, problem })
     }
 
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {

@@ -14,7 +14,7 @@ mod step;
 pub use address::{Address, Extent, Size};
 pub use journal::{Access, AccessKind, Journal, StepRecord};
 pub use native::Native;
-pub use sandbox::{Naming, Region, Sandbox, Tally, Trap};
+pub use sandbox::{Naming, Sandbox, Tally, Trap};
 pub use step::{Listing, Narrate, Told};
 
 /// What an allocator may do to the memory that it manages.

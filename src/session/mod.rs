@@ -13,7 +13,7 @@ pub use log::OpLog;
 pub use op::{DEFAULT_BYTE, Entry, Op, Touch};
 pub use parse::{KEYWORDS, Statement, SyntaxError, parse_line};
 pub use recorder::{RecordError, Recorder, SessionDir, save_as, state_dir};
-pub use workload::{Pattern, Workload};
+pub use workload::{Pattern, Workload, WorkloadError};
 pub use write::PoolWriter;
 
 use crate::memory::Size;

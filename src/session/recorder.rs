@@ -77,6 +77,13 @@ impl Script {
         save_as(path, replace, |out| PoolWriter::start(out, Some(spec))?.script(self))
     }
 
+    /// Saves as `NAME-branch-N.pool`, beside `NAME.pool`.
+    pub fn save_branch(&self, spec: &Spec, beside: &Path) -> Result<PathBuf, RecordError> {
+        let mut stem = beside.with_extension("").into_os_string();
+        stem.push("-branch");
+        Ok(self.save_numbered(spec, Path::new(&stem), 1)?.0)
+    }
+
     /// Saves under the first free name of `STEM-N.pool`, from `first` on.
     pub fn save_numbered(
         &self,
@@ -193,12 +200,10 @@ impl Recorder {
 
     /// Saves a session that is about to lose its future, beside the recording.
     pub fn keep_branch(&self, spec: &Spec, script: &Script) -> Result<PathBuf, RecordError> {
-        let mut stem = match &self.path {
-            Some(path) => path.with_extension("").into_os_string(),
-            None => self.dir.made()?.join("session").into_os_string(),
-        };
-        stem.push("-branch");
-        Ok(script.save_numbered(spec, Path::new(&stem), 1)?.0)
+        script.save_branch(
+            spec,
+            &self.path.clone().map_or_else(|| self.dir.made().map(|folder| folder.join("session")), Ok)?,
+        )
     }
 
     /// Marks this recording as the one to resume.

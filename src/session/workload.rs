@@ -3,8 +3,11 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
-use super::{Catalog, NameId, Op};
+use super::{Catalog, LARGEST_SIZE, NameId, Op};
 use crate::memory::Size;
+use crate::words::{parse_size, quoted};
+
+const MOST_GENERATED: u64 = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pattern {
@@ -32,7 +35,43 @@ pub struct Workload {
     pub sizes: RangeInclusive<u64>,
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum WorkloadError {
+    #[error("{} is not a pattern; use stack, queue, random or burst", quoted(.0))]
+    Pattern(String),
+    #[error("{} will not do; use a count up to {MOST_GENERATED}, seed=N, live=N or size=A..B", quoted(.0))]
+    Setting(String),
+}
+
 impl Workload {
+    /// Reads `PATTERN [OPS] [seed=N] [live=N] [size=A..B]`. The arguments are the defaults.
+    pub fn parse(text: &str, seed: u64, sizes: RangeInclusive<u64>) -> Result<Self, WorkloadError> {
+        let mut words = text.split_whitespace();
+        let name = words.next().unwrap_or("random");
+        let pattern = Pattern::ALL.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let pattern = pattern.ok_or_else(|| WorkloadError::Pattern(name.into()))?.1;
+        let mut workload = Self { pattern, ops: 120, seed, live: 16, sizes };
+        for word in words {
+            workload.set(word).ok_or_else(|| WorkloadError::Setting(word.into()))?;
+        }
+        Ok(workload)
+    }
+
+    fn set(&mut self, word: &str) -> Option<()> {
+        let count = |text| parse_size(text).filter(|count| (1..=MOST_GENERATED).contains(count));
+        match word.split_once('=').unwrap_or(("ops", word)) {
+            ("ops", text) => self.ops = count(text)? as u32,
+            ("live", text) => self.live = count(text)? as usize,
+            ("seed", text) => self.seed = parse_size(text)?,
+            ("size", text) => {
+                let (low, high) = text.split_once("..").unwrap_or((text, text));
+                self.sizes = Some(parse_size(low)?..=parse_size(high)?)
+                    .filter(|sizes| !sizes.is_empty() && *sizes.end() <= LARGEST_SIZE.0)?;
+            }
+            _ => return None,
+        }
+        Some(())
+    }
     /// Clean operations on fresh names. The same settings give the same ones on any machine.
     pub fn generate(&self, catalog: &mut Catalog) -> Vec<Op> {
         let mut random = fastrand::Rng::with_seed(self.seed);

@@ -55,11 +55,10 @@ fn suit(demand: &Demand) -> Vec<(&'static str, u64)> {
 
 impl MaskedPool {
     /// A pool whose blocks hold several units of `size` bytes, each aligned to `align`.
-    /// `None` if no block can be that large.
-    pub fn for_layout(size: Size, align: Size) -> Option<Self> {
+    pub fn for_layout(size: Size, align: Size) -> Self {
         let (unit, first) = (size.max(LINK).align_up(align), HEADER.align_up(align));
-        let block = unit.0.checked_mul(8)?.checked_next_power_of_two()?.max(USUAL_BLOCK);
-        Some(Self::new(unit, Size(block), first))
+        // No type is near 2^61 bytes, and a block that the system cannot grant is refused like any other.
+        Self::new(unit, Size((unit.0 * 4).next_power_of_two().max(USUAL_BLOCK)), first)
     }
 
     fn new(unit: Size, block: Size, first: Size) -> Self {

@@ -49,7 +49,7 @@ pub struct StringPool {
 }
 
 impl StringPool {
-    fn from_options(options: &Options) -> Self {
+    pub fn from_options(options: &Options) -> Self {
         Self {
             next: Address::NULL,
             limit: Address::NULL,

@@ -2,6 +2,7 @@
 
 mod calls;
 mod misuse;
+mod places;
 mod scopes;
 
 use std::rc::Rc;
@@ -140,8 +141,9 @@ impl Machine {
         self.ledger.live().map(|(_, record)| record)
     }
 
-    pub fn scope_depth(&self) -> usize {
-        self.scopes.len()
+    /// The live allocations, and the ended ones that a name still points to.
+    pub fn records(&self) -> impl Iterator<Item = &Allocation> {
+        self.ledger.records().map(|(_, record)| record)
     }
 
     /// Where the last operation's request went; null if it made none or was refused.

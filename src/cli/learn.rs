@@ -1,0 +1,157 @@
+//! `poolscope learn` and `poolscope practice`.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::ExitCode;
+
+use super::args::Appearance;
+use super::inspect::{need_terminal, present, small};
+use super::output::write_table;
+use super::{Failure, Outcome};
+use crate::allocators::{DESIGNS, Spec};
+use crate::import::Input;
+use crate::lessons::{self, Lesson, Progress};
+use crate::session::{Recorder, Script, SessionDir, state_dir};
+use crate::tui::{self, App, Keeper, Looks, Session};
+use crate::words::{quoted, shown_path, wrap};
+
+/// Take the guided lessons
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  poolscope learn\n  poolscope learn 4\n  poolscope learn week3.lesson --check"
+)]
+pub struct Learn {
+    /// A lesson's number or name, or a lesson file of your own
+    lesson: Option<String>,
+    /// Print one lesson a line
+    #[arg(long, conflicts_with = "lesson")]
+    list: bool,
+    /// Only check the lesson, and print the engine's answers to its questions
+    #[arg(long, requires = "lesson")]
+    check: bool,
+    #[command(flatten)]
+    appearance: Appearance,
+}
+
+/// Answer seeded questions on any allocator, or print them
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  poolscope practice -a ring --seed 7 --print > quiz.txt\n  poolscope practice -a ring --seed 7 --key > answers.txt"
+)]
+pub struct Practice {
+    /// The allocator; a bare name gets options that fit the screen
+    #[arg(short, long, value_name = "SPEC", default_value = "fixed")]
+    allocator: Spec,
+    /// The same seed gives the same questions
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// How many questions
+    #[arg(long, default_value_t = 8, value_parser = clap::value_parser!(u8).range(1..=100))]
+    count: u8,
+    /// Print the questions, without their answers
+    #[arg(long, conflicts_with = "key")]
+    print: bool,
+    /// Print the answer key
+    #[arg(long)]
+    key: bool,
+    #[command(flatten)]
+    appearance: Appearance,
+}
+
+fn find(wanted: &str) -> Result<Lesson, Failure> {
+    let mut course = (1..).zip(lessons::built_in());
+    if let Some((_, lesson)) = course
+        .find(|(number, lesson)| wanted.parse() == Ok(*number) || lesson.name.as_deref() == Some(wanted))
+    {
+        return Ok(lesson);
+    }
+    let path = Path::new(wanted);
+    if !path.exists() {
+        return Err(Failure::Unusable(format!(
+            "{} is neither a lesson nor a file; `poolscope learn --list` names the lessons",
+            quoted(wanted)
+        )));
+    }
+    let (text, name) =
+        (Input::open(path)?.into_text()?, shown_path(&path.canonicalize().unwrap_or(path.into())));
+    lessons::parse(Some(&name), &text)
+        .map_err(|error| Failure::Unusable(format!("{}:{error}", shown_path(path))))
+}
+
+fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
+    need_terminal()?;
+    let keeper = Keeper::new(Recorder::in_dir(SessionDir(state_dir())), None);
+    let mut app = App::new(Session::new(small(DESIGNS[0]), Script::default(), keeper), looks, state_dir());
+    match lesson {
+        Some(lesson) => app.start_lesson(lesson),
+        None => app.open_course_menu(),
+    }
+    present(app)
+}
+
+pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
+    match args.lesson.as_deref().map(find).transpose()? {
+        Some(lesson) if args.check => write_key(out, &lesson)?,
+        None if args.list => {
+            let progress = Progress::load(state_dir().as_deref());
+            let row = |(number, lesson): (u32, Lesson)| {
+                vec![
+                    number.to_string(),
+                    lesson.name.clone().unwrap_or_default(),
+                    lesson.title.clone(),
+                    progress.describe(&lesson),
+                ]
+            };
+            let rows: Vec<_> = (1..).zip(lessons::built_in()).map(row).collect();
+            crate::words::table("llll", &rows).iter().try_for_each(|line| writeln!(out, "{line}"))?;
+        }
+        lesson => return open(lesson, args.appearance.looks()),
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn practice(args: &Practice, out: &mut impl Write) -> Outcome {
+    let spec =
+        if args.allocator.is_unset() { small(args.allocator.design()) } else { args.allocator.clone() };
+    let lesson = lessons::practice(&spec, args.seed, args.count.into())
+        .map_err(|error| Failure::Unusable(error.to_string()))?;
+    match (args.print, args.key) {
+        (true, _) => write_questions(out, &lesson, args.appearance.looks())?,
+        (_, true) => write_key(out, &lesson)?,
+        _ => return open(Some(lesson), args.appearance.looks()),
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Result<(), Failure> {
+    writeln!(out, "{}\nallocator {}", lesson.title, lesson.pages[0].stage.spec)?;
+    for (number, page) in (1..).zip(&lesson.pages) {
+        let mut session = Session::new(page.stage.spec.clone(), page.stage.script.clone(), Keeper::default());
+        session.go(page.stage.position);
+        let mut app = App::new(session, looks, None);
+        app.resize(80, 70);
+        app.finish_work();
+        let operation = page.question.as_ref().map_or("", |question| &question.operation);
+        writeln!(
+            out,
+            "\n{number}. {}\n   Next comes: {operation}\n\n{}\n   Answer: __________",
+            page.text,
+            tui::to_text(&app.figure())
+        )?;
+    }
+    Ok(())
+}
+
+fn write_key(out: &mut impl Write, lesson: &Lesson) -> Result<(), Failure> {
+    writeln!(out, "{}: answers", lesson.title)?;
+    for (number, question) in (1..).zip(lesson.pages.iter().filter_map(|page| page.question.as_ref())) {
+        writeln!(out, "\n{number}. {} (after {})", question.answer, question.operation)?;
+        let why = question.steps[question.steps.len().saturating_sub(6)..].join(" ");
+        write_table(
+            out,
+            "l",
+            &wrap(&why, 76).into_iter().map(|line| vec![format!(" {line}")]).collect::<Vec<_>>(),
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,284 @@
+//! Long work, done a slice at a time so that the screen stays alive: loading, replaying, searching, playing.
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use super::App;
+use crate::analysis::{Monitor, Score, lineup, score_all};
+use crate::bench::{ScriptTiming, time_script};
+use crate::engine::{Deadline, Direction, Seek};
+use crate::import::MOST_OBJECTS;
+use crate::tui::sheet::Sheet;
+use crate::words::grouped;
+
+/// Operations a second.
+pub const SPEEDS: [u32; 8] = [1, 2, 4, 10, 30, 300, 3000, 100_000];
+const FRAME: Duration = Duration::from_millis(33);
+/// How long the operations must stay the same before they are timed.
+const QUIET: Duration = Duration::from_millis(300);
+
+/// Work on another thread. Dropping it cancels the work.
+pub(super) struct Background<T> {
+    monitor: Arc<Monitor>,
+    thread: Option<JoinHandle<T>>,
+}
+
+impl<T: Send + 'static> Background<T> {
+    fn start(work: impl FnOnce(&Monitor) -> T + Send + 'static) -> Self {
+        let monitor = Arc::new(Monitor::default());
+        let shared = monitor.clone();
+        Self { monitor, thread: Some(std::thread::spawn(move || work(&shared))) }
+    }
+
+    /// The result once it is ready, or `Some(None)` if the work failed.
+    fn poll(&mut self) -> Option<Option<T>> {
+        self.thread.take_if(|thread| thread.is_finished()).map(|thread| thread.join().ok())
+    }
+}
+
+impl<T> Drop for Background<T> {
+    fn drop(&mut self) {
+        self.monitor.cancel();
+    }
+}
+
+/// What a search is for, and what to call the thing sought.
+pub(super) enum Search {
+    Jump(Direction, String),
+    History(String),
+}
+
+pub(super) enum Job {
+    Seek(Box<Seek>, Search),
+    Compare(Background<Vec<Score>>),
+}
+
+/// Times the current workload on native memory, once it has stopped changing.
+#[derive(Default)]
+pub(in crate::tui) struct Stopwatch {
+    pub is_on: bool,
+    due: Option<Instant>,
+    running: Option<Background<Option<ScriptTiming>>>,
+    pub result: Option<ScriptTiming>,
+}
+
+impl Stopwatch {
+    pub fn restart(&mut self) {
+        *self =
+            Self { is_on: self.is_on, due: self.is_on.then(|| Instant::now() + QUIET), ..Self::default() };
+    }
+}
+
+impl App {
+    /// Whether input must wait.
+    pub(super) fn is_blocked(&self) -> bool {
+        let waits_for_file =
+            self.session.loading.is_some() && self.inbox.front().is_some_and(|event| self.edits(event));
+        self.job.is_some() || !self.session.has_caught_up() || waits_for_file
+    }
+
+    /// What long work is under way, and the share of it that is done.
+    pub(in crate::tui) fn progress(&self) -> Option<(String, Option<f64>)> {
+        let session = &self.session;
+        let share = |done: u32, all: u32| Some(f64::from(done) / f64::from(all.max(1)));
+        Some(match (&self.job, &session.loading) {
+            (Some(Job::Seek(seek, _)), _) => ("searching".into(), Some(seek.progress())),
+            (Some(Job::Compare(work)), _) => ("comparing".into(), Some(work.monitor.progress())),
+            _ if !session.has_caught_up() => {
+                let reached =
+                    session.sides.iter().map(|side| side.timeline.nearest(session.position).position()).min();
+                (
+                    format!("going to {}", grouped(session.position)),
+                    share(reached.unwrap_or(0), session.position),
+                )
+            }
+            (_, Some(trace)) => ("loading".into(), trace.progress()),
+            _ if self.replays_ahead && session.scanned() < session.len() => {
+                ("replaying".into(), share(session.scanned(), session.len()))
+            }
+            _ => return None,
+        })
+    }
+
+    /// How long the app can sleep if no input comes; `None` is for ever.
+    pub fn patience(&self) -> Option<Duration> {
+        let is_elsewhere = matches!(self.job, Some(Job::Compare(_)));
+        if !is_elsewhere && (self.progress().is_some() || !self.inbox.is_empty()) {
+            return Some(Duration::ZERO);
+        }
+        let polling = (is_elsewhere || self.stopwatch.running.is_some()).then(|| Instant::now() + FRAME);
+        let due = [self.playing, self.stopwatch.due, polling].into_iter().flatten().min();
+        due.map(|due| due.saturating_duration_since(Instant::now()))
+    }
+
+    /// Handles input and does long work until the deadline, and then gets ready to draw.
+    pub fn work(&mut self, deadline: Deadline) {
+        self.advance_play();
+        loop {
+            self.advance_job(deadline);
+            if !self.session.has_caught_up() {
+                self.session.catch_up(deadline);
+                self.is_dirty = true;
+            }
+            let next = if self.is_blocked() || self.quits { None } else { self.inbox.pop_front() };
+            let Some(event) = next else { break };
+            // A click or a page key needs the picture as it would have been drawn.
+            self.repaint();
+            self.handle(event);
+        }
+        self.advance_loading(deadline);
+        self.advance_stopwatch();
+        self.repaint();
+    }
+
+    /// Works until nothing is left to do.
+    pub fn finish_work(&mut self) {
+        while {
+            self.work(Deadline::NEVER);
+            !self.quits && (self.progress().is_some() || !self.inbox.is_empty())
+        } {
+            std::thread::yield_now();
+        }
+    }
+
+    fn advance_loading(&mut self, deadline: Deadline) {
+        let was_empty = self.session.len() == 0;
+        match self.session.load(deadline) {
+            Ok(None) => {}
+            Ok(Some(trace)) => {
+                self.warnings.extend(trace.warnings());
+                self.warnings.last().cloned().into_iter().for_each(|warning| self.say(warning));
+                self.script_changed();
+            }
+            Err(error) => {
+                self.complain(format!("{error}. What came before that line is shown."));
+                self.read_error = Some(error);
+            }
+        }
+        self.is_dirty |= was_empty && self.session.len() > 0;
+        if self.session.loading.is_none()
+            && self.replays_ahead
+            && !self.is_blocked()
+            && !self.session.scan(deadline)
+        {
+            self.replays_ahead = false;
+            self.complain(format!(
+                "The replay stopped at the limit of {} live objects.",
+                grouped(MOST_OBJECTS)
+            ));
+        }
+    }
+
+    fn advance_job(&mut self, deadline: Deadline) {
+        let session = &mut self.session;
+        self.job = match self.job.take() {
+            None => return,
+            Some(Job::Seek(mut seek, search)) => {
+                match seek.advance(&mut session.sides[self.side].timeline, &session.script, deadline) {
+                    false => Some(Job::Seek(seek, search)),
+                    true => return self.arrive(search, seek.hits),
+                }
+            }
+            Some(Job::Compare(mut work)) => match work.poll() {
+                None => Some(Job::Compare(work)),
+                Some(scores) => {
+                    self.sheet =
+                        scores.map(|scores| Sheet::comparison(self.area.width, self.looks.theme, &scores));
+                    None
+                }
+            },
+        };
+    }
+
+    pub(super) fn start_comparison(&mut self) -> Result<(), String> {
+        if self.session.len() == 0 {
+            return Err("There is nothing to compare yet. w adds a workload.".into());
+        }
+        let specs =
+            lineup(Some(self.session.spec()), &self.session.sides[0].timeline.demand(self.session.unit));
+        let ops = self.session.script.ops.clone();
+        self.job =
+            Some(Job::Compare(Background::start(move |monitor| score_all(&specs, &ops, u64::MAX, monitor))));
+        Ok(())
+    }
+
+    /// Stops whatever holds input up, or else whatever goes on behind it.
+    pub(super) fn cancel_work(&mut self) {
+        self.inbox.clear();
+        self.playing = None;
+        if self.job.take().is_some() {
+            self.say("Cancelled.");
+        } else if !self.session.has_caught_up() {
+            let reached = self
+                .session
+                .sides
+                .iter()
+                .map(|side| side.timeline.nearest(self.session.position).position())
+                .min();
+            self.go(reached.unwrap_or(0));
+            self.replays_ahead = false;
+            self.say(format!("Stopped at {}.", grouped(self.session.position)));
+        } else if self.session.loading.take().is_some() {
+            self.say(format!("Loading stopped after {} operations.", grouped(self.session.len())));
+            self.script_changed();
+        } else {
+            self.replays_ahead = false;
+            self.say("The replay ahead is stopped. Going further takes it up again.");
+        }
+    }
+
+    pub(super) fn play(&mut self) {
+        self.playing = Some(Instant::now() + (Duration::from_secs(1) / SPEEDS[self.speed]).max(FRAME));
+    }
+
+    pub(super) fn toggle_play(&mut self) -> Result<(), String> {
+        if self.session.len() == 0 {
+            return Err("There is nothing to play yet. w adds a workload.".into());
+        }
+        if self.playing.take().is_none() {
+            if self.session.position == self.session.len() && self.session.scene().frame.is_complete() {
+                self.go(0);
+            }
+            self.play();
+        }
+        Ok(())
+    }
+
+    /// Playing goes by steps if one is being shown, and stops at the end or at a fault.
+    fn advance_play(&mut self) {
+        if self.playing.is_none_or(|due| Instant::now() < due) {
+            return;
+        }
+        self.play();
+        if self.is_blocked() {
+            return;
+        }
+        let (position, faults) = (self.session.position, self.session.sides[0].timeline.faults());
+        let fault = faults.all().get(faults.up_to(position).len()).map(|fault| fault.at.op);
+        let stride = (SPEEDS[self.speed] / 30).max(1).min(fault.map_or(u32::MAX, |fault| fault - position));
+        let moved = if self.session.step.is_some() {
+            self.step(Direction::Forward)
+        } else {
+            self.travel(Direction::Forward, stride)
+        };
+        if moved.is_err() && self.session.loading.is_none() {
+            (self.playing, self.status) = (None, None);
+        } else if fault == Some(self.session.position) {
+            self.playing = None;
+            self.say("Paused at a fault. F tells its story, and Space plays on.");
+        }
+    }
+
+    fn advance_stopwatch(&mut self) {
+        let is_idle = self.progress().is_none();
+        let watch = &mut self.stopwatch;
+        if watch.due.take_if(|due| is_idle && Instant::now() >= *due).is_some() {
+            let (spec, ops) = (self.session.spec().clone(), self.session.script.ops.clone());
+            watch.running = Some(Background::start(move |monitor| time_script(&spec, &ops, monitor)));
+        }
+        if let Some(result) = watch.running.as_mut().and_then(Background::poll) {
+            (watch.running, watch.result) = (None, result.flatten());
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! What to call a place, and what its bytes mean.
+
+use super::{Piece, Role, Scene};
+use crate::allocators::layout::{Field, FieldDef, Value};
+use crate::memory::{Address, Extent, Size};
+use crate::words::printable;
+
+impl Scene {
+    /// The number of the unit that starts at `at`.
+    pub fn unit_number(&self, at: Address) -> Option<u64> {
+        let (units, grid) = self.grid_at(at)?;
+        crate::allocators::layout::unit_at(units, grid.stride, at).map(|_| (at - units.start) / grid.stride)
+    }
+
+    /// A region's row of units, without the cost of following its chain more than once.
+    fn grid_at(&self, at: Address) -> Option<(Extent, crate::allocators::layout::Grid)> {
+        self.detail_at(at)?.view.grid()
+    }
+
+    /// `B0·3` for a unit, or just `3` when seen from its own region; any other place as the sandbox names it.
+    pub fn short_name(&self, at: Address, seen_from: Option<Extent>) -> String {
+        match self.unit_number(at) {
+            Some(number) if seen_from.is_some_and(|region| region.contains(at)) => number.to_string(),
+            Some(number) => format!("{}·{number}", self.mem().region_name(at)),
+            None => self.mem().place(at),
+        }
+    }
+
+    pub fn show(&self, value: Value) -> String {
+        match value {
+            Value::Pointer(at) => self.short_name(at, None),
+            number => number.show(self.mem()),
+        }
+    }
+
+    pub fn title_of(&self, piece: &Piece) -> String {
+        let region = self.mem().region_name(piece.extent.start);
+        match piece.unit {
+            Some((number, _)) => format!("{region} unit {number}"),
+            None if piece.role == Role::Header => format!("{region} header"),
+            None => self.mem().place(piece.extent.start),
+        }
+    }
+
+    /// The allocator's fields that lie in a piece.
+    pub fn fields_of(&self, piece: &Piece) -> Vec<Field> {
+        let read = |field: &FieldDef| field.read(self.mem(), piece.extent.start);
+        let is_pooled = self.mem().region(piece.extent.start).is_some();
+        let mut fields = match piece.role {
+            Role::Header => self
+                .detail_at(piece.extent.start)
+                .map(|detail| detail.view.fields.clone())
+                .unwrap_or_default(),
+            Role::Tag => vec![read(&FieldDef::number("tag", Size::ZERO, 8))],
+            _ if piece.rank.is_some() || is_pooled && matches!(piece.role, Role::Free | Role::Adrift) => {
+                self.machine().design().free_fields.iter().map(read).collect()
+            }
+            _ => Vec::new(),
+        };
+        fields.extend(piece.unit.and_then(|(_, grid)| grid.cell).as_ref().map(read));
+        fields
+    }
+
+    /// The field that holds a byte.
+    pub fn field_at(&self, at: Address) -> Option<Field> {
+        self.fields_of(&self.piece_at(at)?)
+            .into_iter()
+            .find(|field| field.at.is_some_and(|bytes| bytes.contains(at)))
+    }
+
+    /// A word that was accessed, such as `B0.nFirst` or `B0·3.link`, and the field that it is.
+    pub fn word_name(&self, word: Extent) -> (String, Option<Field>) {
+        let Some(piece) = self.piece_at(word.start) else { return (self.mem().place(word.start), None) };
+        // The link of a unit that has just been handed out was read while it was still free.
+        let links = self
+            .machine()
+            .design()
+            .free_fields
+            .iter()
+            .map(|field| field.read(self.mem(), piece.extent.start));
+        let field = self.fields_of(&piece).into_iter().chain(links).find(|field| field.at == Some(word));
+        let name = field.map(|field| format!("{}.{}", self.short_name(piece.extent.start, None), field.name));
+        (name.unwrap_or_else(|| self.mem().place(word.start)), field)
+    }
+
+    /// The UTF-16 text at the start of `extent`, up to its terminator.
+    pub fn text_at(&self, extent: Extent) -> String {
+        let bytes = self.mem().peek_bytes(extent.start.extent(extent.len.min(Size(512))));
+        let units: Vec<u16> = bytes
+            .chunks_exact(2)
+            .map(|pair| u16::from_le_bytes([pair[0], pair[1]]))
+            .take_while(|&unit| unit != 0)
+            .collect();
+        printable(&String::from_utf16_lossy(&units)).into_owned()
+    }
+}
