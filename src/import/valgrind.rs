@@ -12,7 +12,7 @@ use crate::words::{one_of, parse_number};
 pub(super) const FORMAT: Format = Format { name: "valgrind", recognises: |_, head| has_log_line(head), read };
 
 pub(super) fn has_log_line(head: &str) -> bool {
-    head.lines().any(|line| prefix(line, "--").or_else(|| prefix(line, "==")).is_some())
+    head.split(['\n', '\r']).any(|line| prefix(line, "--").or_else(|| prefix(line, "==")).is_some())
 }
 
 /// Splits `--41-- rest`, or `--00:00:00:01.234 41-- rest`, into the process and the rest.

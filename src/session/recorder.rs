@@ -51,13 +51,14 @@ pub fn save_as(
             let file = File::options().write(true).open(path).map_err(failed(path))?;
             return fill(&file).map(|()| file);
         }
-        Ok(found) if !replace && found.len() > 0 => return Err(RecordError::Exists(path.into())),
+
         Ok(_)
             if File::open(path)
                 .is_ok_and(|old| matches!(old.try_lock(), Err(fs::TryLockError::WouldBlock))) =>
         {
             return Err(RecordError::InUse(path.into()));
         }
+        Ok(found) if !replace && found.len() > 0 => return Err(RecordError::Exists(path.into())),
         Ok(_) => replace = true,
         Err(_) => {}
     }

@@ -1,5 +1,7 @@
 use super::FreeList;
-use crate::allocators::layout::{Chain, Decode, Field, Grid, Outline, RegionView, SpanKind, unit_at};
+use crate::allocators::layout::{
+    Chain, ChainEnd, Decode, Field, Grid, Outline, RegionView, SpanKind, unit_at,
+};
 use crate::memory::{Address, Extent, Sandbox, Size};
 use crate::words::counted;
 
@@ -25,7 +27,12 @@ impl Decode for FreeList {
         let links = chain.nodes.windows(2);
         let hops =
             links.clone().filter(|link| Sandbox::base_of(link[0].start) != Sandbox::base_of(link[1].start));
-        let figure = format!("{} in {}", hops.count(), counted(links.len() as u64, "link"));
+        let figure = format!(
+            "{} in {}{}",
+            hops.count(),
+            if chain.end == ChainEnd::Unread { "the first " } else { "" },
+            counted(links.len() as u64, "link")
+        );
         Outline { figures: vec![("page hops", figure)], ..Outline::flat(mem, vec![chain]) }
     }
 

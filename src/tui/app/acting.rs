@@ -60,9 +60,7 @@ impl App {
                 "{0} is already free. To free it twice on purpose, type :free {0}",
                 catalog.name(former.name)
             ),
-            Some(None) => {
-                "The selection is not a live object. Esc drops it, and then f frees the newest.".into()
-            }
+            Some(None) => "That is not a live object. Esc deselects.".into(),
         })?;
         if scene.machine().named(target.name) != Some(&target) {
             return Err(format!(
@@ -118,7 +116,9 @@ impl App {
     }
 
     pub(super) fn set_allocator(&mut self, spec: Spec) {
-        self.say(spec.design().summary);
+        if usize::from(self.area.width) > spec.design().summary.len() + 24 {
+            self.say(spec.design().summary);
+        }
         self.session.set_allocator(self.side, spec);
         self.selection = None;
         self.forget_watch();

@@ -97,7 +97,7 @@ impl App {
         sheet.text("", PLAIN);
         for (index, lesson) in lessons.iter().enumerate() {
             let spans = [
-                (format!("{:>2}  {:52}", index + 1, lesson.title), PLAIN),
+                (format!("{:>2}  {:57}", index + 1, lesson.title), PLAIN),
                 (progress.describe(lesson), self.looks.theme.free()),
             ];
             sheet.row(spans, Some(Choice::Lesson(index)));

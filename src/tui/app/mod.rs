@@ -184,8 +184,8 @@ impl App {
     pub(super) fn view(&self, side: usize) -> View<'_> {
         let (scene, cursor) = (&self.session.sides[side].scene, self.cursor(side));
         let peaks = self.session.sides[side].timeline.frontier().counters();
-        let is_small =
-            peaks.peak_reserved <= Size(8192) || peaks.peak_live_bytes.0 <= 48 * peaks.peak_live_objects;
+        let is_small = peaks.peak_reserved.0 <= u64::from(self.screen.area(Pane::Memory, side).area()) / 3
+            || peaks.peak_live_bytes.0 <= 30 * peaks.peak_live_objects;
         View {
             scene,
             catalog: &self.session.script.catalog,

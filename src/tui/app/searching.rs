@@ -177,7 +177,7 @@ impl App {
     }
 
     fn history_sheet(&self, name: &str, hits: &[Hit]) -> Sheet {
-        let script = &self.session.script;
+        let (script, scene) = (&self.session.script, self.active_scene());
         let mut sheet = Sheet::new(format!("History of {name}, newest first"), self.area.width);
         for hit in hits {
             let lives = hit.allocations.iter().take(3).map(|record| {
@@ -188,7 +188,11 @@ impl App {
                 )
             });
             let write = hit.written.map(|(old, new)| {
-                if old == new { "written".into() } else { format!("written, {old:#x} → {new:#x}") }
+                if old == new {
+                    "written".into()
+                } else {
+                    format!("{} → {}", scene.show_bits(old), scene.show_bits(new))
+                }
             });
             let label = format!(
                 "{:>9}  {:22} ",

@@ -95,8 +95,16 @@ pub(super) fn status(app: &App, buffer: &mut Buffer) {
         step.and(app.session.scene().frame.shown_steps().last())
             .map(|step| (Tone::Plain, step.told.sentence.clone()))
     };
+    let note = || {
+        app.session
+            .script
+            .notes_at(app.session.position)
+            .last()
+            .filter(|_| app.prompt.is_none())
+            .map(|note| (Tone::Plain, format!("◆ {}", note.text)))
+    };
     let mut pen = Pen::new(buffer, track);
-    match (message.or_else(sentence), &app.prompt, app.progress()) {
+    match (message.or_else(sentence).or_else(note), &app.prompt, app.progress()) {
         (Some((tone, text)), ..) => {
             message_over(buffer, track, &text, if tone == Tone::Bad { theme.bad() } else { PLAIN })
         }
@@ -118,7 +126,7 @@ fn message_over(buffer: &mut Buffer, track: Rect, text: &str, style: Style) {
     let columns = if width(&text) <= track.width.into() { track.width } else { whole };
     let lines = wrap(&text, columns.into());
     let last_fits = lines.last().is_some_and(|line| width(line) <= track.width.into());
-    let rows = (lines.len() as u16 + u16::from(!last_fits)).min(track.y + 1);
+    let rows = (lines.len() as u16 + u16::from(!last_fits)).min(5);
     let area = Rect::new(track.x, track.y + 1 - rows, columns, rows);
     Clear.render(Rect::new(0, area.y, buffer.area.width, rows.saturating_sub(1)), buffer);
     Pen::new(buffer, area).paragraph(&text, style);

@@ -11,11 +11,11 @@ pub(super) fn draw(pen: &mut Pen, app: &App, side: usize) {
     let (side, theme) = (&app.session.sides[side], app.looks.theme);
     let (positions, columns) = (u64::from(app.session.len()) + 1, pen.width() as u64);
     let Some(rows) = pen.height().checked_sub(1).filter(|&rows| rows > 0 && columns > 0) else { return };
-    // A short script gets one column to a position, and does not stretch.
-    let span = positions.max(columns);
+    // A short script gets two columns to a position, and stretches no further.
+    let span = positions.max(columns / 2);
     let sample = |column: u64| {
-        let (from, to) = (column * span / columns, (column + 1) * span / columns - 1);
-        side.timeline.sample(from as u32, to as u32).filter(|_| from < positions)
+        let (from, to) = (column * span / columns, ((column + 1) * span / columns).saturating_sub(1));
+        side.timeline.sample(from as u32, to.max(from) as u32).filter(|_| from < positions)
     };
     let samples: Vec<Option<Sample>> = (0..columns).map(sample).collect();
     let top = samples.iter().flatten().map(|sample| sample.held.max(sample.live)).max().unwrap_or_default();

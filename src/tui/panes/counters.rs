@@ -40,13 +40,10 @@ fn label<'a, 'p>(pen: &'a mut Pen<'p>, app: &App, name: &str) -> &'a mut Pen<'p>
 
 fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
     let (counters, tally, usage) = (machine.counters(), machine.mem().tally(), machine.usage());
-    let calls = format!("{} allocs  {} frees", grouped(counters.requests()), grouped(counters.frees));
-    label(pen, app, "calls")
-        .plain(if calls.len() + LABEL > pen_room(app) {
-            calls.replace(" allocs ", " /").replace(" frees", "")
-        } else {
-            calls
-        })
+    label(pen, app, "allocs").plain(grouped(counters.requests()));
+    pen.column((pen.width() / 2).max(pen.x + 1))
+        .put("frees ", app.looks.theme.accent())
+        .plain(grouped(counters.frees))
         .newline();
     let peak = |pen: &mut Pen, bytes: Size| {
         let text = format!("peak {bytes}");
@@ -62,10 +59,7 @@ fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
     label(pen, app, "utilised").put(format!("{:<5}", percent(usage.utilisation())), BOLD);
     gauge(pen, app, usage, pen.columns_left());
     pen.newline();
-    let parts = parts(app, usage);
-    let waste: Vec<_> =
-        parts[1..].iter().filter(|(name, bytes, ..)| *name != "dead" || *bytes > Size::ZERO).collect();
-    for pair in waste.chunks(2) {
+    for pair in parts(app, usage)[1..].chunks(2) {
         for (column, (name, bytes, glyph, style)) in pair.iter().enumerate() {
             pen.column((column * pen.width() / 2).max(pen.x))
                 .put(glyph, *style)
@@ -74,9 +68,14 @@ fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
         pen.newline();
     }
     let nouns = format!("{}s", machine.design().regions.noun);
-    label(pen, app, &nouns)
-        .plain(format!("{} obtained  {} released", grouped(tally.obtained), grouped(tally.released)))
-        .newline();
+    let (obtained, released) = (grouped(tally.obtained), grouped(tally.released));
+    let is_roomy = LABEL + obtained.len() + released.len() + 19 <= pen.width();
+    let regions = if is_roomy {
+        format!("{obtained} obtained {released} released")
+    } else {
+        format!("+{obtained} -{released}")
+    };
+    label(pen, app, &nouns).plain(regions).newline();
     label(pen, app, "fallbacks").plain(grouped(counters.fallbacks));
     if counters.refused > 0 {
         pen.plain(format!("  {} refused", grouped(counters.refused)));
@@ -86,13 +85,6 @@ fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
         if counters.faults > 0 { app.looks.theme.bad() } else { PLAIN },
     )
     .newline();
-}
-
-/// The columns of the narrowest Counters pane on screen.
-fn pen_room(app: &App) -> usize {
-    usize::from(app.screen.area(crate::tui::layout::Pane::Counters, 0).width)
-        .saturating_sub(4)
-        .min(if app.area.width < 110 { 37 } else { 60 })
 }
 
 fn parts(app: &App, usage: Usage) -> [(&'static str, Size, &'static str, ratatui::style::Style); 5] {
@@ -140,11 +132,8 @@ fn work(pen: &mut Pen, app: &App, side: usize) {
     if let Some(timing) = app.stopwatch.result.as_ref().filter(|_| side == 0) {
         label(pen, app, "measured")
             .put(format!("{:.1} ns/op", timing.allocator), BOLD)
-            .plain(format!("  system {:.1}", timing.system))
+            .plain(format!(" system {:.1}", timing.system))
             .newline();
-    }
-    for (name, value) in &app.session.sides[side].scene.outline.figures {
-        pen.put(name, app.looks.theme.accent()).plain(format!(" {value}")).newline();
     }
 }
 

@@ -103,11 +103,11 @@ impl Frame<'_> {
         let mut pen = self.edge(self.area.y);
         match (is_lit, has_focus) {
             (true, _) => pen.put(format!(" ▶ {name} "), style.reversed()),
-            (false, true) => pen.put(format!(" {name} "), theme.selected()),
+            (false, true) => pen.put(format!(" ▸ {name} "), theme.accent().bold()),
             (false, false) => pen.put(format!(" {name} "), BOLD),
         };
         if !detail.is_empty() {
-            pen.plain(if is_lit || has_focus { " " } else { "· " }).plain(detail).plain(" ");
+            pen.plain(if is_lit { " " } else { "· " }).plain(detail).plain(" ");
         }
     }
 

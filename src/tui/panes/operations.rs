@@ -47,7 +47,12 @@ pub(super) fn draw(frame: &mut Frame) {
     }
     let mut pen = frame.pen();
     let rows = rows(script, position, pen.height());
-    let digits = rows.last().map_or(1, |(at, _)| grouped(*at).len());
+    // Where a position would crowd out its operation, the status line's has to do.
+    let digits = rows
+        .last()
+        .map(|(at, _)| grouped(*at).len())
+        .filter(|digits| *digits <= 3 || digits + 20 <= pen.width())
+        .unwrap_or(0);
     for (at, note) in rows {
         if let Some(note) = note {
             pen.column(digits).put(format!("◆ {}", printable(&note.text)), theme.accent()).newline();
@@ -69,7 +74,7 @@ pub(super) fn draw(frame: &mut Frame) {
             " "
         };
         pen.put(
-            format!("{marker}{:>digits$} ", grouped(at)),
+            if digits == 0 { marker.into() } else { format!("{marker}{:>digits$} ", grouped(at)) },
             if at == position { theme.selected() } else { style },
         );
         match at.checked_sub(1).map(|index| script.ops.get(index)) {

@@ -7,7 +7,7 @@ use crate::session::Catalog;
 use crate::tui::pen::{BOLD, PLAIN, Pen};
 use crate::tui::picture::View;
 use crate::tui::scene::Scene;
-use crate::words::{counted, grouped, printable, wrap};
+use crate::words::{counted, grouped, wrap};
 
 const LISTING_WIDTH: usize = 46;
 
@@ -32,7 +32,7 @@ pub(super) fn draw(frame: &mut Frame) {
     let mut pen = frame.pen();
     let (width, height) = (pen.width(), pen.height());
     if width >= LISTING_WIDTH + 40 {
-        let columns = (width / 2 + 8).clamp(LISTING_WIDTH, 60).min(width - 38);
+        let columns = (width / 2 + 6).clamp(LISTING_WIDTH, 62).min(width - 40);
         listing(&mut pen.part(0, 0, columns, height), view, current);
         explanation(&mut pen.part(columns + 2, 0, width, height), view);
     } else {
@@ -67,8 +67,8 @@ fn listing(pen: &mut Pen, view: View, current: &StepRecord) {
             (false, true) => pen.put("· ", view.theme.accent()).plain(code.trim_end()),
             (false, false) => pen.plain("  ").plain(code.trim_end()),
         };
-        let x = (code.len() + 2).min(pen.width().saturating_sub(comment.len() + 2));
-        if !comment.is_empty() && x > pen.x {
+        let x = (code.len() + 2).min(pen.width().saturating_sub(comment.len() + 2)).max(pen.x + 1);
+        if !comment.is_empty() && x + comment.len() + 2 <= pen.width() {
             pen.column(x).put(format!("//{comment}"), view.theme.free());
         }
         pen.newline();
@@ -85,7 +85,7 @@ pub(super) fn sentences(scene: &Scene, catalog: &Catalog) -> Vec<(String, bool)>
     let new = frame
         .entry
         .as_ref()
-        .filter(|_| frame.is_complete() && !machine.placed().is_null())
+        .filter(|_| frame.is_complete() && scene.mem().region(machine.placed()).is_some())
         .and_then(|entry| machine.named(entry.op.name()?));
     let result = new.map(|new| {
         let place = scene
@@ -115,16 +115,17 @@ fn explanation(pen: &mut Pen, view: View) {
     let frame = &view.scene.frame;
     let fields = view.scene.machine().model().fields();
     let changes = fields.iter().filter_map(|field| {
-        Some(format!(
-            "{} {} → {}",
-            field.name,
-            view.scene.show(frame.old_value(field)?),
-            view.scene.show(field.value)
-        ))
+        Some(format!("{} {}", field.name, view.scene.change(frame.old_value(field)?, field.value, " → ")))
     });
     // For a whole operation the writes tell the story; a single step has room for its reads too.
-    let accesses: Vec<&Access> =
-        frame.accesses().filter(|access| frame.step.is_some() || access.kind == AccessKind::Write).collect();
+    let accesses: Vec<&Access> = frame
+        .accesses()
+        .filter(|access| {
+            frame.step.is_some()
+                || access.kind == AccessKind::Write
+                    && (access.old != access.new || access.extent.len != Size(8))
+        })
+        .collect();
     let items = changes.map(|text| (text, AccessKind::Write)).chain(
         accesses.iter().rev().take(24).rev().map(|access| (describe(view.scene, access), access.kind)),
     );
@@ -156,8 +157,7 @@ fn describe(scene: &Scene, access: &Access) -> String {
     let (name, field) = scene.word_name(access.extent);
     let show = |bits: u64| match field.map(|field| field.holding(bits)) {
         Some(value @ Value::Pointer(_)) => scene.show(value),
-        _ if bits < 1 << 16 => bits.to_string(),
-        _ => printable(&scene.mem().place(crate::memory::Address(bits))).into_owned(),
+        _ => scene.show_bits(bits),
     };
     match access.kind {
         _ if access.extent.len > Size(8) => format!("{name}, {}", access.extent.len),

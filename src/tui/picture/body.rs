@@ -2,10 +2,12 @@
 
 use super::units::Tiles;
 use super::{HexRow, Painter, View, Zoom, bytes_per_row};
+use crate::allocators::layout::Field;
 use crate::engine::breaks_of;
 use crate::memory::{Address, Extent, Size};
 use crate::tui::pen::{BOLD, Pen};
 use crate::tui::scene::{Detail, Piece};
+use crate::words::counted;
 
 /// The columns that a row's offset takes.
 pub const GUTTER: usize = 7;
@@ -48,14 +50,19 @@ pub struct Body<'a> {
     view: View<'a>,
     width: usize,
     pub height: usize,
-    /// Whether there is room for a third line under tiles, and a gap between regions.
-    is_roomy: bool,
+    /// The lines of a row of tiles: 2, 3 with captions, or 5 for tall tiles. Above 2, regions get a gap too.
+    tile_lines: usize,
 }
 
 impl<'a> Body<'a> {
     pub fn new(view: View<'a>, width: usize, height: usize) -> Self {
-        let roomy = Self { view, width, height, is_roomy: true };
-        if roomy.fits() { roomy } else { Self { is_roomy: false, ..roomy } }
+        let with = |tile_lines| Self { view, width, height, tile_lines };
+        [5, 3]
+            .into_iter()
+            .filter(|&lines| lines == 3 || height >= 14 || view.scene.outline.queue.is_some())
+            .map(with)
+            .find(Self::fits)
+            .unwrap_or(with(2))
     }
 
     pub fn fits(&self) -> bool {
@@ -115,7 +122,7 @@ impl<'a> Body<'a> {
         let (bytes, per_row, lines, style) = match (self.view.zoom, detail.view.grid()) {
             (Zoom::Bytes, _) => (region, bytes_per_row(self.width.saturating_sub(12)), 1, Style::Hex),
             (Zoom::Objects, Some((units, grid))) => {
-                let tiles = Tiles::new(self.width, units.len / grid.stride, self.is_roomy);
+                let tiles = Tiles::new(self.width, units.len / grid.stride, self.tile_lines);
                 (units, grid.stride * tiles.per_row as u64, tiles.lines, Style::Tiles(tiles))
             }
             (Zoom::Objects, None) => {
@@ -159,7 +166,7 @@ impl<'a> Body<'a> {
                 break;
             }
             shown.reaches_end = index + 1 == scene.regions.len();
-            painter.pen.y += usize::from(self.is_roomy || self.height > 14);
+            painter.pen.y += usize::from(self.tile_lines > 2 || self.height > 14);
         }
         shown.reaches_end |= scene.regions.is_empty();
         shown.hidden[1] = scene.mem().tally().reserved.saturating_sub(shown.hidden[0] + shown.bytes);
@@ -193,7 +200,7 @@ impl<'a> Body<'a> {
                 }
                 _ => 0,
             };
-            if folded > rows.per_row.0 {
+            if folded >= 2 * rows.per_row.0 {
                 let is_last = at + Size(folded) == rows.bytes.end();
                 let len = if is_last { Size(folded) } else { rows.per_row * (folded / rows.per_row.0) };
                 painter.folded_row(at.extent(len), &here[0]);
@@ -233,15 +240,12 @@ impl Painter<'_, '_> {
         self.pen.newline();
         group.chains.iter().take(self.pen.height() / 4).for_each(|chain| self.chain_line(chain, None, 2));
         if let Some(more) = group.chains.len().checked_sub(self.pen.height() / 4).filter(|&more| more > 0) {
-            self.pen
-                .column(2)
-                .plain(format!("and {}", crate::words::counted(more as u64, "more list")))
-                .newline();
+            self.pen.column(2).plain(format!("and {}", counted(more as u64, "more list"))).newline();
         }
     }
 
     /// A field that is only shown if it fits, and whose changes are not followed.
-    fn quiet_field(&mut self, field: &crate::allocators::layout::Field) {
+    fn quiet_field(&mut self, field: &Field) {
         let value = self.view.scene.show(field.value);
         if field.name.len() + value.len() < self.pen.columns_left() {
             self.pen.put(field.name, self.view.theme.accent()).plain(format!(" {value}   "));

@@ -40,7 +40,10 @@ impl HexRow<'_> {
                 .filter(|owner| owner.address.extent(owner.size).contains(at));
             let (in_field, touch) =
                 (fields.iter().any(|field| field.contains(at)), touch_on(&touches, at.extent(Size(1))));
-            let is_rounding = owner.is_none() && piece.is_some_and(|piece| piece.role == Role::Live);
+            let is_rounding = owner.is_none()
+                && piece
+                    .and_then(|piece| piece.owner)
+                    .is_some_and(|live| live.address.extent(scene.machine().granted(&live)).contains(at));
             let text = match byte {
                 0 if !in_field && touch.is_none() => if is_rounding { "░░" } else { "··" }.into(),
                 _ => format!("{byte:02x}"),

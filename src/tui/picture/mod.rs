@@ -19,7 +19,7 @@ pub use spans::pattern;
 use super::pen::{BOLD, Pen};
 use super::scene::{Scene, touch_on};
 use super::theme::Theme;
-use crate::allocators::layout::{Break, Field};
+use crate::allocators::layout::{Break, Field, Value};
 use crate::engine::breaks_of;
 use crate::memory::{AccessKind, Address, Extent, Size};
 use crate::session::Catalog;
@@ -144,7 +144,8 @@ impl Painter<'_, '_> {
             self.pen
                 .make_room(name.len() + value.len() + 1, 0)
                 .put(name, self.view.theme.accent())
-                .plain(format!(" {value}   "));
+                .plain(format!(" {value}"))
+                .x += 3;
         }
         self.pen.newline();
         if !is_grouped && (is_roomy || scene.outline.queue.is_none()) {
@@ -164,11 +165,17 @@ impl Painter<'_, '_> {
             let value = scene.show(field.value);
             let (value, style) =
                 match (scene.old_value(field), field.at.and_then(|at| touch_on(&scene.touches(at), at))) {
-                    (Some(old), _) => (format!("{}→{value}", scene.show(old)), theme.write()),
+                    (Some(old), _) => (scene.change(old, field.value, "→"), theme.write()),
                     (None, Some(kind)) => (value, self.view.touch_style(kind)),
                     (None, None) => (value, BOLD),
                 };
-            let x = self.pen.make_room(field.name.len() + 1 + width(&value), indent).x;
+            let columns = field.name.len() + 1 + width(&value);
+            // In a short pane a plain number of the allocator's own is not worth a line.
+            let is_minor = field.at.is_none() && style == BOLD && matches!(field.value, Value::Number(_));
+            if is_minor && self.pen.height() < 16 && columns > self.pen.columns_left() {
+                continue;
+            }
+            let x = self.pen.make_room(columns, indent).x;
             let is_selected = field.at.is_some_and(|at| self.view.is_selected(at));
             self.pen
                 .put(field.name, if is_selected { theme.selected() } else { theme.accent() })
@@ -186,9 +193,11 @@ impl Painter<'_, '_> {
             } else {
                 String::new()
             };
-            self.pen.put(format!("✗ {}{more}", first.why), self.view.theme.bad());
-            self.spot(0, first.at);
-            self.pen.newline();
+            let (top, rows) = (self.pen.y, 1 + usize::from(self.pen.height() > 10));
+            let mut lines = self.pen.part(0, top, usize::MAX, rows);
+            let used = lines.paragraph(&format!("✗ {}{more}", first.why), self.view.theme.bad()).y;
+            self.spots.push((self.pen.rect(0, top, usize::MAX, used), first.at));
+            self.pen.at(0, top + used);
         }
     }
 

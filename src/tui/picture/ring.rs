@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use ratatui::style::Style;
+
 use super::{Painter, View};
 use crate::allocators::layout::Queue;
 use crate::memory::Size;
@@ -34,7 +36,7 @@ impl Painter<'_, '_> {
         let room = self.pen.width().saturating_sub(4);
         let stations = stations(queue, (room / least).max(2) * 2);
         let per_side = stations.len().div_ceil(2);
-        let pitch = (room / per_side).clamp(least, 13);
+        let pitch = (room / per_side).clamp(least, least.max(20));
         let (top, sides) = (self.pen.y, if is_roomy { 3 } else { 0 });
         let (upper, lower, right) = (top + 1, top + 2 + sides, 3 + per_side * pitch);
         // The worm's body covers the track between two cells if both are in the queue, one after the other.
@@ -87,7 +89,10 @@ impl Painter<'_, '_> {
             let mut middle = self.pen.part(2, upper + 1, right - 3, 3);
             let columns = middle.width();
             middle.at(0, 1).centred(
-                &format!("{} of {} cells are queued; the head eats, the tail leaves", queue.len, queue.cells),
+                &format!(
+                    "{} of {} queued: alloc takes at the head, free adds at the tail",
+                    queue.len, queue.cells
+                ),
                 columns,
                 PLAIN,
             );
@@ -103,11 +108,13 @@ impl Painter<'_, '_> {
             scene.shows_breaks() && scene.outline.breaks.iter().any(|found| found.at == bytes.start);
         let names_selection = rank.is_some()
             && self.view.cursor.is_some_and(|(_, piece)| scene.unit_number(piece.start) == Some(node));
+        // Filled cells would run together where the two sides of the track touch.
+        let filled = |style: Style| if self.pen.height() >= 16 { style.reversed() } else { style.bold() };
         let style = match touch_on(&scene.touches(bytes), bytes) {
             _ if is_broken => theme.bad().reversed(),
-            Some(kind) => self.view.touch_style(kind).not_underlined().reversed(),
+            Some(kind) => filled(self.view.touch_style(kind).not_underlined()),
             None if names_selection => theme.selected(),
-            None if rank.is_some() => theme.free().reversed(),
+            None if rank.is_some() => filled(theme.free()),
             None => theme.faint(),
         };
         let text = if is_broken {

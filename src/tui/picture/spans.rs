@@ -155,6 +155,7 @@ impl Painter<'_, '_> {
             self.pen.at(x, y).put(glyph.repeat(columns), self.view.touch_style(kind).not_underlined());
         }
         let ends_region = scene.mem().region(scale.row.end()).is_none();
+        let mut right_is_taken = false;
         for field in scene.machine().model().fields().iter().rev() {
             let Value::Pointer(at) = field.value else { continue };
             let is_header = pieces.iter().any(|piece| piece.role == Role::Header && piece.extent.start == at);
@@ -165,10 +166,13 @@ impl Painter<'_, '_> {
                 scale.column(at),
                 if scene.old_value(field).is_some() { theme.write() } else { theme.accent() },
             );
-            if x + 1 + field.name.len() <= self.pen.width() && at < scale.row.end() {
+            let end = x + 1 + field.name.len();
+            if end <= self.pen.width() && !(right_is_taken && end > scale.column(scale.row.end())) {
+                right_is_taken = true;
                 self.pen.at(x, y).put(format!("↑{}", field.name), style);
             } else {
-                self.pen.at(x.saturating_sub(field.name.len() + 1), y).put(format!("{}↑", field.name), style);
+                let x = x.min(self.pen.width() - 1).saturating_sub(field.name.len());
+                self.pen.at(x, y).put(format!("{}↑", field.name), style);
             }
         }
     }

@@ -5,6 +5,7 @@ use crate::allocators::layout::{ChainEnd, Value};
 use crate::memory::{AccessKind, Extent};
 use crate::tui::pen::{BOLD, PLAIN};
 use crate::tui::scene::{Detail, Piece, Role, touch_on};
+use crate::words::width;
 
 #[derive(Clone, Copy)]
 pub struct Tiles {
@@ -16,13 +17,13 @@ pub struct Tiles {
 
 impl Tiles {
     /// Tiles are as wide as lets eight, or a small block's all, fill a row.
-    pub fn new(columns: usize, units: u64, is_roomy: bool) -> Self {
+    pub fn new(columns: usize, units: u64, lines: usize) -> Self {
         let wanted =
             if (9..=16).contains(&units) && columns >= 8 * units as usize - 1 { units as usize } else { 8 };
-        let width = ((columns + 1) / wanted).clamp(8, if units <= 16 { 14 } else { 9 });
+        let width = ((columns + 1) / wanted).clamp(8, if units <= 16 { 17 } else { 9 });
         let fitting = ((columns + 1) / width).max(1);
         let per_row = if fitting as u64 >= units || fitting < 4 { fitting } else { fitting / 2 * 2 };
-        Self { width, per_row, lines: if is_roomy { 3 } else { 2 } }
+        Self { width, per_row, lines }
     }
 }
 
@@ -49,17 +50,30 @@ impl Painter<'_, '_> {
                 Some(kind) => (format!("{number}{mark}"), self.view.touch_style(kind).not_underlined()),
                 None => (number.to_string(), PLAIN),
             };
-            self.pen.at(x, top).centred(&label, outer, style).at(x, top + 1);
-            self.tile(piece, detail, outer - 2, touch);
-            if tiles.lines == 3 {
-                self.pen.at(x, top + 2);
+            let is_tall = tiles.lines > 3;
+            let label = if is_tall { format!(" {label} ") } else { label };
+            let columns = if is_tall { width(&label).min(outer) } else { outer };
+            self.pen
+                .at(x + (outer - columns) / 2, top)
+                .centred(&label, columns, style)
+                .at(x, top + 1 + usize::from(is_tall));
+            self.tile(piece, detail, outer - 2, touch, is_tall);
+            if tiles.lines > 2 {
+                self.pen.at(x, top + tiles.lines - 1);
                 self.caption(piece, outer);
             }
             self.spots.push((self.pen.rect(x, top, tiles.width, tiles.lines), piece.extent.start));
         }
     }
 
-    fn tile(&mut self, piece: &Piece, detail: &Detail, inner: usize, touch: Option<AccessKind>) {
+    fn tile(
+        &mut self,
+        piece: &Piece,
+        detail: &Detail,
+        inner: usize,
+        touch: Option<AccessKind>,
+        is_tall: bool,
+    ) {
         let View { scene, theme, catalog, .. } = self.view;
         let (edges, text, style, edge_style) = match piece.owner {
             Some(owner) if piece.is_contested() && scene.shows_breaks() => {
@@ -82,7 +96,26 @@ impl Painter<'_, '_> {
                 (["(", ")"], text, style, style)
             }
         };
-        self.pen.put(edges[0], edge_style).centred(&text, inner, style).put(edges[1], edge_style);
+        let (x, y, is_boxed) = (self.pen.x, self.pen.y, is_tall && piece.owner.is_none());
+        let (edges, edge_style) = match piece.role {
+            Role::Free if is_boxed => (["│", "│"], edge_style.not_bold()),
+            _ if is_boxed => (["│", "│"], theme.faint()),
+            _ => (edges, edge_style),
+        };
+        self.pen
+            .put(edges[0], edge_style)
+            .centred(&text, inner, if piece.role == Role::Free { style.bold() } else { style })
+            .put(edges[1], edge_style);
+        if is_tall {
+            let line = "─".repeat(inner);
+            let lids = if is_boxed {
+                [format!("╭{line}╮"), format!("╰{line}╯")]
+            } else {
+                ["▄", "▀"].map(|half| half.repeat(inner + 2))
+            };
+            let ink = edge_style.fg.map_or(PLAIN, |colour| PLAIN.fg(colour));
+            self.pen.at(x, y - 1).put(&lids[0], ink).at(x, y + 1).put(&lids[1], ink);
+        }
     }
 
     /// A free unit's link, as its bytes give it, and whether the chain breaks there.

@@ -1,20 +1,15 @@
 //! What to call a place, and what its bytes mean.
 
 use super::{Piece, Role, Scene};
-use crate::allocators::layout::{Field, FieldDef, Value};
+use crate::allocators::layout::{Field, FieldDef, Value, unit_at};
 use crate::memory::{Address, Extent, Size};
 use crate::words::printable;
 
 impl Scene {
     /// The number of the unit that starts at `at`.
     pub fn unit_number(&self, at: Address) -> Option<u64> {
-        let (units, grid) = self.grid_at(at)?;
-        crate::allocators::layout::unit_at(units, grid.stride, at).map(|_| (at - units.start) / grid.stride)
-    }
-
-    /// A region's row of units, without the cost of following its chain more than once.
-    fn grid_at(&self, at: Address) -> Option<(Extent, crate::allocators::layout::Grid)> {
-        self.detail_at(at)?.view.grid()
+        let (units, grid) = self.detail_at(at)?.view.grid()?;
+        unit_at(units, grid.stride, at).map(|_| (at - units.start) / grid.stride)
     }
 
     /// `B0·3` for a unit, or just `3` when seen from its own region; any other place as the sandbox names it.
@@ -31,6 +26,18 @@ impl Scene {
             Value::Pointer(at) => self.short_name(at, None),
             number => number.show(self.mem()),
         }
+    }
+
+    /// A word of unknown meaning: a number if it is small, and else a place or plain hex.
+    pub fn show_bits(&self, bits: u64) -> String {
+        if bits < 1 << 16 { bits.to_string() } else { self.mem().place(Address(bits)) }
+    }
+
+    /// An old value and a new one. A pointer that stays in its region does not name it twice.
+    pub fn change(&self, old: Value, new: Value, arrow: &str) -> String {
+        let (old, new) = (self.show(old), self.show(new));
+        let region = old.find('+').map_or("", |plus| &old[..=plus]);
+        format!("{old}{arrow}{}", new.strip_prefix(region).unwrap_or(&new))
     }
 
     pub fn title_of(&self, piece: &Piece) -> String {

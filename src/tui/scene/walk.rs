@@ -5,10 +5,11 @@ use crate::engine::Direction;
 use crate::memory::{Address, Sandbox, Size};
 
 impl Scene {
-    /// The next or previous thing in the picture: through the regions, and then the fallbacks.
+    /// The next or previous thing in the picture: through the regions, then the fallbacks, and round again.
     pub fn neighbour(&self, from: Option<Address>, direction: Direction) -> Option<Address> {
         let Some(mut piece) = from.and_then(|at| self.piece_at(at)) else { return self.first_place() };
-        loop {
+        // A damaged region can be all tags, so the search is bounded.
+        for _ in 0..16 {
             let at = match direction {
                 Direction::Forward => piece.extent.end(),
                 Direction::Backward => piece.extent.start - Size(1),
@@ -20,9 +21,10 @@ impl Scene {
             };
             piece = self.piece_at(at)?;
             if !matches!(piece.role, Role::Tag | Role::Padding) {
-                return Some(piece.extent.start);
+                break;
             }
         }
+        Some(piece.extent.start)
     }
 
     fn first_place(&self) -> Option<Address> {
@@ -40,10 +42,13 @@ impl Scene {
                 .map(|(region, _)| *region)
                 .chain(self.fallbacks.iter().map(|record| record.extent()))
         };
-        let index = places().position(|place| place.contains(at))?;
+        let (index, count) =
+            (places().position(|place| place.contains(at))?, self.regions.len() + self.fallbacks.len());
         match direction {
-            Direction::Forward => places().nth(index + 1).map(|place| place.start),
-            Direction::Backward => places().nth(index.checked_sub(1)?).map(|place| place.end() - Size(1)),
+            Direction::Forward => places().nth((index + 1) % count).map(|place| place.start),
+            Direction::Backward => {
+                places().nth((index + count - 1) % count).map(|place| place.end() - Size(1))
+            }
         }
     }
 

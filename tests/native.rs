@@ -1,0 +1,171 @@
+//! The library on real memory. CI also runs these under valgrind.
+
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use poolscope::strategy::Strategy;
+use poolscope::{AllocError, Arena, Boxed, ContextPool, Parent, Pool, StringPool};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(align(4096))]
+struct Page(u8);
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct Nothing;
+
+struct Noisy<'l>(u32, &'l RefCell<Vec<u32>>);
+
+impl Drop for Noisy<'_> {
+    fn drop(&mut self) {
+        self.1.borrow_mut().push(self.0);
+    }
+}
+
+fn is_aligned<T>(value: &T) -> bool {
+    std::ptr::from_ref(value).is_aligned()
+}
+
+/// Random allocs and frees, in which every value must keep what was put in it.
+fn churn<T: PartialEq, S: Strategy>(pool: &Pool<T, S>, make: impl Fn(u64) -> T) {
+    let (mut live, mut state) = (Vec::new(), 1_u64);
+    for round in 0..6000 {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        let index = (state >> 33) as usize % if round < 3000 { 500 } else { 30 };
+        if index < live.len() {
+            let (value, seed): (Boxed<T, _>, u64) = live.swap_remove(index);
+            assert!(*value == make(seed) && is_aligned(&*value));
+        } else {
+            live.push((pool.alloc(make(round)).unwrap(), round));
+        }
+    }
+}
+
+fn churn_all<T: PartialEq>(make: impl Fn(u64) -> T + Copy) {
+    churn(&Pool::new(), make);
+    churn(&Pool::free_list(), make);
+    churn(&Pool::fixed(16, 8).unwrap(), make);
+    churn(&Pool::ring(500).unwrap(), make);
+}
+
+#[test]
+fn pools_keep_values_of_every_shape() {
+    churn_all(|seed| seed as u8);
+    churn_all(|seed| [seed as u8; 11]);
+    churn_all(|seed| [seed as u32; 3]);
+    churn_all(u128::from);
+    churn_all(|seed| [seed; 200]);
+    churn_all(|seed| seed.to_string());
+    churn_all(|_| ());
+    churn(&Pool::new(), |seed| Page(seed as u8));
+    churn(&Pool::free_list(), |seed| Page(seed as u8));
+}
+
+#[test]
+fn what_cannot_be_served_is_an_error() {
+    assert_eq!(Pool::<Page, _>::fixed(1, 1).unwrap_err(), AllocError::Alignment { needed: 4096, most: 16 });
+    assert!(matches!(Arena::new(64).alloc(Page(0)), Err(AllocError::Alignment { .. })));
+    assert!(Pool::<u64, _>::fixed(10_000, 0).unwrap_err().to_string().contains("the largest is 8191"));
+    assert!(matches!(Pool::<u64, _>::ring(0), Err(AllocError::Options(_))));
+    let (fixed, ring) = (Pool::fixed(1, 0).unwrap(), Pool::ring(1).unwrap());
+    let _taken = (fixed.alloc(1_u32).unwrap(), ring.alloc(1_u32).unwrap());
+    assert_eq!(
+        [fixed.alloc(2).unwrap_err(), ring.alloc(2).unwrap_err()],
+        [const { AllocError::OutOfMemory { bytes: 4 } }; 2]
+    );
+    assert_eq!(Arena::new(1 << 60).alloc(1_u8), Err(AllocError::OutOfMemory { bytes: 1 }));
+    assert_eq!(Arena::new(usize::MAX).alloc(1_u8), Err(AllocError::OutOfMemory { bytes: 1 }));
+    assert!(StringPool::new().add(&"x".repeat(3 << 20)).is_err());
+}
+
+#[test]
+fn values_of_no_size_take_no_memory() {
+    let (pool, arena, parent, strings) = (Pool::new(), Arena::new(64), Parent::new(), StringPool::new());
+    assert!(
+        is_aligned(&*pool.alloc(Nothing).unwrap())
+            && is_aligned(arena.alloc(Nothing).unwrap())
+            && is_aligned(parent.adopt(Nothing).unwrap())
+    );
+    assert_eq!(strings.add(""), Ok(""));
+    assert_eq!(
+        [pool.reserved_bytes(), arena.reserved_bytes(), parent.reserved_bytes(), strings.reserved_bytes()],
+        [0; 4]
+    );
+}
+
+#[test]
+fn a_handle_drops_its_value_once_and_frees_its_slot() {
+    let log = RefCell::default();
+    let pool = Pool::new();
+    let first = pool.alloc(Noisy(1, &log)).unwrap();
+    let place = &raw const *first;
+    let moved = Boxed::into_inner(first);
+    assert_eq!(&raw const *pool.alloc(Noisy(2, &log)).unwrap(), place);
+    std::mem::forget(pool.alloc(Noisy(3, &log)));
+    drop((moved, pool));
+    assert_eq!(*log.borrow(), [2, 1]);
+}
+
+#[test]
+fn a_masked_pool_gives_empty_blocks_back() {
+    let pool = Pool::new();
+    let values: Vec<_> = (0..20_000_u64).map(|number| pool.alloc(number).unwrap()).collect();
+    assert_eq!(pool.reserved_bytes(), 3 * 65536);
+    drop(values);
+    assert_eq!(pool.reserved_bytes(), 65536);
+}
+
+#[test]
+fn a_parent_drops_its_children_newest_first_even_after_a_panic() {
+    struct Bomb<'l>(&'l Cell<u32>);
+    impl Drop for Bomb<'_> {
+        fn drop(&mut self) {
+            self.0.set(self.0.get() + 1);
+            std::panic::resume_unwind(Box::new(()));
+        }
+    }
+    let (log, blasts) = (RefCell::default(), Cell::new(0));
+    let mut parent = Parent::new();
+    parent.adopt(Noisy(1, &log)).unwrap();
+    parent.adopt(Bomb(&blasts)).unwrap();
+    for number in 0..40 {
+        assert!(is_aligned(parent.alloc(Page(number)).unwrap()));
+        parent.adopt(vec![number; 100]).unwrap();
+    }
+    parent.adopt(Noisy(2, &log)).unwrap();
+    assert!(catch_unwind(AssertUnwindSafe(|| parent.reset())).is_err());
+    drop(parent);
+    assert_eq!((log.into_inner(), blasts.get()), (vec![2, 1], 1));
+}
+
+#[test]
+fn an_arena_rewinds_reuses_and_comes_back_warm() {
+    let contexts = ContextPool::new(64);
+    let request = || {
+        let arena = contexts.enter();
+        let (below, top) = (arena.boxed(String::from("below")).unwrap(), arena.boxed([1_u64; 3]).unwrap());
+        let places = [(&raw const *below).addr(), (&raw const *top).addr()];
+        drop((below, top));
+        assert_eq!([(); 2].map(|()| arena.alloc_slice(&[7_u8; 20]).unwrap().as_ptr().addr()), places);
+        let slices: Vec<_> = (0..50).map(|len| arena.alloc_slice(&vec![len as u16; len]).unwrap()).collect();
+        assert!(slices.iter().enumerate().all(|(len, slice)| **slice == vec![len as u16; len]));
+        assert_eq!(contexts.enter().alloc(5), Ok(&mut 5));
+        (places[0], arena.reserved_bytes())
+    };
+    let (cold, warm) = (request(), request());
+    assert_eq!((warm.1, request()), (cold.1, warm));
+}
+
+#[test]
+fn strings_stay_put_as_chunks_are_added() {
+    let mut pool = StringPool::new();
+    let word = |number: usize| "é".repeat(number % 90);
+    let stored: Vec<_> = (0..3000)
+        .map(|number| (pool.add(&word(number)).unwrap(), pool.add_utf16(&word(number)).unwrap()))
+        .collect();
+    for (number, (narrow, wide)) in stored.into_iter().enumerate() {
+        assert_eq!((narrow, String::from_utf16(wide).unwrap()), (&*word(number), word(number) + "\0"));
+    }
+    pool.reset();
+    assert_eq!(pool.reserved_bytes(), 0);
+}

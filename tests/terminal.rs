@@ -1,0 +1,190 @@
+//! The real binary in a pseudo-terminal: its manners, and its recordings.
+
+#![cfg(all(unix, feature = "cli"))]
+
+mod common;
+
+use std::fs;
+use std::time::Duration;
+
+use common::pty::Terminal;
+use common::{BINARY, finish, poolscope};
+use tempfile::TempDir;
+
+fn start(command: &str) -> (Terminal, TempDir) {
+    let home = tempfile::tempdir().unwrap();
+    (Terminal::start(command, home.path(), 100, 30), home)
+}
+
+fn ops_in(home: &TempDir, file: &str) -> serde_json::Value {
+    poolscope(&["run", home.path().join(file).to_str().unwrap(), "--json"]).json()["ops"].clone()
+}
+
+#[test]
+fn a_session_is_stepped_through_recorded_and_resumed() {
+    let (mut terminal, home) = start("exec $P");
+    terminal
+        .sees("poolscope learn")
+        .press("aaaf")
+        .sees("4 / 4")
+        .press("\x1b[D[")
+        .sees("step 3 of 4")
+        .press("2")
+        .sees("m_nFirstFree");
+    assert!(terminal.press("q").end().success() && terminal.is_restored());
+    assert!(terminal.screen().contents().contains("poolscope/session-1.pool"));
+
+    let mut resumed = Terminal::start("exec $P --resume", home.path(), 100, 30);
+    resumed.sees("4 / 4").sees("m_nFirstFree").press("a").sees("5 / 5").press("q").end();
+    assert_eq!(
+        [ops_in(&home, "poolscope/session-1.pool"), ops_in(&home, "poolscope/session-2.pool")],
+        [4, 5]
+    );
+}
+
+#[test]
+fn what_was_on_screen_survives_a_kill() {
+    let (mut terminal, home) = start("exec $P --record out.pool");
+    terminal.sees("0 / 0").press("aaaaaff:free a\r").sees("8 / 8").signal("KILL").end();
+    assert_eq!(ops_in(&home, "out.pool"), 8);
+    Terminal::start("exec $P --resume", home.path(), 100, 30).sees("8 / 8");
+}
+
+#[test]
+fn two_inspectors_never_share_a_file_and_browsing_writes_none() {
+    let (mut first, home) = start("exec $P --record out.pool");
+    first.sees("0 / 0");
+    for flags in ["", "--force"] {
+        let mut second = Terminal::start(&format!("exec $P --record out.pool {flags}"), home.path(), 100, 30);
+        assert_eq!(second.sees("another poolscope").end().exit_code(), 2);
+    }
+    first.press("a").sees("1 / 1").press("q").end();
+    assert_eq!(
+        Terminal::start("exec $P --record out.pool", home.path(), 100, 30)
+            .sees("already exists")
+            .end()
+            .exit_code(),
+        2
+    );
+    let before = fs::read(home.path().join("out.pool")).unwrap();
+    Terminal::start("exec $P out.pool", home.path(), 100, 30)
+        .sees("0 / 1")
+        .press("G3")
+        .sees("m_pchNext")
+        .press("q")
+        .end();
+    assert_eq!(fs::read(home.path().join("out.pool")).unwrap(), before);
+    assert!(!home.path().join("poolscope/session-1.pool").exists());
+}
+
+#[test]
+fn a_full_disk_is_said_on_screen() {
+    let (mut terminal, _home) = start("ulimit -f 1; exec $P");
+    terminal.sees("0 / 0").press(":gen stack 500\r").sees("Not recorded").sees("not recording");
+}
+
+#[test]
+fn the_terminal_is_restored_however_the_program_ends() {
+    for (signal, status) in [("TERM", 143), ("INT", 130), ("HUP", 129)] {
+        let (mut terminal, _home) = start("exec $P");
+        assert!(!terminal.sees("0 / 0").is_restored());
+        assert_eq!(terminal.signal(signal).end().exit_code(), status);
+        assert!(terminal.is_restored(), "{signal}");
+    }
+    for keys in ["\x03", "?\x03", ":alloc\x03"] {
+        let (mut terminal, _home) = start("exec $P");
+        assert!(terminal.sees("0 / 0").press(keys).end().success() && terminal.is_restored());
+    }
+    let (mut terminal, _home) = start("echo 'alloc a b' > bad.pool; exec $P bad.pool");
+    assert_eq!(terminal.sees("bad.pool:1:").end().exit_code(), 2);
+    assert!(terminal.is_restored());
+}
+
+#[test]
+fn closing_the_terminal_ends_the_program() {
+    let home = tempfile::tempdir().unwrap();
+    let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+    let mut command = portable_pty::CommandBuilder::new(BINARY);
+    command.env("XDG_STATE_HOME", home.path());
+    let mut child = pair.slave.spawn_command(command).unwrap();
+    std::io::Read::read_exact(&mut pair.master.try_clone_reader().unwrap(), &mut [0; 500]).unwrap();
+    drop(pair);
+    let status = (0..6000).find_map(|_| {
+        child.try_wait().unwrap().or_else(|| {
+            std::thread::sleep(Duration::from_millis(10));
+            None
+        })
+    });
+    assert_ne!(status.expect("it is still running").exit_code(), 101, "it panicked");
+}
+
+#[test]
+fn ctrl_z_gives_the_terminal_back_and_the_screen_returns_whole() {
+    let (mut terminal, _home) = start("exec $P");
+    terminal.sees("0 / 0").press("a").sees("1 / 1").press("\x1a").until(|screen| !screen.alternate_screen());
+    let state = || {
+        finish(
+            std::process::Command::new("ps").args([
+                "-o",
+                "state=",
+                "-p",
+                &terminal.child.process_id().unwrap().to_string(),
+            ]),
+            "",
+        )
+        .out
+    };
+    assert!((0..6000).any(|_| state().starts_with('T')));
+    assert!(terminal.until(|screen| !screen.hide_cursor()).is_restored());
+    terminal.signal("CONT").sees("nUnitSize").sees("1 / 1").press("a").sees("2 / 2");
+}
+
+#[test]
+fn no_color_keeps_the_selection_and_an_ascii_locale_gets_ascii() {
+    let (mut terminal, _home) = start("NO_COLOR=1 LC_ALL=C exec $P");
+    terminal.sees("0 / 0").press("aa").sees("2 / 2").sees(">1");
+    let cells: Vec<_> = (0..30)
+        .flat_map(|row| (0..100).map(move |column| (row, column)))
+        .map(|(row, column)| terminal.screen().cell(row, column).unwrap())
+        .collect();
+    assert!(cells.iter().all(|cell| [cell.fgcolor(), cell.bgcolor()] == [vt100::Color::Default; 2]));
+    assert!(cells.iter().any(|cell| cell.inverse() && cell.contents() == ">"));
+    assert!(terminal.raw.is_ascii());
+}
+
+#[test]
+fn keys_work_when_the_data_came_on_standard_input_and_names_stay_text() {
+    let (mut terminal, _home) = start(r"printf 'alloc \033]0;owned\007 8\n' | $P -");
+    terminal.sees("0 / 1").press("G").sees("1 / 1").sees("\\u{1b}");
+    assert!(terminal.press("q").end().success());
+    assert!(!terminal.raw.windows(3).any(|bytes| bytes == b"\x1b]0"));
+}
+
+#[test]
+fn tiny_windows_and_clicks_beyond_the_edge_do_no_harm() {
+    let (mut terminal, _home) = start("exec $P");
+    terminal.sees("0 / 0").press("a?").sees("Help").resize(20, 4).sees("too").resize(100, 30).sees("Help");
+    terminal.press("?\x1b[<0;100;30M\x1b[<0;999;999M\x1b[<64;999;1Ma").sees(" / ").press("q");
+    assert!(terminal.end().success());
+}
+
+#[test]
+fn a_still_screen_is_not_drawn_again() {
+    let (mut terminal, _home) = start("exec $P");
+    terminal.sees("0 / 0");
+    assert!((0..10).any(|_| !terminal.listen(Duration::from_millis(700))));
+}
+
+#[test]
+fn without_a_terminal_it_points_to_run_and_show_and_a_closed_pipe_is_quiet() {
+    let ran = poolscope(&["sample:fixed"]);
+    assert!(
+        ran.status == 2
+            && ran.out.is_empty()
+            && ran.err.contains("poolscope run")
+            && ran.err.contains("poolscope show")
+    );
+    let piped = format!("{BINARY} run {} -a ring --events | head -1", common::fixture("traces/jq.rep"));
+    let ran = finish(std::process::Command::new("sh").args(["-c", &piped]), "");
+    assert_eq!((ran.out.lines().count(), ran.err.as_str()), (1, ""));
+}
