@@ -57,8 +57,17 @@ impl Contender {
         impl Visitor for Enter {
             type Output = Contender;
             fn visit<A: Allocator + Clone + 'static>(self, allocator: A) -> Contender {
-                let make = move || OnNative::new(allocator.clone()).expect("the benchmark ran out of memory");
-                Contender::new(A::DESIGN.name, self.0, self.1, make)
+                let (Self(workload, effort), name) = (self, A::DESIGN.name);
+                let full = "the benchmark ran out of memory";
+                if A::DESIGN.has_unit() {
+                    Contender::new(name, workload, effort, move || {
+                        OnNative::<A, true>::new(allocator.clone()).expect(full)
+                    })
+                } else {
+                    Contender::new(name, workload, effort, move || {
+                        OnNative::<A, false>::new(allocator.clone()).expect(full)
+                    })
+                }
             }
         }
         let designs = DESIGNS.iter().filter(|design| {

@@ -60,7 +60,7 @@ pub fn contenders_for_script(specs: &[Spec], ops: &OpLog, most: usize) -> (Vec<C
         type Output = Contender;
         fn visit<A: Allocator + Clone + 'static>(self, allocator: A) -> Contender {
             let run = move |rounds| {
-                OnNative::new(allocator.clone())
+                OnNative::<A, false>::new(allocator.clone())
                     .map_or((Duration::MAX, 1), |mut subject| self.0.run(&mut subject, rounds))
             };
             Contender { name: self.1, run: Box::new(run) }

@@ -21,7 +21,9 @@ const CANDIDATES_SHOWN: usize = 10;
 
 /// Say which pool, with which options, suits a workload
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  poolscope advise app.zst\n  poolscope advise app.zst --site parse_node")]
+#[command(
+    after_help = "Examples:\n  poolscope advise app.trace\n  poolscope advise app.trace --site parse_node"
+)]
 pub struct Advise {
     /// A .pool file or a trace; - is standard input
     file: PathBuf,

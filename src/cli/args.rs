@@ -18,10 +18,10 @@ Examples:
   poolscope                                Step through an empty pool
   poolscope learn                          Take the course
   poolscope sample:double-free             Open a sample; `poolscope samples` lists them
-  poolscope app.rep -a ring:unit=32        Replay a trace on an allocator of your choice
+  poolscope app.trace -a ring:unit=32      Replay a trace on an allocator of your choice
   poolscope run session.pool               Report totals, faults and leaks
-  poolscope capture -o app.zst -- ./app    Record a real program
-  poolscope advise app.zst                 Learn whether a pool would help it
+  poolscope capture -o app.trace -- ./app  Record a real program
+  poolscope advise app.trace               Learn whether a pool would help it
 
 FILE is a .pool file or a malloc-lab, heaptrack, mtrace or valgrind trace; - is standard input.
 SPEC is fixed, ring, strings, freelist, bump, arena, general or masked, with any options:

@@ -16,7 +16,7 @@ use crate::words::{counted, grouped, percent};
 
 /// Time the allocators on real memory
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  poolscope bench --quick\n  poolscope bench app.zst -a masked:unit=48")]
+#[command(after_help = "Examples:\n  poolscope bench --quick\n  poolscope bench app.trace -a masked:unit=48")]
 pub struct Bench {
     /// Time this trace, instead of the built-in workloads
     file: Option<PathBuf>,

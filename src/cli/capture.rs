@@ -14,7 +14,7 @@ use crate::words::shown_path;
 
 /// Record a real program's allocations, with heaptrack or else valgrind
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  poolscope capture -o sqlite.zst -- sqlite3 :memory: 'select 1'")]
+#[command(after_help = "Example:\n  poolscope capture -o sqlite.trace -- sqlite3 :memory: 'select 1'")]
 pub struct Capture {
     /// The trace to write [default: a new PROGRAM-N.trace here]
     #[arg(short, long, value_name = "OUT")]

@@ -16,7 +16,7 @@ use crate::words::counted;
 /// Replay one workload on every allocator, side by side
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  poolscope compare sample:requests\n  poolscope compare app.zst -a fixed:unit=32 -a masked:unit=32"
+    after_help = "Examples:\n  poolscope compare sample:requests\n  poolscope compare app.trace -a fixed:unit=32 -a masked:unit=32"
 )]
 pub struct Compare {
     /// A .pool file or a trace; - is standard input

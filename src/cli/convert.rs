@@ -11,7 +11,7 @@ use crate::words::{counted, shown_path};
 
 /// Write any trace as a .pool file
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  poolscope convert app.zst --sizes ..64 -o small.pool")]
+#[command(after_help = "Example:\n  poolscope convert app.trace --sizes ..64 -o small.pool")]
 pub struct Convert {
     #[command(flatten)]
     replay: Replay,

@@ -18,7 +18,7 @@ use crate::words::{quoted, shown_path, wrap};
 /// Take the guided lessons
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  poolscope learn\n  poolscope learn 4\n  poolscope learn week3.lesson --check"
+    after_help = "Examples:\n  poolscope learn\n  poolscope learn 4\n  poolscope learn mine.lesson --check"
 )]
 pub struct Learn {
     /// A lesson's number or name, or a lesson file of your own

@@ -55,7 +55,7 @@ pub(super) fn audit(machine: &Machine) -> Vec<Break> {
     }
 
     for record in machine.live().filter(|record| record.is_pooled()) {
-        accounted += machine.granted(record);
+        accounted += machine.granted(&record);
         let next = free.partition_point(|node| node.start < record.extent().end());
         let problem = match next.checked_sub(1).map(|index| free[index]) {
             _ if mem.region(record.address).is_none() => "is live, but is in no region that the pool holds",

@@ -3,6 +3,7 @@
 //! The ledger is cut into shards by name. A copy shares them all, and pays for one only when it
 //! changes it, which is what makes checkpoints cheap.
 
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use slotmap::SlotMap;
@@ -61,6 +62,57 @@ impl Allocation {
     }
 }
 
+/// An allocation in 40 bytes. A large trace has millions, and every checkpoint copies them.
+#[derive(Clone, Copy, Debug)]
+struct Record {
+    address: Address,
+    size: Size,
+    born: Moment,
+    /// Position 0 while it is live.
+    ended: Moment,
+    /// The site above two bits for the ending.
+    site_and_ending: u32,
+    /// The context, then a bit for text, then eight for the name's place in its shard.
+    context_and_name: u32,
+}
+
+impl Record {
+    #[inline(always)]
+    fn pack(new: &Allocation) -> Self {
+        Self {
+            address: new.address,
+            size: new.size,
+            born: new.born,
+            ended: Moment::default(),
+            site_and_ending: new.site.map_or(0, |site| site.0.get() << 2),
+            context_and_name: new.context << 9
+                | u32::from(new.is_text) << 8
+                | (new.name.index() % SHARD) as u32,
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(&self, shard: u32) -> Allocation {
+        let how =
+            [Ending::Free, Ending::Realloc, Ending::Leave, Ending::Reset][self.site_and_ending as usize & 3];
+        Allocation {
+            address: self.address,
+            size: self.size,
+            name: NameId(shard * SHARD as u32 + self.place() as u32),
+            site: NonZeroU32::new(self.site_and_ending >> 2).map(SiteId),
+            context: self.context_and_name >> 9,
+            born: self.born,
+            ended: (self.ended.op > 0).then_some((self.ended, how)),
+            is_text: self.context_and_name >> 8 & 1 == 1,
+        }
+    }
+
+    #[inline(always)]
+    fn place(&self) -> usize {
+        self.context_and_name as usize & 0xFF
+    }
+}
+
 /// One allocation. Its generation tells it from whichever later takes its slot, name or address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Id {
@@ -70,14 +122,16 @@ pub struct Id {
 
 #[derive(Clone, Debug)]
 pub struct Shard {
+    number: u32,
     names: [Option<Key>; SHARD],
     /// Every live allocation, and every ended one that a name still points to.
-    records: SlotMap<Key, Allocation>,
+    records: SlotMap<Key, Record>,
 }
 
 impl Shard {
-    pub fn records(&self, shard: usize) -> impl Iterator<Item = (Id, &Allocation)> {
-        self.records.iter().map(move |(key, record)| (Id { shard: shard as u32, key }, record))
+    #[inline]
+    pub fn records(&self) -> impl Iterator<Item = (Id, Allocation)> {
+        self.records.iter().map(|(key, record)| (Id { shard: self.number, key }, record.unpack(self.number)))
     }
 }
 
@@ -91,56 +145,55 @@ impl Ledger {
         &self.shards
     }
 
-    #[inline]
-    pub fn get(&self, id: Id) -> Option<&Allocation> {
-        self.shards.get(id.shard as usize)?.records.get(id.key)
+    #[inline(always)]
+    pub fn get(&self, id: Id) -> Option<Allocation> {
+        Some(self.shards.get(id.shard as usize)?.records.get(id.key)?.unpack(id.shard))
     }
 
     /// What a name points to, which may have ended.
-    #[inline]
-    pub fn named(&self, name: NameId) -> Option<(Id, &Allocation)> {
+    #[inline(always)]
+    pub fn named(&self, name: NameId) -> Option<(Id, Allocation)> {
         let shard = name.index() / SHARD;
         let id = Id { shard: shard as u32, key: self.shards.get(shard)?.names[name.index() % SHARD]? };
         Some((id, self.get(id)?))
     }
 
-    pub fn records(&self) -> impl Iterator<Item = (Id, &Allocation)> {
-        self.shards.iter().enumerate().flat_map(|(number, shard)| shard.records(number))
+    pub fn records(&self) -> impl Iterator<Item = (Id, Allocation)> {
+        self.shards.iter().flat_map(|shard| shard.records())
     }
 
-    pub fn live(&self) -> impl Iterator<Item = (Id, &Allocation)> {
+    pub fn live(&self) -> impl Iterator<Item = (Id, Allocation)> {
         self.records().filter(|(_, record)| record.is_live())
     }
 
-    /// The live allocations, as a list that outlasts changes to the ledger.
-    pub fn list_live(&self) -> Vec<(Id, Allocation)> {
-        self.live().map(|(id, record)| (id, *record)).collect()
-    }
-
-    /// Points the allocation's name at it. What the name held before stays only if it is live.
-    #[inline]
-    pub fn bind(&mut self, allocation: Allocation) -> Id {
-        let (number, slot) = (allocation.name.index() / SHARD, allocation.name.index() % SHARD);
+    /// Points a new allocation's name at it. What the name held before stays only if it is live.
+    #[inline(always)]
+    pub fn bind(&mut self, new: &Allocation) -> Id {
+        let (number, record) = (new.name.index() / SHARD, Record::pack(new));
         if number >= self.shards.len() {
-            self.shards
-                .resize(number + 1, Rc::new(Shard { names: [None; SHARD], records: SlotMap::with_key() }));
+            self.add_shards(number);
         }
         let shard = Rc::make_mut(&mut self.shards[number]);
-        if let Some(old) = shard.names[slot].filter(|&old| !shard.records[old].is_live()) {
+        let name = &mut shard.names[record.place()];
+        if let Some(old) = name.filter(|&old| !shard.records[old].unpack(0).is_live()) {
             shard.records.remove(old);
         }
-
-        let key = shard.records.insert(allocation);
-        shard.names[slot] = Some(key);
-        Id { shard: number as u32, key }
+        Id { shard: number as u32, key: *name.insert(shard.records.insert(record)) }
     }
 
-    #[inline]
+    #[cold]
+    fn add_shards(&mut self, last: usize) {
+        let empty = |number| Rc::new(Shard { number, names: [None; SHARD], records: SlotMap::with_key() });
+        self.shards.extend((self.shards.len() as u32..=last as u32).map(empty));
+    }
+
+    #[inline(always)]
     pub fn end(&mut self, id: Id, at: Moment, how: Ending) {
         let shard = Rc::make_mut(&mut self.shards[id.shard as usize]);
         let record = &mut shard.records[id.key];
-        record.ended = Some((at, how));
-        if shard.names[record.name.index() % SHARD] != Some(id.key) {
+        record.ended = at;
+        record.site_and_ending |= how as u32;
+        if shard.names[record.place()] != Some(id.key) {
             shard.records.remove(id.key);
         }
     }
@@ -149,7 +202,7 @@ impl Ledger {
     pub fn unshared_bytes(&self) -> usize {
         let own = self.shards.iter().filter(|shard| Rc::strong_count(shard) == 1);
         let weight =
-            |shard: &Rc<Shard>| size_of::<Shard>() + shard.records.capacity() * (size_of::<Allocation>() + 8);
+            |shard: &Rc<Shard>| size_of::<Shard>() + shard.records.capacity() * (size_of::<Record>() + 8);
         size_of_val(&*self.shards) + own.map(weight).sum::<usize>()
     }
 }

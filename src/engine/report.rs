@@ -1,6 +1,6 @@
 //! What is left to say at the end of a replay: faults and leaks.
 
-use std::cmp::Reverse;
+use std::cmp::{Reverse, min_by_key};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -51,31 +51,27 @@ pub struct Leaks {
 impl Leaks {
     /// What is still live, grouped by size, the most bytes first.
     pub fn of(machine: &Machine) -> Vec<Self> {
-        let mut by_site = FxHashMap::<(Size, Option<SiteId>), (u64, Allocation)>::default();
+        let mut by_site = FxHashMap::<(Size, Option<SiteId>), Self>::default();
         for record in machine.live() {
-            let (count, oldest) = by_site.entry((record.size, record.site)).or_insert((0, *record));
-            *count += 1;
-            if record.born < oldest.born {
-                *oldest = *record;
-            }
+            let group = by_site.entry((record.size, record.site)).or_insert(Self {
+                size: record.size,
+                count: 0,
+                oldest: record,
+                site: None,
+            });
+            group.count += 1;
+            group.site = record.site.map(|site| (site, group.count));
+            group.oldest = min_by_key(group.oldest, record, |record| record.born);
         }
-        let mut by_site: Vec<_> = by_site.into_iter().collect();
-        by_site.sort_unstable_by_key(|&((size, site), (count, _))| (size, Reverse(count), site));
-        let merge = |group: &[((Size, Option<SiteId>), (u64, Allocation))]| {
-            let ((size, site), (most, first)) = group[0];
-            let oldest = group
-                .iter()
-                .map(|(_, (_, oldest))| *oldest)
-                .min_by_key(|oldest| oldest.born)
-                .unwrap_or(first);
-            Self {
-                size,
-                count: group.iter().map(|(_, (count, _))| count).sum(),
-                oldest,
-                site: site.map(|site| (site, most)),
+        let mut leaks: Vec<Self> = by_site.into_values().collect();
+        leaks.sort_unstable_by_key(|group| (group.size, Reverse(group.count), group.site));
+        leaks.dedup_by(|later, first| {
+            if later.size == first.size {
+                first.count += later.count;
+                first.oldest = min_by_key(first.oldest, later.oldest, |record| record.born);
             }
-        };
-        let mut leaks: Vec<Self> = by_site.chunk_by(|a, b| a.0.0 == b.0.0).map(merge).collect();
+            later.size == first.size
+        });
         leaks.sort_by_key(|leak| Reverse(leak.bytes()));
         leaks
     }

@@ -113,7 +113,7 @@ proptest! {
             for entry in script.ops.iter() {
                 prop_assert!(machine.apply(&entry).is_empty(), "{spec}");
                 prop_assert_eq!(audit(&machine), vec![], "{}", spec);
-                let mut live: Vec<_> = machine.live().map(|record| record.address.extent(machine.granted(record).at_least_one())).collect();
+                let mut live: Vec<_> = machine.live().map(|record| record.address.extent(machine.granted(&record).at_least_one())).collect();
                 live.sort();
                 prop_assert!(live.windows(2).all(|pair| !pair[0].intersects(pair[1])), "{spec}");
                 // Filling every live byte would break the next audit if one were the allocator's.
@@ -142,7 +142,7 @@ proptest! {
                 prop_assert_eq!(usage.reserved, usage.payload + usage.rounding + usage.headers + usage.dead + usage.free);
                 let pooled = || machine.live().filter(|record| record.is_pooled());
                 prop_assert_eq!(usage.payload, pooled().map(|record| record.size).sum());
-                prop_assert_eq!(usage.payload + usage.rounding, pooled().map(|record| machine.granted(record)).sum());
+                prop_assert_eq!(usage.payload + usage.rounding, pooled().map(|record| machine.granted(&record)).sum());
                 prop_assert_eq!(machine.counters().live_bytes, machine.live().map(|record| record.size).sum());
             }
         }
@@ -242,7 +242,7 @@ fn long_histories_are_searched_in_both_directions() {
     let script = script(&format!("alloc first 16\n{text}free first\nfree first"));
     let mut timeline = Timeline::new("freelist".parse().unwrap());
     let end = timeline.machine_at(&script, 60_001, Deadline::NEVER).unwrap();
-    let first = *end.named(script.catalog.find("first").unwrap()).unwrap();
+    let first = end.named(script.catalog.find("first").unwrap()).unwrap();
     let mut find = |goal, direction, from| {
         let mut seek = Seek::new(goal, direction, from, &script, 1);
         while !seek.advance(&mut timeline, &script, Deadline::after(std::time::Duration::ZERO)) {}

@@ -8,7 +8,7 @@ use crate::memory::Size;
 use crate::session::Script;
 
 /// The memory that checkpoints may take, per operation between them.
-const CHECKPOINT_BYTES_PER_OP: usize = 30;
+const CHECKPOINT_BYTES_PER_OP: usize = 34;
 /// The least effort between two checkpoints: about half a millisecond's worth.
 const CHECKPOINT_EFFORT: u64 = 1 << 16;
 /// A replay leaves copies this far before its target, so that stepping back from there is quick.

@@ -194,14 +194,28 @@ impl Lines {
     }
 }
 
+/// The value of each hex digit, and 255 for every other byte. Traces are mostly hex.
+const NIBBLES: [u8; 256] = {
+    let (mut table, mut byte) = ([255; 256], 0);
+    while byte < 128 {
+        if let Some(nibble) = (byte as u8 as char).to_digit(16) {
+            table[byte] = nibble as u8;
+        }
+        byte += 1;
+    }
+    table
+};
+
 /// Hex digits, with or without `0x`.
 #[inline]
 pub fn hex(word: &[u8]) -> Option<u64> {
     let digits = word.strip_prefix(b"0x").unwrap_or(word);
-    let value = digits
-        .iter()
-        .try_fold(0, |value: u64, &digit| Some(value << 4 | u64::from(char::from(digit).to_digit(16)?)));
-    value.filter(|_| (1..=16).contains(&digits.len()))
+    let (mut value, mut seen) = (0, 0);
+    for &digit in digits {
+        let nibble = NIBBLES[usize::from(digit)];
+        (value, seen) = (value << 4 | u64::from(nibble), seen | nibble);
+    }
+    (seen < 16 && (1..=16).contains(&digits.len())).then_some(value)
 }
 
 #[inline]

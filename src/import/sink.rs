@@ -13,15 +13,13 @@ use super::{MOST_OBJECTS, Problem, Settings, Summary};
 use crate::allocators::Spec;
 use crate::memory::Size;
 use crate::session::{
-    Catalog, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, Script, SiteId,
+    CHUNK, Catalog, Chunk, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, Script, SiteId,
 };
-
-const BATCH: usize = 8192;
 
 /// A run of operations, with the names and sites that are new in it.
 #[derive(Debug, Default)]
 pub struct Batch {
-    pub entries: Vec<Entry>,
+    pub entries: Chunk,
     pub notes: Vec<Note>,
     pub(super) spec: Option<Spec>,
     labels: Vec<(NameId, Label)>,
@@ -36,7 +34,7 @@ impl Batch {
 
     pub fn append_to(mut self, script: &mut Script) {
         self.define_in(&mut script.catalog);
-        script.ops.extend(self.entries);
+        script.ops.append(self.entries);
         self.notes.into_iter().for_each(|note| script.add_note(note));
     }
 }
@@ -133,26 +131,31 @@ impl Sink {
         line.is_open
     }
 
-    #[inline]
-    pub fn push(&mut self, mut op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
+    #[inline(always)]
+    pub fn push(&mut self, op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
         self.last_op = line;
-        if let Some(sieve) = &mut self.sieve {
-            let Some(kept) = sieve.pass(op, site, self.unsized_as) else {
-                self.summary.filtered_out += 1;
-                return Ok(());
-            };
-            op = kept;
-        }
+        if self.sieve.is_some() { self.push_filtered(op, line, site) } else { self.keep(op, line, site) }
+    }
+
+    #[inline(never)]
+    fn push_filtered(&mut self, op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
+        let kept = self.sieve.as_mut().and_then(|sieve| sieve.pass(op, site, self.unsized_as));
+        self.summary.filtered_out += u64::from(kept.is_none());
+        kept.map_or(Ok(()), |op| self.keep(op, line, site))
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
         if self.ops == MOST_OPERATIONS {
             return Err(Problem::Limit { limit: MOST_OPERATIONS.into(), what: "operations" });
         }
         self.ops += 1;
         self.batch.entries.push(Entry { op, line, site });
-        if self.batch.entries.len() == BATCH { self.flush() } else { Ok(()) }
+        if self.batch.entries.len() == CHUNK { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<(), Problem> {
-        let next = Batch { entries: Vec::with_capacity(BATCH), ..Batch::default() };
+        let next = Batch { entries: Chunk::with_capacity(CHUNK), ..Batch::default() };
         self.out
             .send(Message::Batch(std::mem::replace(&mut self.batch, next)))
             .map_err(|_| Problem::Cancelled)

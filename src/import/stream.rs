@@ -135,7 +135,7 @@ pub struct Trace {
 impl Trace {
     /// Starts reading, and waits for enough of the file to choose an allocator.
     pub fn open(input: Input, settings: Settings) -> Result<Self, ReadError> {
-        let (sender, receiver) = mpsc::sync_channel(16);
+        let (sender, receiver) = mpsc::sync_channel(32);
         let bytes_read = Arc::new(AtomicU64::new(0));
         let (source, name) = (Counting(input.source, bytes_read.clone()), input.name.clone());
         std::thread::spawn(move || {
@@ -160,7 +160,7 @@ impl Trace {
         let (mut early, mut sizes) = (VecDeque::new(), Vec::new());
         // A file of frees alone is not held in memory for ever in the hope of a request.
         while sizes.len() < SAMPLED_REQUESTS
-            && early.len() < 1000
+            && early.len() < 500
             && let Some(mut batch) = self.next_batch()?
         {
             self.spec = self.spec.take().or(batch.spec.take());

@@ -51,7 +51,7 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
         }
         "offset" => number((placed - region?.start).0),
         "region" => (Kind::Word("its name, such as B9"), mem.region_name(region?.start)),
-        "granted" => number(region.map(|_| new.map_or(0, |new| machine.granted(new).0))?),
+        "granted" => number(region.map(|_| new.map_or(0, |new| machine.granted(&new).0))?),
         "reuses" => {
             let there = frame
                 .before

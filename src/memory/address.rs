@@ -63,7 +63,11 @@ impl Size {
     }
 
     /// Rounds up to a multiple of any `step`.
+    #[inline]
     pub fn round_up(self, step: Self) -> Self {
+        if (Self(1)..=step).contains(&self) {
+            return step;
+        }
         Self(self.0.div_ceil(step.0).saturating_mul(step.0))
     }
 

@@ -7,6 +7,7 @@ mod address;
 mod journal;
 #[allow(unsafe_code)]
 mod native;
+mod page;
 mod sandbox;
 mod sparse;
 mod step;

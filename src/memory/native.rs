@@ -8,10 +8,16 @@ use rustc_hash::FxHashMap;
 
 use super::{Address, Memory, Narrate, Size, Word};
 
+const LARGEST_RESIDENT: usize = 64 << 10;
+
 /// Unchecked memory. It owns its regions, and gives back those that remain when dropped.
 #[derive(Debug)]
 pub struct Native {
     regions: FxHashMap<Address, Layout>,
+    /// One small region stays out of the table, and is kept when released. A pool that is filled
+    /// and reset over and over then needs neither the table nor the global allocator.
+    resident: Option<(Address, Layout)>,
+    resident_is_idle: bool,
     reserved: usize,
 }
 
@@ -21,7 +27,7 @@ impl Native {
     /// Loads and stores are not checked. The value may serve one allocator only, which must be
     /// asked to free nothing but its own live blocks, and whose blocks must not be overrun.
     pub unsafe fn new() -> Self {
-        Self { regions: FxHashMap::default(), reserved: 0 }
+        Self { regions: FxHashMap::default(), resident: None, resident_is_idle: false, reserved: 0 }
     }
 
     /// The sum of the sizes of the regions held.
@@ -39,43 +45,73 @@ impl Native {
         Address(pointer.expose_provenance() as u64)
     }
 
+    #[inline(never)]
+    fn allocate(&mut self, layout: Layout) -> Option<Address> {
+        self.regions.try_reserve(1).ok()?;
+        // SAFETY: `obtain` makes the layout's size at least 1.
+        let base = Some(Self::address(unsafe { alloc::alloc(layout) })).filter(|base| !base.is_null())?;
+        if self.resident.is_none() && layout.size() <= LARGEST_RESIDENT {
+            self.resident = Some((base, layout));
+        } else {
+            self.regions.insert(base, layout);
+        }
+        Some(base)
+    }
+
+    #[inline(never)]
+    fn empty_table(&mut self) {
+        for (base, layout) in self.regions.drain() {
+            // SAFETY: `allocate` made this base with this layout, and it has left the table.
+            unsafe { alloc::dealloc(Self::pointer(base), layout) };
+        }
+    }
+
     #[cfg(test)]
     pub fn regions(&self) -> impl Iterator<Item = super::Extent> {
-        self.regions.iter().map(|(base, layout)| base.extent(Size(layout.size() as u64)))
+        let resident = self.resident.filter(|_| !self.resident_is_idle);
+        self.regions
+            .clone()
+            .into_iter()
+            .chain(resident)
+            .map(|(base, layout)| base.extent(Size(layout.size() as u64)))
     }
 }
 
 impl Memory for Native {
     type Trap = Infallible;
 
+    #[inline]
     fn obtain(&mut self, size: Size, align: Size) -> Option<Address> {
         let size = usize::try_from(size.at_least_one().0).ok()?;
         let layout = Layout::from_size_align(size, usize::try_from(align.0).ok()?).ok()?;
-        self.regions.try_reserve(1).ok()?;
-        // SAFETY: the layout's size is at least 1.
-        let base = Self::address(unsafe { alloc::alloc(layout) });
-        if base.is_null() {
-            return None;
-        }
-        self.regions.insert(base, layout);
+        let base = match self.resident {
+            Some((base, kept)) if self.resident_is_idle && kept == layout => {
+                self.resident_is_idle = false;
+                base
+            }
+            _ => self.allocate(layout)?,
+        };
         self.reserved += size;
         Some(base)
     }
 
     fn release(&mut self, base: Address) -> Result<(), Infallible> {
-        if let Some(layout) = self.regions.remove(&base) {
+        if let Some((_, layout)) = self.resident.filter(|(resident, _)| *resident == base) {
+            self.resident_is_idle = true;
             self.reserved -= layout.size();
-            // SAFETY: `obtain` allocated this base with this layout, and it has left the table.
+        } else if let Some(layout) = self.regions.remove(&base) {
+            self.reserved -= layout.size();
+            // SAFETY: `allocate` made this base with this layout, and it has left the table.
             unsafe { alloc::dealloc(Self::pointer(base), layout) };
         }
         Ok(())
     }
 
+    #[inline]
     fn release_all(&mut self) {
-        self.reserved = 0;
-        for (base, layout) in self.regions.drain() {
-            // SAFETY: as in `release`.
-            unsafe { alloc::dealloc(Self::pointer(base), layout) };
+        (self.reserved, self.resident_is_idle) = (0, self.resident.is_some());
+        if !self.regions.is_empty() {
+            self.empty_table();
         }
     }
 
@@ -106,6 +142,10 @@ impl Memory for Native {
 
 impl Drop for Native {
     fn drop(&mut self) {
-        self.release_all();
+        self.empty_table();
+        if let Some((base, layout)) = self.resident {
+            // SAFETY: `allocate` made it, and nothing else frees it.
+            unsafe { alloc::dealloc(Self::pointer(base), layout) };
+        }
     }
 }

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-const PAGE: u64 = 1024;
-type Page = [u8; PAGE as usize];
+use super::page::{PAGE, Page};
 
 #[derive(Clone, Debug)]
 enum Run {
@@ -52,26 +51,23 @@ impl SparseBytes {
     /// Reads a little-endian word of `width` bytes.
     #[inline]
     pub fn word(&self, at: u64, width: usize) -> u64 {
-        let mut bytes = [0; 8];
-        let from = (at % PAGE) as usize;
         match self.runs.get(&(at / PAGE)) {
-            Some(Run::Page(page)) if from + width <= page.len() => {
-                bytes[..width].copy_from_slice(&page[from..from + width]);
+            Some(Run::Page(page)) if at as usize % 8 + width <= 8 => page.bits((at % PAGE) as usize, width),
+            _ => {
+                let mut bytes = [0; 8];
+                self.read(at, &mut bytes[..width]);
+                u64::from_le_bytes(bytes)
             }
-            _ => self.read(at, &mut bytes[..width]),
         }
-        u64::from_le_bytes(bytes)
     }
 
     #[inline]
     pub fn set_word(&mut self, at: u64, width: usize, value: u64) {
-        let bytes = &value.to_le_bytes()[..width];
-        let from = (at % PAGE) as usize;
         match self.runs.get_mut(&(at / PAGE)) {
-            Some(Run::Page(page)) if from + width <= page.len() => {
-                Rc::make_mut(page)[from..from + width].copy_from_slice(bytes);
+            Some(Run::Page(page)) if at as usize % 8 + width <= 8 => {
+                Rc::make_mut(page).set_bits((at % PAGE) as usize, width, value);
             }
-            _ => self.write(at, bytes),
+            _ => self.write(at, &value.to_le_bytes()[..width]),
         }
     }
 
@@ -79,7 +75,7 @@ impl SparseBytes {
         for (page, within) in pieces(at..at + out.len() as u64) {
             let (piece, rest) = out.split_at_mut(within.len());
             match self.run_at(page) {
-                Some((_, Run::Page(bytes))) => piece.copy_from_slice(&bytes[within]),
+                Some((_, Run::Page(page))) => page.read(within.start, piece),
                 Some((_, Run::Fill { byte, .. })) => piece.fill(*byte),
                 None => piece.fill(0),
             }
@@ -90,7 +86,7 @@ impl SparseBytes {
     pub fn write(&mut self, at: u64, mut bytes: &[u8]) {
         for (page, within) in pieces(at..at + bytes.len() as u64) {
             let (piece, rest) = bytes.split_at(within.len());
-            self.edit_page(page, |page| page[within].copy_from_slice(piece));
+            self.edit_page(page, |page| page.write(within.start, piece));
             bytes = rest;
         }
     }
@@ -108,7 +104,7 @@ impl SparseBytes {
         };
         for (page, within) in edges.into_iter().flat_map(pieces) {
             if byte != 0 || self.run_at(page).is_some() {
-                self.edit_page(page, |page| page[within].fill(byte));
+                self.edit_page(page, |page| page.write(within.start, &[byte; PAGE as usize][within]));
             }
         }
     }
@@ -131,8 +127,10 @@ impl SparseBytes {
             match run {
                 _ if start >= end => {}
                 Run::Fill { byte, .. } => self.fill(target(start)..target(end), *byte),
-                Run::Page(bytes) => {
-                    self.write(target(start), &bytes[(start % PAGE) as usize..][..(end - start) as usize]);
+                Run::Page(page) => {
+                    let bytes = &mut [0; PAGE as usize][..(end - start) as usize];
+                    page.read((start % PAGE) as usize, bytes);
+                    self.write(target(start), bytes);
                 }
             }
         }
@@ -140,8 +138,11 @@ impl SparseBytes {
 
     /// The bytes of real memory that no clone shares.
     pub fn unshared_bytes(&self) -> usize {
-        let own = |run: &&Run| matches!(run, Run::Page(page) if Rc::strong_count(page) == 1);
-        self.runs.len() * 48 + self.runs.values().filter(own).count() * size_of::<Page>()
+        let own = |run: &Run| match run {
+            Run::Page(page) if Rc::strong_count(page) == 1 => page.weight(),
+            _ => 0,
+        };
+        self.runs.len() * 48 + self.runs.values().map(own).sum::<usize>()
     }
 
     fn edit_page(&mut self, number: u64, edit: impl FnOnce(&mut Page)) {
@@ -149,11 +150,11 @@ impl SparseBytes {
         self.split_fill_at(number + 1);
         let mut page = match self.runs.remove(&number) {
             Some(Run::Page(page)) => page,
-            Some(Run::Fill { byte, .. }) => Rc::new([byte; _]),
-            None => Rc::new([0; _]),
+            Some(Run::Fill { byte, .. }) => Rc::new(Page::filled(byte)),
+            None => Rc::default(),
         };
         edit(Rc::make_mut(&mut page));
-        if *page != [0; PAGE as usize] {
+        if !page.is_blank() {
             self.runs.insert(number, Run::Page(page));
         }
     }

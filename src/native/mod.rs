@@ -23,7 +23,11 @@ pub use parent::Parent;
 pub use pool::Pool;
 pub use strings::StringPool;
 
-use crate::memory::{Address, Native};
+use crate::memory::{Address, Native, Size};
+
+/// The size to give a pool for an object that is known to fit its unit. Being 0, it lets the
+/// compiler remove the test for a fallback.
+const ANY_UNIT: Size = Size::ZERO;
 
 /// Why memory could not be had.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

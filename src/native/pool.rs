@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use super::boxed::sealed::TakeBack;
 use super::strategy::{self, Strategy};
-use super::{AllocError, Boxed, Core, check_alignment, room_for};
+use super::{ANY_UNIT, AllocError, Boxed, Core, check_alignment, room_for};
 use crate::allocators::{Allocator, Block, Options, freelist::FreeList, masked::MaskedPool};
 use crate::memory::{Native, Size};
 
@@ -104,7 +104,7 @@ impl<T, S: Strategy> Pool<T, S> {
     /// If there is no slot and no more memory can be had. The value is dropped.
     #[inline]
     pub fn alloc(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
-        let place = room_for(1, |bytes| self.core.with(|pool, mem| pool.alloc(mem, Size(bytes))).in_pool())?;
+        let place = room_for(1, |_| self.core.with(|pool, mem| pool.alloc(mem, ANY_UNIT)).in_pool())?;
         // SAFETY: the pool was configured for the size and alignment of `T`.
         Ok(unsafe { Boxed::new(place, value, self) })
     }
@@ -117,9 +117,9 @@ impl<T, S: Strategy> Pool<T, S> {
 
 impl<T, S: Strategy> TakeBack for Pool<T, S> {
     #[inline]
-    unsafe fn take_back(&self, block: *mut u8, size: usize) {
+    unsafe fn take_back(&self, block: *mut u8, _size: usize) {
         self.core.with(|pool, mem| {
-            pool.free(mem, Block { address: Native::address(block), size: Size(size as u64), context: 0 })
+            pool.free(mem, Block { address: Native::address(block), size: ANY_UNIT, context: 0 })
         });
     }
 }

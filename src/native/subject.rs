@@ -50,27 +50,35 @@ impl<G: GlobalAlloc> Subject for G {
 }
 
 /// One of our allocators, with the system heap behind it for fallbacks.
-pub struct OnNative<A> {
+///
+/// `TYPED` is for a workload whose every size fits the unit. As in a [`Pool`](super::Pool), whose
+/// type settles that, the allocator is then spared the test.
+pub struct OnNative<A, const TYPED: bool> {
     allocator: A,
     mem: Native,
     depth: usize,
 }
 
-impl<A: Allocator> OnNative<A> {
+impl<A: Allocator, const TYPED: bool> OnNative<A, TYPED> {
     pub fn new(mut allocator: A) -> Option<Self> {
         // SAFETY: the memory serves this allocator alone, and `free` passes its promises on to the caller.
         let mut mem = unsafe { Native::new() };
         let Ok(started) = allocator.start(&mut mem);
         started.then_some(Self { allocator, mem, depth: 0 })
     }
+
+    #[inline(always)]
+    fn told(size: usize) -> Size {
+        if TYPED { super::ANY_UNIT } else { Size(size as u64) }
+    }
 }
 
-impl<A: Allocator> Subject for OnNative<A> {
+impl<A: Allocator, const TYPED: bool> Subject for OnNative<A, TYPED> {
     const ENDS_IN_BULK: bool = A::DESIGN.scoped || !A::DESIGN.recycles;
 
     #[inline(always)]
     fn alloc(&mut self, size: usize) -> *mut u8 {
-        let Ok(placement) = self.allocator.alloc(&mut self.mem, Size(size as u64));
+        let Ok(placement) = self.allocator.alloc(&mut self.mem, Self::told(size));
         match placement {
             Placement::Pool(at) => Native::pointer(at),
             Placement::Fallback => Subject::alloc(&mut System, size),
@@ -82,7 +90,7 @@ impl<A: Allocator> Subject for OnNative<A> {
     unsafe fn free(&mut self, block: *mut u8, size: usize, context: u32) {
         let Ok(freed) = self
             .allocator
-            .free(&mut self.mem, Block { address: Native::address(block), size: Size(size as u64), context });
+            .free(&mut self.mem, Block { address: Native::address(block), size: Self::told(size), context });
         if freed == Freed::Fallback {
             // SAFETY: a live block that the pool disowns came from the system in `alloc`.
             unsafe { System.free(block, size, 0) };

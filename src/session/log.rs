@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Entry, NameId, Op, SiteId};
 use crate::memory::Size;
 
-const CHUNK: usize = 1 << 14;
+pub const CHUNK: usize = 1 << 14;
 
 const ALLOC: u32 = 0;
 const REALLOC: u32 = 1;
@@ -23,15 +23,46 @@ struct Packed {
     size: u32,
 }
 
+/// A run of operations.
 #[derive(Clone, Debug, Default)]
-struct Chunk {
+pub struct Chunk {
     packed: Vec<Packed>,
     /// Whatever is not a plain alloc, realloc or free.
     rare: Vec<Op>,
 }
 
 impl Chunk {
+    pub fn with_capacity(entries: usize) -> Self {
+        Self { packed: Vec::with_capacity(entries), rare: Vec::new() }
+    }
+
     #[inline]
+    pub fn len(&self) -> usize {
+        self.packed.len()
+    }
+
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = Entry> {
+        self.packed.iter().map(|packed| self.unpack(packed))
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, Entry { op, line, site }: Entry) {
+        let small = |size: Size| size.0 <= u32::MAX.into();
+        let (kind, name, size) = match op {
+            Op::Alloc { name, size: Some(size), at: None } if small(size) => (ALLOC, name.0, size.0 as u32),
+            Op::Realloc { name, size, at: None } if small(size) => (REALLOC, name.0, size.0 as u32),
+            Op::Free { name, offset: Size::ZERO } => (FREE, name.0, 0),
+            rare => {
+                self.rare.push(rare);
+                (RARE, 0, self.rare.len() as u32 - 1)
+            }
+        };
+        let kind_and_site = kind | site.map_or(0, |site| site.0.get() << 2);
+        self.packed.push(Packed { kind_and_site, line, name, size });
+    }
+
+    #[inline(always)]
     fn unpack(&self, packed: &Packed) -> Entry {
         let (name, size) = (NameId(packed.name), Size(packed.size.into()));
         let op = match packed.kind_and_site & 3 {
@@ -61,14 +92,23 @@ impl OpLog {
     }
 
     /// The entry at `index`, counted from 0: the one that follows position `index`.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u32) -> Entry {
         let chunk = &self.chunks[index as usize / CHUNK];
         chunk.unpack(&chunk.packed[index as usize % CHUNK])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Entry> {
-        self.chunks.iter().flat_map(|chunk| chunk.packed.iter().map(|packed| chunk.unpack(packed)))
+        self.chunks.iter().flat_map(|chunk| chunk.iter())
+    }
+
+    /// Adds a run of operations. One of [`CHUNK`] entries is taken as it is, where that is possible.
+    pub fn append(&mut self, chunk: Chunk) {
+        if chunk.len() != CHUNK || self.len as usize != self.chunks.len() * CHUNK {
+            return self.extend(chunk.iter());
+        }
+        self.len += CHUNK as u32;
+        self.chunks.push(Arc::new(chunk));
     }
 
     pub fn truncate(&mut self, len: u32) {
@@ -89,21 +129,8 @@ impl Extend<Entry> for OpLog {
             self.chunks.resize_with(number + 1, Arc::default);
             let chunk = Arc::make_mut(&mut self.chunks[number]);
             chunk.packed.reserve_exact(CHUNK - chunk.packed.len());
-            for Entry { op, line, site } in entries.by_ref().take(CHUNK - chunk.packed.len()) {
-                let small = |size: Size| size.0 <= u32::MAX.into();
-                let (kind, name, size) = match op {
-                    Op::Alloc { name, size: Some(size), at: None } if small(size) => {
-                        (ALLOC, name.0, size.0 as u32)
-                    }
-                    Op::Realloc { name, size, at: None } if small(size) => (REALLOC, name.0, size.0 as u32),
-                    Op::Free { name, offset: Size::ZERO } => (FREE, name.0, 0),
-                    rare => {
-                        chunk.rare.push(rare);
-                        (RARE, 0, chunk.rare.len() as u32 - 1)
-                    }
-                };
-                let kind_and_site = kind | site.map_or(0, |site| site.0.get() << 2);
-                chunk.packed.push(Packed { kind_and_site, line, name, size });
+            for entry in entries.by_ref().take(CHUNK - chunk.len()) {
+                chunk.push(entry);
                 self.len += 1;
             }
         }

@@ -9,7 +9,7 @@ mod workload;
 mod write;
 
 pub use catalog::{Catalog, Label, NameId, SiteId};
-pub use log::OpLog;
+pub use log::{CHUNK, Chunk, OpLog};
 pub use op::{DEFAULT_BYTE, Entry, Op, Touch};
 pub use parse::{KEYWORDS, Statement, SyntaxError, parse_line};
 pub use recorder::{RecordError, Recorder, SessionDir, save_as, state_dir};

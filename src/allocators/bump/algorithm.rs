@@ -25,7 +25,8 @@ impl Allocator for Bump {
 
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         mem.release_all();
-        *self = Self::new(self.page, self.align);
+        (self.head, self.limit) = (Address::NULL, Address::NULL);
+        self.stopped_at.clear();
         mem.step(Step::Emptied)
     }
 }
@@ -51,7 +52,9 @@ impl Bump {
             return Ok(false);
         };
         let tail = self.limit - self.head;
-        self.stopped_at.insert(self.limit, self.head);
+        if !self.limit.is_null() {
+            self.stopped_at.insert(self.limit, self.head);
+        }
         (self.head, self.limit) = (region, region + bytes);
         mem.step(Step::Obtained { region, bytes, tail })?;
         Ok(true)

@@ -38,7 +38,7 @@ impl Allocator for FreeList {
 
 impl FreeList {
     #[inline]
-    pub fn pop<M: Memory>(&mut self, mem: &mut M) -> Result<Option<Address>, M::Trap> {
+    fn pop<M: Memory>(&mut self, mem: &mut M) -> Result<Option<Address>, M::Trap> {
         if self.head.is_null() && !self.add_page(mem)? {
             return Ok(None);
         }
@@ -50,7 +50,7 @@ impl FreeList {
     }
 
     #[inline]
-    pub fn push<M: Memory>(&mut self, mem: &mut M, at: Address) -> Result<(), M::Trap> {
+    fn push<M: Memory>(&mut self, mem: &mut M, at: Address) -> Result<(), M::Trap> {
         mem.store(at, self.head)?;
         mem.step(Step::Linked { at, next: self.head })?;
         self.head = at;

@@ -38,7 +38,7 @@ impl Allocator for MaskedPool {
 
 impl MaskedPool {
     #[inline]
-    pub fn pop<M: Memory>(&mut self, mem: &mut M) -> Result<Option<Address>, M::Trap> {
+    fn pop<M: Memory>(&mut self, mem: &mut M) -> Result<Option<Address>, M::Trap> {
         if self.head.is_null() && !self.add_block(mem)? {
             return Ok(None);
         }
@@ -66,7 +66,7 @@ impl MaskedPool {
     }
 
     #[inline]
-    pub fn push<M: Memory>(&mut self, mem: &mut M, at: Address) -> Result<(), M::Trap> {
+    fn push<M: Memory>(&mut self, mem: &mut M, at: Address) -> Result<(), M::Trap> {
         let block = Address(at.0 & !(self.block.0 - 1));
         mem.visit(block)?;
         mem.step(Step::Masked { at, block })?;

@@ -59,7 +59,9 @@ impl StringPool {
         mem.store(chunk + M_CB, bytes)?;
         mem.step(Step::Obtained { chunk, bytes, previous: self.current })?;
         let (old, tail) = (self.current, self.limit - self.next);
-        self.stopped_at.insert(old, self.next);
+        if !old.is_null() {
+            self.stopped_at.insert(old, self.next);
+        }
         (self.current, self.next, self.limit) = (chunk, chunk + HEADER, chunk + bytes);
         mem.step(Step::Switched { chunk, old, tail })?;
         Ok(true)

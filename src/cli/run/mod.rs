@@ -18,7 +18,7 @@ use crate::words::counted;
 /// Replay without a screen, and report totals, faults and leaks
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  poolscope run sample:double-free\n  poolscope run app.zst -a freelist:unit=64 --json"
+    after_help = "Examples:\n  poolscope run sample:double-free\n  poolscope run app.trace -a freelist:unit=64 --json"
 )]
 pub struct Run {
     #[command(flatten)]
@@ -74,8 +74,8 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Report, Failure> {
     let mut progress = Progress::new();
     while let Some(mut batch) = trace.next_batch()? {
         batch.define_in(&mut catalog);
-        for entry in &batch.entries {
-            faults.record(machine.apply(entry));
+        for entry in batch.entries.iter() {
+            faults.record(machine.apply(&entry));
             if args.events {
                 json::write_event(out, &entry.op, &machine)?;
             }
@@ -84,7 +84,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Report, Failure> {
             let problem = Problem::Limit { limit: MOST_OBJECTS, what: "live objects" };
             return Err(ReadError {
                 file: trace.name,
-                line: batch.entries.last().map_or(0, |entry| entry.line),
+                line: batch.entries.iter().last().map_or(0, |entry| entry.line),
                 problem,
             }
             .into());

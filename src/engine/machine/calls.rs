@@ -10,7 +10,7 @@ use crate::memory::{AccessKind, Address, Memory, Size, Trap};
 use crate::session::{NameId, Touch};
 
 impl Machine {
-    #[inline]
+    #[inline(always)]
     pub(super) fn alloc(&mut self, mut new: Allocation, recorded: Option<Address>) -> Result<(), Trap> {
         self.counters.allocs += 1;
         let outcome = self.place(&mut new);
@@ -54,7 +54,7 @@ impl Machine {
         self.give_back(&old, old.address)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn free(&mut self, name: NameId, offset: Size) -> Result<(), Trap> {
         self.counters.frees += 1;
         let Some((id, old)) =
@@ -71,7 +71,7 @@ impl Machine {
     /// Writes `byte`, or reads if there is none.
     pub(super) fn touch(&mut self, name: NameId, touch: Touch, byte: Option<u8>) -> Result<(), Trap> {
         let kind = if byte.is_some() { AccessKind::Write } else { AccessKind::Read };
-        let target = self.named(name).copied().filter(|target| !target.address.is_null());
+        let target = self.named(name).filter(|target| !target.address.is_null());
         let Some(target) = target else { return Err(Trap::Unmapped(kind, Address::NULL)) };
         let extent = target.address.offset(touch.offset).extent(touch.len);
         if !target.is_live() || !touch.fits(target.size) {
@@ -88,7 +88,7 @@ impl Machine {
     }
 
     /// Asks the allocator, and then the heap if it passes. The address stays null if neither serves.
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, new: &mut Allocation) -> Result<(), Trap> {
         let placement;
         (placement, new.context) = self.model.on_alloc(&mut self.mem, new.size)?;
@@ -109,9 +109,9 @@ impl Machine {
     }
 
     /// Enters an allocation in the books.
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, new: Allocation, recorded: Option<Address>) {
-        let id = self.ledger.bind(new);
+        let id = self.ledger.bind(&new);
         if !new.is_live() {
             return;
         }
@@ -124,7 +124,7 @@ impl Machine {
     }
 
     /// Takes a live allocation off the books. The allocator is not told.
-    #[inline]
+    #[inline(always)]
     pub(super) fn end(&mut self, id: Id, old: &Allocation, how: Ending) {
         self.ledger.end(id, self.now, how);
         self.counters.remove_live(old.size, old.is_pooled().then(|| self.granted(old)));
@@ -132,7 +132,7 @@ impl Machine {
         self.note_watched(&Allocation { ended: Some((self.now, how)), ..*old });
     }
 
-    #[inline]
+    #[inline(always)]
     fn note_watched(&mut self, record: &Allocation) {
         if !self.watch.0.is_empty() && self.watch.0.intersects(record.address.extent(self.granted(record))) {
             self.watch.1.push(*record);
@@ -140,7 +140,7 @@ impl Machine {
     }
 
     /// Passes `address` to the allocator's free, right or wrong.
-    #[inline]
+    #[inline(always)]
     pub(super) fn give_back(&mut self, old: &Allocation, address: Address) -> Result<(), Trap> {
         let block = Block { address, size: old.size, context: old.context };
         if self.model.on_free(&mut self.mem, block)? == Freed::Fallback {

@@ -14,14 +14,14 @@ use crate::session::NameId;
 
 impl Machine {
     /// What a free or realloc acts on, after reporting whatever is wrong with it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn target_of_free(
         &mut self,
         call: &'static str,
         name: NameId,
         offset: Size,
     ) -> Option<(Id, Allocation)> {
-        let found = self.ledger.named(name).map(|(id, record)| (id, *record));
+        let found = self.ledger.named(name);
         if found.is_none_or(|(_, target)| target.ended.is_some() || offset != Size::ZERO) {
             self.bad_free(call, name, offset, found.map(|(_, target)| target));
         }
@@ -44,7 +44,7 @@ impl Machine {
     pub(super) fn owner_of(&mut self, extent: Extent, except: &Allocation) -> Option<Allocation> {
         let mut owners =
             self.watchdog.addresses(&self.ledger).intersecting(extent).filter_map(|id| self.ledger.get(id));
-        owners.find(|owner| owner.born != except.born).copied()
+        owners.find(|owner| owner.born != except.born)
     }
 
     /// Reports a misuse that is about to happen.
@@ -61,7 +61,7 @@ impl Machine {
     #[cold]
     pub(super) fn check_overlap(&mut self, id: Id, new: &Allocation, recorded: Option<Address>) {
         let other = self.watchdog.track_recorded(id, new, recorded).and_then(|other| self.ledger.get(other));
-        if let Some((&other, at)) = other.zip(recorded) {
+        if let Some((other, at)) = other.zip(recorded) {
             self.report(What::Overlap { new: *new, other, place: format!("@{at}") }, new.address, None);
         } else if self.watchdog.tracks_addresses()
             && let Some(other) = self.owner_of(new.extent(), new)

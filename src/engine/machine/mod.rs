@@ -133,16 +133,16 @@ impl Machine {
     }
 
     /// What a name points to, which may be null or have ended.
-    pub fn named(&self, name: NameId) -> Option<&Allocation> {
+    pub fn named(&self, name: NameId) -> Option<Allocation> {
         self.ledger.named(name).map(|(_, record)| record)
     }
 
-    pub fn live(&self) -> impl Iterator<Item = &Allocation> {
+    pub fn live(&self) -> impl Iterator<Item = Allocation> {
         self.ledger.live().map(|(_, record)| record)
     }
 
     /// The live allocations, and the ended ones that a name still points to.
-    pub fn records(&self) -> impl Iterator<Item = &Allocation> {
+    pub fn records(&self) -> impl Iterator<Item = Allocation> {
         self.ledger.records().map(|(_, record)| record)
     }
 
@@ -190,7 +190,7 @@ impl Machine {
     /// Fills every live allocation, as a program would.
     #[cfg(test)]
     pub(super) fn scribble(&mut self) {
-        for (_, record) in self.ledger.list_live() {
+        for (_, record) in self.ledger.live().collect::<Vec<_>>() {
             self.mem.fill(record.address.extent(record.size), 0xEE).unwrap();
         }
     }

@@ -31,7 +31,7 @@ impl Machine {
             }
             outcome = outcome.and(closed);
         }
-        for (id, old) in self.ledger.list_live() {
+        for (id, old) in self.ledger.live().collect::<Vec<_>>() {
             self.end(id, &old, Ending::Reset);
             self.mem.heap_free(old.extent());
         }
@@ -43,7 +43,7 @@ impl Machine {
 
     fn close_scope(&mut self, how: Ending) -> Result<(), Trap> {
         let (depth, scope) = (self.scopes.len(), self.scopes.pop().unwrap_or_default());
-        let record = |&id: &Id| Some((id, *self.ledger.get(id).filter(|record| record.is_live())?));
+        let record = |&id: &Id| Some((id, self.ledger.get(id).filter(|record| record.is_live())?));
         let live: Vec<(Id, Allocation)> = scope.iter().rev().filter_map(record).collect();
         if self.design.scoped {
             live.iter().for_each(|(id, old)| self.end(*id, old, how));
@@ -67,7 +67,7 @@ impl Machine {
         let scope = Rc::make_mut(scope);
         // Dropping the dead before growing keeps the list in step with the live set.
         if scope.len() == scope.capacity() && scope.len() >= 1024 {
-            scope.retain(|&id| self.ledger.get(id).is_some_and(Allocation::is_live));
+            scope.retain(|&id| self.ledger.get(id).is_some_and(|record| record.is_live()));
             scope.reserve(scope.len());
         }
         scope.push(id);

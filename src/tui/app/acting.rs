@@ -62,7 +62,7 @@ impl App {
             ),
             Some(None) => "That is not a live object. Esc deselects.".into(),
         })?;
-        if scene.machine().named(target.name) != Some(&target) {
+        if scene.machine().named(target.name) != Some(target) {
             return Err(format!(
                 "This object has leaked: {} now names another, so nothing can free it.",
                 catalog.name(target.name)

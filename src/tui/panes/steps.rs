@@ -91,7 +91,7 @@ pub(super) fn sentences(scene: &Scene, catalog: &Catalog) -> Vec<(String, bool)>
         let place = scene
             .piece_at(new.address)
             .map_or_else(|| scene.mem().place(new.address), |piece| scene.title_of(&piece));
-        let granted = machine.granted(new);
+        let granted = machine.granted(&new);
         let rounding = if granted == new.size {
             String::new()
         } else {

@@ -118,10 +118,11 @@ impl Scene {
     pub fn piece_at(&self, at: Address) -> Option<Piece> {
         if Sandbox::is_heap(at) {
             let named = self.frame.entry.as_ref().and_then(|entry| self.machine().named(entry.op.name()?));
-            let known = self.fallbacks.iter().chain(named).find(|record| record.extent().contains(at));
+            let known =
+                self.fallbacks.iter().copied().chain(named).find(|record| record.extent().contains(at));
             let record =
                 known.or_else(|| self.machine().live().find(|record| record.extent().contains(at)))?;
-            return Some(Piece::new(record.extent(), Role::Free).holding(&[*record]));
+            return Some(Piece::new(record.extent(), Role::Free).holding(&[record]));
         }
         let detail = self.detail_at(at)?;
         // A gap between objects is known only by its neighbours.
