@@ -7,12 +7,18 @@ use crate::allocators::{Demand, Spec};
 use crate::memory::Size;
 use crate::session::Script;
 
-/// The memory that checkpoints may take, per operation between them.
-const CHECKPOINT_BYTES_PER_OP: usize = 34;
+/// The memory that checkpoints may take in all, per operation.
+const CHECKPOINT_BUDGET: usize = 36;
+/// What a checkpoint usually costs at most, per operation since the one before. The rest of the budget
+/// is saved for stretches that touch everything, such as the frees at a program's end.
+const USUAL_RATE: usize = 22;
+/// What it may cost out of those savings, once it would spare a replay of `LONG_STRETCH` operations.
+const SAVINGS_RATE: usize = 512;
+const LONG_STRETCH: u32 = 1 << 16;
 /// The least effort between two checkpoints: about half a millisecond's worth.
 const CHECKPOINT_EFFORT: u64 = 1 << 16;
 /// A replay leaves copies this far before its target, so that stepping back from there is quick.
-const TRAIL_DISTANCES: [u32; 4] = [1 << 15, 1 << 10, 1 << 5, 0];
+const TRAIL_DISTANCES: [u32; 3] = [1 << 11, 1 << 6, 0];
 const TRAIL_LENGTH: usize = 8;
 const MOST_SAMPLES: usize = 2048;
 
@@ -72,6 +78,7 @@ pub struct Timeline {
     checkpoints: Vec<Machine>,
     /// The position at which to think about the next one.
     next_checkpoint: u32,
+    checkpoint_bytes: usize,
     trail: Vec<Machine>,
     faults: FaultLog,
     /// One for every 2^`sample_shift` positions.
@@ -92,6 +99,7 @@ impl Timeline {
             sample_shift: 0,
             checkpoints: vec![start.clone()],
             next_checkpoint: 0,
+            checkpoint_bytes: 0,
             frontier: start,
             trail: Vec::new(),
             faults: FaultLog::default(),
@@ -153,7 +161,7 @@ impl Timeline {
 
     /// The state at `target`, or `None` if time ran out on the way. Asking again goes on from there.
     pub fn machine_at(&mut self, script: &Script, target: u32, deadline: Deadline) -> Option<Machine> {
-        if !self.scan(script, target.saturating_sub(TRAIL_DISTANCES[1]), deadline) {
+        if !self.scan(script, target.saturating_sub(TRAIL_DISTANCES[0]), deadline) {
             return None;
         }
         let mut machine = self.nearest(target).clone();
@@ -202,6 +210,7 @@ impl Timeline {
             let kept = self.frontier.position();
             self.checkpoints.retain(|other| other.position() <= kept);
             self.next_checkpoint = kept;
+            self.checkpoint_bytes = self.checkpoint_bytes.min(CHECKPOINT_BUDGET * kept as usize);
             self.faults.truncate(kept);
             self.samples.truncate((kept >> self.sample_shift) as usize);
             self.samples.push(Sample::of(&self.frontier));
@@ -239,14 +248,18 @@ impl Timeline {
     fn consider_checkpoint(&mut self) {
         let (position, last) = (self.frontier.position(), &self.checkpoints[self.checkpoints.len() - 1]);
         self.next_checkpoint = position + 256;
-        if effort(&self.frontier) - effort(last) >= CHECKPOINT_EFFORT {
-            let ops_to_pay = (self.frontier.unshared_bytes() / CHECKPOINT_BYTES_PER_OP).min(1 << 30) as u32;
-            if position - last.position() >= ops_to_pay {
-                self.checkpoints.push(self.frontier.clone());
-            } else {
-                self.next_checkpoint =
-                    self.next_checkpoint.max(last.position() + ops_to_pay + ops_to_pay / 16);
-            }
+        if effort(&self.frontier) - effort(last) < CHECKPOINT_EFFORT {
+            return;
+        }
+        let (bytes, stretch) = (self.frontier.unshared_bytes(), position - last.position());
+        let has_savings = self.checkpoint_bytes + bytes <= CHECKPOINT_BUDGET * position as usize;
+        let rate = if has_savings && stretch >= LONG_STRETCH { SAVINGS_RATE } else { USUAL_RATE };
+        if bytes <= rate * stretch as usize {
+            self.checkpoints.push(self.frontier.clone());
+            self.checkpoint_bytes += bytes;
+        } else {
+            // Measuring takes time too.
+            self.next_checkpoint += stretch / 4;
         }
     }
 }

@@ -23,6 +23,11 @@ impl<'a> Pen<'a> {
         Self { area: area.intersection(buffer.area), buffer, x: 0, y: 0 }
     }
 
+    /// A pen that moves as if it wrote, to find out how much room something takes.
+    pub fn dry(nowhere: &'a mut Buffer, width: usize, height: usize) -> Self {
+        Self { area: Rect::new(0, 0, width as u16, height as u16), buffer: nowhere, x: 0, y: 0 }
+    }
+
     pub fn width(&self) -> usize {
         self.area.width.into()
     }
@@ -48,7 +53,7 @@ impl<'a> Pen<'a> {
 
     pub fn part(&mut self, x: usize, y: usize, width: usize, height: usize) -> Pen<'_> {
         let area = self.rect(x, y, width, height);
-        Pen::new(self.buffer, area)
+        Pen { buffer: self.buffer, area, x: 0, y: 0 }
     }
 
     pub fn at(&mut self, x: usize, y: usize) -> &mut Self {
@@ -68,7 +73,7 @@ impl<'a> Pen<'a> {
     pub fn put(&mut self, text: impl AsRef<str>, style: Style) -> &mut Self {
         let (text, room) = (text.as_ref(), self.columns_left());
         let columns = width(text);
-        if room > 0 && self.rows_left() > 0 {
+        if room > 0 && self.rows_left() > 0 && !self.buffer.area.is_empty() {
             let Position { x, y } = self.rect(self.x, self.y, 1, 1).as_position();
             let shortened = (columns > room).then(|| clipped(text, room));
             self.buffer.set_stringn(

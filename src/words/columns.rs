@@ -4,7 +4,12 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 pub fn width(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.graphemes(true).map(UnicodeWidthStr::width).sum() }
+    // Arrows, lines and blocks are most of what is not ASCII, and each takes one column.
+    if text.chars().all(|c| c.is_ascii() || matches!(c, '·' | '←'..='↓' | '─'..='◯')) {
+        text.chars().count()
+    } else {
+        text.graphemes(true).map(UnicodeWidthStr::width).sum()
+    }
 }
 
 /// The longest start of `text` that fits.

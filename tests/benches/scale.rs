@@ -19,19 +19,25 @@ fn shell(folder: &Path, command: &str) -> Ran {
     finish(Command::new("sh").args(["-c", command]).env("P", BINARY).current_dir(folder), "")
 }
 
-/// The median of five runs: seconds, and peak megabytes.
-fn measure(folder: &Path, command: &str) -> (f64, f64) {
-    let run = |_| {
+/// Runs the commands in turn, five times over, and prints each one's median time and memory.
+fn measure(folder: &Path, commands: &[String]) {
+    let run = |command: &String| {
         let start = Instant::now();
         let ran = shell(folder, &format!("/usr/bin/time -f %M {command} > /dev/null"));
-        (
-            start.elapsed().as_secs_f64(),
-            ran.err.lines().last().and_then(|line| line.parse::<f64>().ok()).expect(command) * 1024.0 / 1e6,
-        )
+        let kilobytes: f64 = ran.err.lines().last().and_then(|line| line.parse().ok()).expect(command);
+        (start.elapsed(), kilobytes * 1024.0 / 1e6)
     };
-    let mut runs: Vec<(f64, f64)> = (0..5).map(run).collect();
-    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    runs[2]
+    let rounds: Vec<Vec<_>> = (0..5).map(|_| commands.iter().map(run).collect()).collect();
+    for (index, command) in commands.iter().enumerate() {
+        let mut runs: Vec<_> = rounds.iter().map(|round| round[index]).collect();
+        runs.sort_by_key(|(time, _)| *time);
+        println!(
+            "{}: {:.2} s, {:.0} MB",
+            command.replace("$P", "poolscope"),
+            runs[2].0.as_secs_f64(),
+            runs[2].1
+        );
+    }
 }
 
 fn report(what: &str, mut times: Vec<Duration>) {
@@ -67,7 +73,9 @@ fn inspect(folder: &Path, trace: &str, spec: &str, ops: u64) {
     terminal.sees("measured");
     let (mut jumps, mut steps, mut frames) = (Vec::new(), Vec::new(), Vec::new());
     for round in 1..=40 {
-        let target = ops * (round * 37 % 101) / 101 + 100;
+        // The end, where the program frees everything, is the hardest and gets its share.
+        let target =
+            if round % 8 == 0 { ops - ops * round / 1000 } else { ops * (round * 37 % 101) / 101 + 100 };
         terminal.press(&format!(":goto {target}")).sees(&format!(":goto {target}"));
         jumps.push(time_to(&mut terminal, "\r", target));
         steps.extend((1..=40).map(|back| time_to(&mut terminal, "h", target - back)));
@@ -112,15 +120,14 @@ fn main() {
         "{ops} operations, {:.0} MB live at the peak",
         totals["peak_live_bytes"].as_f64().unwrap() / 1e6
     );
-    println!("heaptrack_print: {:.2} s", measure(folder, &format!("heaptrack_print {trace}")).0);
-    for spec in ["freelist", "freelist:unit=64"] {
-        let (seconds, megabytes) = measure(folder, &format!("$P run {trace} -a {spec}"));
-        println!("{spec}\n  run: {seconds:.2} s, {megabytes:.0} MB");
+    let specs = ["freelist", "freelist:unit=64"];
+    let runs = specs.map(|spec| format!("$P run {trace} -a {spec}"));
+    measure(folder, &[&[format!("heaptrack_print {trace}")], &runs[..]].concat());
+    for spec in specs {
+        println!("the inspector, on {spec}");
         inspect(folder, &trace, spec, ops);
     }
     let record = format!("MALLOC_TRACE=mtrace.log LD_PRELOAD=libc_malloc_debug.so.0 ./churn {}", 500_000);
     shell(folder, &format!("cc -o churn {} && {record}", project("tests/programs/churn.c").display()));
-    let [theirs, ours] =
-        ["mtrace mtrace.log", "$P run mtrace.log -a freelist"].map(|command| measure(folder, command).0);
-    println!("an mtrace log of a million lines: mtrace {theirs:.2} s, run {ours:.2} s");
+    measure(folder, &["mtrace mtrace.log", "$P run mtrace.log -a freelist"].map(String::from));
 }

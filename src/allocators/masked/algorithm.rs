@@ -76,6 +76,10 @@ impl MaskedPool {
         mem.store(block + CHAIN, at)?;
         mem.store(block + USED, used.wrapping_sub(1))?;
         mem.step(Step::Pushed { at, block, used: used.wrapping_sub(1) })?;
+        // One comparison rules out both a block that was full and one that is now empty.
+        if used.wrapping_sub(2) < self.ordinary_counts {
+            return Ok(());
+        }
         if used == self.capacity {
             LINKS.push(mem, &mut self.head, block)?;
             mem.step(Step::Relisted { block })?;

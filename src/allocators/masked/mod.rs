@@ -45,6 +45,8 @@ pub struct MaskedPool {
     first: Size,
     /// Units in a block; at least 1.
     capacity: u32,
+    /// How many counts lie strictly between 1 and `capacity`.
+    ordinary_counts: u32,
 }
 
 fn suit(demand: &Demand) -> Vec<(&'static str, u64)> {
@@ -62,7 +64,15 @@ impl MaskedPool {
     }
 
     fn new(unit: Size, block: Size, first: Size) -> Self {
-        Self { head: Address::NULL, unit, block, first, capacity: ((block - first) / unit) as u32 }
+        let capacity = ((block - first) / unit) as u32;
+        Self {
+            head: Address::NULL,
+            unit,
+            block,
+            first,
+            capacity,
+            ordinary_counts: capacity.saturating_sub(2),
+        }
     }
 
     fn from_options(options: &mut Options) -> Result<Self, SpecError> {

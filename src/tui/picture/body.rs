@@ -82,10 +82,13 @@ impl<'a> Body<'a> {
 
     /// Lays the rows out without drawing their contents.
     fn rehearse(&self, anchor: Anchor) -> Shown {
-        let area = ratatui::layout::Rect::new(0, 0, self.width as u16, self.height as u16);
-        let mut buffer = ratatui::buffer::Buffer::empty(area);
+        let mut nowhere = ratatui::buffer::Buffer::default();
         self.run(
-            &mut Painter { view: self.view, pen: Pen::new(&mut buffer, area), spots: &mut Vec::new() },
+            &mut Painter {
+                view: self.view,
+                pen: Pen::dry(&mut nowhere, self.width, self.height),
+                spots: &mut Vec::new(),
+            },
             anchor,
             false,
         )
