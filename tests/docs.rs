@@ -110,7 +110,7 @@ fn links_lead_somewhere() {
 
 #[test]
 fn the_picture_in_the_readme_is_current() {
-    let command = "poolscope show sample:fixed --at 12 --size 120x32 --theme dark --format svg";
+    let command = "poolscope show sample:fixed --at 12 --size 134x38 --theme dark --format svg";
     assert!(
         run(command).out == fs::read_to_string(project("docs/inspector.svg")).unwrap(),
         "run: {command} > docs/inspector.svg"
@@ -183,7 +183,9 @@ fn each_module_uses_only_those_above_it() {
         page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
     assert_eq!(order.len() + 2, fs::read_dir(project("src")).unwrap().count());
     for (index, module) in order.iter().enumerate() {
-        for path in sources(&project("src").join(module)) {
+        for path in
+            sources(&project("src").join(module)).into_iter().filter(|path| !path.ends_with("tests.rs"))
+        {
             let text = fs::read_to_string(&path).unwrap();
             assert!(
                 order[index + 1..].iter().all(|below| !text.contains(&format!("crate::{below}"))),

@@ -118,6 +118,8 @@ pub struct Chain {
     pub name: String,
     pub nodes: Vec<Extent>,
     pub end: ChainEnd,
+    /// Whether its nodes differ in size, so that their sizes are worth showing.
+    pub mixes_sizes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +156,7 @@ impl Chain {
             nodes.push(extent);
             at = next;
         };
-        Self { name: name.into(), nodes, end }
+        Self { name: name.into(), nodes, end, mixes_sizes: false }
     }
 
     /// Follows a list whose nodes are whole regions, linked by the pointer at `link`.

@@ -243,6 +243,11 @@ impl Spec {
         Self::check(Options::parse(design, &words.join(" "))?)
     }
 
+    /// The allocator with options that fit the screen.
+    pub fn small(design: &'static Design) -> Self {
+        Self::suited(design, &Demand::idle(Size(16))).expect("every allocator takes a unit of 16")
+    }
+
     /// The same allocator with some options changed.
     pub fn with(&self, changes: &str) -> Result<Self, SpecError> {
         let mut options = self.0.clone();

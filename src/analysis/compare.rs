@@ -1,8 +1,9 @@
 //! One workload on one allocator, in the figures that compare it with others.
 
-use super::{Monitor, in_parallel};
-use crate::allocators::{DESIGNS, Demand, Design, Spec};
+use super::{Monitor, Profile, in_parallel};
+use crate::allocators::{DESIGNS, Design, Spec};
 use crate::engine::{Counters, Machine};
+use crate::memory::Size;
 use crate::session::OpLog;
 use crate::words::{grouped, percent};
 
@@ -15,8 +16,9 @@ pub struct Score {
     pub is_complete: bool,
 }
 
-/// Every allocator: the one in use as it is, and the others with options that suit the demand.
-pub fn lineup(in_use: Option<&Spec>, demand: &Demand) -> Vec<Spec> {
+/// Every allocator: the one in use as it is, and the others with options that suit the operations.
+pub fn lineup(in_use: Option<&Spec>, unit: Size, ops: &OpLog) -> Vec<Spec> {
+    let demand = &Profile::of(ops, unit).demand(unit);
     let spec = |design: &&'static Design| {
         in_use
             .filter(|spec| spec.design().name == design.name)

@@ -137,11 +137,12 @@ impl Profile {
         requests as f64 / self.counters.requests().max(1) as f64
     }
 
-    /// The small size classes that each take at least a twentieth of the requests, the busiest first.
+    /// Up to five small size classes that each take at least a twentieth of the requests, the busiest first.
     pub fn hot_sizes(&self) -> Vec<(Size, Share)> {
         let small = self.sizes.range(..=Size(LARGEST_POOLED)).map(|(&class, &share)| (class, share));
         let mut hot: Vec<_> = small.filter(|(_, share)| self.share(share.requests) >= 0.05).collect();
         hot.sort_by_key(|(_, share)| Reverse(share.requests));
+        hot.truncate(5);
         hot
     }
 

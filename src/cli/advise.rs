@@ -59,6 +59,11 @@ fn lifetime(share: &Share) -> String {
     share.mean_lifetime().map_or("never freed".into(), |ops| format!("lives {}", counted(ops, "op")))
 }
 
+fn span_of_ops(power: u32) -> String {
+    let most = 10_u64.pow(power);
+    if power == 0 { "1 op".into() } else { format!("{} to {} ops", grouped(most / 10 + 1), grouped(most)) }
+}
+
 fn sizes(share: &Share) -> String {
     if share.smallest == share.largest {
         share.largest.to_string()
@@ -83,9 +88,7 @@ fn write_histograms(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
     writeln!(out, "\nSizes")?;
     write_table(out, "rrrll", &rows)?;
 
-    let freed = (0..)
-        .zip(profile.lifetimes)
-        .map(|(power, count)| (format!("up to {}", counted(10_u64.pow(power), "op")), count));
+    let freed = (0..).zip(profile.lifetimes).map(|(power, count)| (span_of_ops(power), count));
     let all =
         freed.chain([("never freed singly".into(), profile.never_freed())]).filter(|(_, count)| *count > 0);
     writeln!(out, "\nLifetimes")?;

@@ -10,7 +10,7 @@ use super::args::Reading;
 use super::output::{bar, tell, write_json, write_table};
 use super::progress::{load, watching};
 use crate::allocators::Spec;
-use crate::analysis::{Profile, lineup};
+use crate::analysis::lineup;
 use crate::bench::{Contender, Effort, Standing, Workload, contenders_for_script, race};
 use crate::words::{counted, grouped, percent};
 
@@ -71,9 +71,8 @@ fn trace_heat(args: &Bench, file: &std::path::Path) -> Result<(String, String, V
     let mut ops = load(&mut trace)?.ops;
     let len = ops.len();
     ops.truncate(if args.quick { 300_000 } else { 5_000_000 });
-    let unit = trace.spec.as_ref().and_then(Spec::unit).unwrap_or(trace.common_size);
     let specs = if args.allocators.is_empty() {
-        lineup(trace.spec.as_ref(), &Profile::of(&ops, unit).demand(unit))
+        lineup(trace.spec.as_ref(), trace.unit(), &ops)
     } else {
         args.allocators.clone()
     };

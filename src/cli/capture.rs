@@ -101,7 +101,7 @@ pub fn capture(args: Capture) -> Outcome {
     std::fs::rename(trace.path(), &output).map_err(unwritable)?;
     drop(folder);
     Trace::open(Input::open(&output)?, Settings::default())?;
-    tell(format_args!("\nThe trace is in {0}. Next: poolscope advise {0}", shown_path(&output)));
+    tell(format_args!("\nThe trace has been moved to {0}. Next: poolscope advise {0}", shown_path(&output)));
     if args.no_open || !io::stdout().is_terminal() {
         return Ok(ExitCode::SUCCESS);
     }

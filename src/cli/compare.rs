@@ -10,7 +10,7 @@ use super::args::Reading;
 use super::output::{write_json, write_table};
 use super::progress::{load, replaying, watching};
 use crate::allocators::Spec;
-use crate::analysis::{Profile, Score, lineup, score_all};
+use crate::analysis::{Score, lineup, score_all};
 use crate::words::counted;
 
 /// Replay one workload on every allocator, side by side
@@ -38,8 +38,7 @@ pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
         if !args.allocators.is_empty() {
             return score_all(&args.allocators, &ops, u64::MAX, monitor);
         }
-        let unit = trace.spec.as_ref().and_then(Spec::unit).unwrap_or(trace.common_size);
-        let specs = lineup(trace.spec.as_ref(), &Profile::of(&ops, unit).demand(unit));
+        let specs = lineup(trace.spec.as_ref(), trace.unit(), &ops);
         score_all(&specs, &ops, u64::MAX, monitor)
     });
     if args.json {

@@ -8,9 +8,8 @@ use std::time::Duration;
 use super::args::{Appearance, Reading};
 use super::output::{refuse_same_file, tell};
 use super::{Failure, Outcome};
-use crate::allocators::{DESIGNS, Demand, Spec};
+use crate::allocators::{DESIGNS, Spec};
 use crate::engine::Deadline;
-use crate::memory::Size;
 use crate::session::{Recorder, Script, SessionDir, state_dir};
 use crate::tui::{self, App, Keeper, Session};
 
@@ -45,11 +44,6 @@ impl Inspect {
     }
 }
 
-/// The allocator with options that fit the screen.
-pub fn small(design: &'static crate::allocators::Design) -> Spec {
-    Spec::suited(design, &Demand::idle(Size(16))).expect("every allocator takes a unit of 16")
-}
-
 pub fn need_terminal() -> Result<(), Failure> {
     let hint = "the inspector needs a terminal; `poolscope run FILE` prints a report, and `poolscope show FILE` one frame";
     if io::stdout().is_terminal() { Ok(()) } else { Err(Failure::Unusable(hint.into())) }
@@ -69,8 +63,8 @@ pub fn inspect(args: &Inspect) -> Outcome {
     // A bare name with no file means that allocator at a size that fits the screen.
     let empty = || {
         args.allocator.clone().map_or_else(
-            || small(DESIGNS[0]),
-            |spec| if spec.is_unset() { small(spec.design()) } else { spec },
+            || Spec::small(DESIGNS[0]),
+            |spec| if spec.is_unset() { Spec::small(spec.design()) } else { spec },
         )
     };
     let spec = choice.as_ref().map_or_else(empty, |choice| choice.spec.clone());

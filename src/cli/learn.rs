@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use super::args::Appearance;
-use super::inspect::{need_terminal, present, small};
+use super::inspect::{need_terminal, present};
 use super::output::write_table;
 use super::{Failure, Outcome};
 use crate::allocators::{DESIGNS, Spec};
@@ -26,6 +26,9 @@ pub struct Learn {
     /// Print one lesson a line
     #[arg(long, conflicts_with = "lesson")]
     list: bool,
+    /// Start the lesson at its first page
+    #[arg(long, requires = "lesson")]
+    restart: bool,
     /// Only check the lesson, and print the engine's answers to its questions
     #[arg(long, requires = "lesson")]
     check: bool,
@@ -81,7 +84,8 @@ fn find(wanted: &str) -> Result<Lesson, Failure> {
 fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
     need_terminal()?;
     let keeper = Keeper::new(Recorder::in_dir(SessionDir(state_dir())), None);
-    let mut app = App::new(Session::new(small(DESIGNS[0]), Script::default(), keeper), looks, state_dir());
+    let mut app =
+        App::new(Session::new(Spec::small(DESIGNS[0]), Script::default(), keeper), looks, state_dir());
     match lesson {
         Some(lesson) => app.start_lesson(lesson),
         None => app.open_course_menu(),
@@ -105,6 +109,10 @@ pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
             let rows: Vec<_> = (1..).zip(lessons::built_in()).map(row).collect();
             crate::words::table("llll", &rows).iter().try_for_each(|line| writeln!(out, "{line}"))?;
         }
+        Some(lesson) if args.restart => {
+            Progress::save(state_dir().as_deref(), &lesson, 0);
+            return open(Some(lesson), args.appearance.looks());
+        }
         lesson => return open(lesson, args.appearance.looks()),
     }
     Ok(ExitCode::SUCCESS)
@@ -112,7 +120,7 @@ pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
 
 pub fn practice(args: &Practice, out: &mut impl Write) -> Outcome {
     let spec =
-        if args.allocator.is_unset() { small(args.allocator.design()) } else { args.allocator.clone() };
+        if args.allocator.is_unset() { Spec::small(args.allocator.design()) } else { args.allocator.clone() };
     let lesson = lessons::practice(&spec, args.seed, args.count.into())
         .map_err(|error| Failure::Unusable(error.to_string()))?;
     match (args.print, args.key) {

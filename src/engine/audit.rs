@@ -12,7 +12,7 @@ pub(super) fn audit_cost(machine: &Machine) -> u64 {
     let regions = machine.mem().tally().regions() * (4 + machine.model().weight() as u64 / 1024);
     // Every chained node was written at some time, and takes at least two bytes.
     let nodes = machine.mem().tally().writes.min(machine.usage().free.0 / 2);
-    regions + nodes + machine.counters().live_objects
+    regions + nodes + 2 * machine.counters().live_objects
 }
 
 /// The breaks that a decoder finds by itself in an outline and in some of its regions.

@@ -7,7 +7,7 @@ use super::{Allocation, Ending, Moment};
 use crate::memory::{AccessKind, Address, Size};
 use crate::session::{Catalog, NameId, Touch};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FaultKind {
     DoubleFree,
     InvalidFree,
@@ -148,17 +148,6 @@ impl Fault {
         beats.push((self.at, format!("{}: {}", self.kind(), self.headline(catalog))));
         beats.sort_by_key(|(at, _)| at.op);
         beats
-    }
-
-    /// Groups faults into runs in which each causes the next, so that the last one's story tells all.
-    pub fn episodes(faults: &[Rc<Self>]) -> impl Iterator<Item = &[Rc<Self>]> {
-        faults.chunk_by(|earlier, later| later.cause.as_ref() == Some(earlier))
-    }
-
-    pub fn episode_title(episode: &[Rc<Self>]) -> String {
-        let parts: Vec<String> =
-            episode.iter().map(|fault| format!("{} at {}", fault.kind(), fault.at.op)).collect();
-        parts.join(", then ")
     }
 
     /// The headline and the story on one line.

@@ -123,6 +123,8 @@ pub struct Id {
 #[derive(Clone, Debug)]
 pub struct Shard {
     number: u32,
+    /// Whether it is among the ledger's `busy` shards.
+    is_busy: bool,
     names: [Option<Key>; SHARD],
     /// Every live allocation, and every ended one that a name still points to.
     records: SlotMap<Key, Record>,
@@ -138,6 +140,8 @@ impl Shard {
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
     shards: Vec<Rc<Shard>>,
+    /// The shards that have had an allocation since the last reset, which spares the next a look at the rest.
+    busy: Vec<u32>,
 }
 
 impl Ledger {
@@ -174,6 +178,9 @@ impl Ledger {
             self.add_shards(number);
         }
         let shard = Rc::make_mut(&mut self.shards[number]);
+        if !std::mem::replace(&mut shard.is_busy, true) {
+            self.busy.push(shard.number);
+        }
         let name = &mut shard.names[record.place()];
         if let Some(old) = name.filter(|&old| !shard.records[old].unpack(0).is_live()) {
             shard.records.remove(old);
@@ -181,9 +188,22 @@ impl Ledger {
         Id { shard: number as u32, key: *name.insert(shard.records.insert(record)) }
     }
 
+    /// Lists the live allocations for a reset, which must end them all.
+    pub fn live_for_reset(&mut self) -> Vec<(Id, Allocation)> {
+        let mut live = Vec::new();
+        for number in self.busy.drain(..) {
+            let shard = Rc::make_mut(&mut self.shards[number as usize]);
+            shard.is_busy = false;
+            live.extend(shard.records().filter(|(_, record)| record.is_live()));
+        }
+        live
+    }
+
     #[cold]
     fn add_shards(&mut self, last: usize) {
-        let empty = |number| Rc::new(Shard { number, names: [None; SHARD], records: SlotMap::with_key() });
+        let empty = |number| {
+            Rc::new(Shard { number, is_busy: false, names: [None; SHARD], records: SlotMap::with_key() })
+        };
         self.shards.extend((self.shards.len() as u32..=last as u32).map(empty));
     }
 

@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Allocation, Fault, Machine};
+use super::{Allocation, Fault, Machine, Moment};
 use crate::memory::Size;
 use crate::session::{Catalog, SiteId};
-use crate::words::grouped;
+use crate::words::{counted, grouped};
 
 /// The first faults of a replay, in order. The machine counts them all.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +35,53 @@ impl FaultLog {
 
     pub(super) fn truncate(&mut self, position: u32) {
         self.0.truncate(self.up_to(position).len());
+    }
+
+    /// The faults, grouped by the misuse that they come from.
+    pub fn episodes(&self) -> Vec<Episode<'_>> {
+        let (mut episodes, mut by_root) = (Vec::<Episode>::new(), FxHashMap::default());
+        for fault in &self.0 {
+            let root =
+                std::iter::successors(Some(fault), |fault| fault.cause.as_ref()).last().unwrap_or(fault);
+            // Replay can make the same fault anew, so it is known by its place and not by its pointer.
+            let index = *by_root.entry((root.at.op, root.kind())).or_insert(episodes.len());
+            if index == episodes.len() {
+                episodes.push(Episode { thread: Vec::new(), faults: 0, last: fault.at });
+            }
+            let episode = &mut episodes[index];
+            if episode.thread.last().is_none_or(|last| fault.cause.as_deref() == Some(last)) {
+                episode.thread.push(fault);
+            }
+            (episode.faults, episode.last) = (episode.faults + 1, fault.at);
+        }
+        episodes
+    }
+}
+
+/// A misuse, and all that comes of it.
+pub struct Episode<'a> {
+    /// The misuse, its first effect, the first effect of that, and so on.
+    thread: Vec<&'a Fault>,
+    pub faults: u64,
+    last: Moment,
+}
+
+impl Episode<'_> {
+    pub fn title(&self) -> String {
+        let parts: Vec<String> =
+            self.thread.iter().map(|fault| format!("{} at {}", fault.kind(), fault.at.op)).collect();
+        parts.join(", then ")
+    }
+
+    pub fn story(&self, catalog: &Catalog) -> Vec<(Moment, String)> {
+        self.thread.last().map(|fault| fault.story(catalog)).unwrap_or_default()
+    }
+
+    /// What the story leaves out.
+    pub fn aftermath(&self) -> Option<String> {
+        let more = self.faults - self.thread.len() as u64;
+        (more > 0)
+            .then(|| format!("and {} from the same cause, up to {}", counted(more, "more fault"), self.last))
     }
 }
 
@@ -76,15 +123,17 @@ impl Leaks {
         leaks
     }
 
-    /// The group as a row: count, size, total, and where it came from.
+    /// The call site, if the trace has them.
+    pub fn origin(&self, catalog: &Catalog) -> Option<String> {
+        let (site, count) = self.site?;
+        let some = if count == self.count { String::new() } else { format!("{} of them ", grouped(count)) };
+        Some(format!("{some}from {}", catalog.site(site)))
+    }
+
+    /// The group as a row: count, size, total, and the oldest.
     pub fn cells(&self, catalog: &Catalog) -> Vec<String> {
-        let site = match self.site {
-            Some((site, count)) if count == self.count => format!(", from {}", catalog.site(site)),
-            Some((site, count)) => format!(", {} from {}", grouped(count), catalog.site(site)),
-            None => String::new(),
-        };
         let first = format!(
-            "{}{} at {}{site}",
+            "{}{} at {}",
             if self.count > 1 { "the first is " } else { "" },
             catalog.name(self.oldest.name),
             self.oldest.born

@@ -8,16 +8,11 @@ static HEAP: Listing = Listing {
     lines: &["p = ::operator new(size) // a fallback", "::operator delete(p)"],
 };
 
-static PROGRAM: Listing = Listing {
-    title: "The program",
-    lines: &[
-        "memset(p + offset, byte, length) // write",
-        "memcpy(out, p + offset, length)  // read",
-        "memcpy(new, old, size)           // realloc",
-        "wcscpy(p, text)                  // str",
-        "free(NULL)                       // does nothing",
-    ],
-};
+static WRITE: Listing = Listing { title: "The program", lines: &["memset(p + offset, byte, length)"] };
+static READ: Listing = Listing { title: "The program", lines: &["memcpy(out, p + offset, length)"] };
+static COPY: Listing = Listing { title: "realloc", lines: &["memcpy(new, old, size) // then free the old"] };
+static TEXT: Listing = Listing { title: "The program", lines: &["wcscpy(p, text)"] };
+static NOTHING: Listing = Listing { title: "The program", lines: &["free(NULL) // does nothing"] };
 
 static SCOPE: Listing = Listing {
     title: "Scope",
@@ -70,7 +65,7 @@ impl Narrate for Step {
             Self::HeapFree { at } => {
                 HEAP.at(1, format!("{} goes to the system heap, and the pool is not touched.", name(at)))
             }
-            Self::Wrote { extent, byte } => PROGRAM.at(
+            Self::Wrote { extent, byte } => WRITE.at(
                 0,
                 format!(
                     "The program fills {} at {} with {byte:#04x}. No allocator is asked.",
@@ -78,22 +73,22 @@ impl Narrate for Step {
                     name(extent.start)
                 ),
             ),
-            Self::Read { extent } => PROGRAM.at(
-                1,
+            Self::Read { extent } => READ.at(
+                0,
                 format!("The program reads {} at {}. No allocator is asked.", extent.len, name(extent.start)),
             ),
             Self::Copied { from, to } => {
-                PROGRAM.at(2, format!("{} are copied from {} to {}.", from.len, name(from.start), name(to)))
+                COPY.at(0, format!("{} are copied from {} to {}.", from.len, name(from.start), name(to)))
             }
-            Self::StoredText { extent } => PROGRAM.at(
-                3,
+            Self::StoredText { extent } => TEXT.at(
+                0,
                 format!(
                     "The text and its terminator are stored at {}: {} of UTF-16.",
                     name(extent.start),
                     extent.len
                 ),
             ),
-            Self::NoAddress => PROGRAM.at(4, "There is no address to free, so the allocator is not called."),
+            Self::NoAddress => NOTHING.at(0, "There is no address to free, so the allocator is not called."),
             Self::Entered { depth } => SCOPE
                 .at(0, format!("Scope {depth} opens. What is allocated in it ends at the matching leave.")),
             Self::Leaving { live } => SCOPE.at(

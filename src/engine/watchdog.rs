@@ -91,6 +91,9 @@ impl Watchdog {
 
     pub fn set_damaged(&mut self, damaged: bool) {
         self.damaged = damaged;
+        if !damaged {
+            self.corruptions.clear();
+        }
     }
 
     pub fn can_afford(&mut self, cost: u64, ops: u32) -> bool {
@@ -101,6 +104,11 @@ impl Watchdog {
             self.audits_skipped += 1;
         }
         affordable
+    }
+
+    /// Describing a break costs far more than visiting an item.
+    pub fn pay_for(&mut self, breaks: &[Break]) {
+        self.audit_spent += 20 * breaks.len() as u64;
     }
 
     #[inline]

@@ -11,6 +11,7 @@ pub(super) const FORMAT: Format = Format { name: "heaptrack", recognises, read }
 
 /// How many frames of a stack make up a call site.
 const SITE_FRAMES: usize = 3;
+const DEEPEST_WRAPPER: usize = 12;
 
 fn recognises(first: &str, _head: &str) -> bool {
     first.strip_prefix("v ").is_some_and(|versions| fields::<2>(versions.as_bytes()).is_some())
@@ -160,7 +161,8 @@ impl Reader {
         sink.push(Op::free(name), line, None)
     }
 
-    /// The innermost frames of a stack, leaving out C++'s `operator new`.
+    /// The innermost frames of a stack, leaving out C++'s `operator new`. Of a run of wrappers
+    /// around malloc only the first is kept, or they would be all that any site showed.
     fn site(&mut self, stack: u64, sink: &mut Sink) -> Option<SiteId> {
         self.stack_sites.resize(self.stacks.len(), None);
         if let Some(site) = *lookup(&self.stack_sites, stack)? {
@@ -168,9 +170,20 @@ impl Reader {
         }
         let callers =
             std::iter::successors(lookup(&self.stacks, stack), |[_, parent]| lookup(&self.stacks, *parent));
-        let frames = callers.take(2 * SITE_FRAMES).map(|[ip, _]| self.frame(*ip));
-        let frames: Vec<String> =
-            frames.skip_while(|frame| frame.starts_with("operator new")).take(SITE_FRAMES).collect();
+        let mut frames = callers
+            .take(DEEPEST_WRAPPER)
+            .map(|[ip, _]| self.frame(*ip))
+            .skip_while(|frame| frame.starts_with("operator new"));
+        let is_wrapper = |frame: &String| {
+            frame.split('(').next().is_some_and(|function| function.to_lowercase().contains("alloc"))
+        };
+        let innermost = frames.next();
+        let skips = innermost.as_ref().is_some_and(is_wrapper);
+        let frames: Vec<String> = innermost
+            .into_iter()
+            .chain(frames.skip_while(|frame| skips && is_wrapper(frame)))
+            .take(SITE_FRAMES)
+            .collect();
         let site = Some(sink.site(&frames.join(" < ")));
         self.stack_sites[stack as usize - 1] = site;
         site

@@ -180,6 +180,11 @@ impl Trace {
         Ok(())
     }
 
+    /// The unit of the file's allocator, or else the commonest size.
+    pub fn unit(&self) -> Size {
+        self.spec.as_ref().and_then(Spec::unit).unwrap_or(self.common_size)
+    }
+
     /// The allocator that was asked for, or else the file's, or else `fixed` with the commonest size.
     pub fn choose(&self, asked: Option<&Spec>) -> Choice {
         let named = asked.or(self.spec.as_ref()).cloned();

@@ -51,7 +51,7 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
                 continue;
             } else if *followed.get_or_insert(pid) != pid {
                 others.insert(pid);
-            } else if !sink.drops(&line) {
+            } else if text.ends_with(')') || !sink.drops(&line) {
                 reader.calls(calls, Call { line: line.number, site: None }, sink)?;
             }
         }

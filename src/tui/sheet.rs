@@ -11,7 +11,7 @@ use super::scene::Role;
 use super::theme::Theme;
 use crate::allocators::Spec;
 use crate::analysis::Score;
-use crate::engine::{Direction, Fault, Leaks, Timeline};
+use crate::engine::{Direction, Leaks, Timeline};
 use crate::session::{KEYWORDS, Script};
 use crate::words::{counted, grouped, table, width, wrap};
 
@@ -134,19 +134,20 @@ impl Sheet {
 
     pub fn faults(screen: u16, theme: Theme, timeline: &Timeline, script: &Script) -> Self {
         let mut sheet = Self::new("Faults and leaks", screen);
-        let (end, faults) = (timeline.frontier(), timeline.faults().all());
+        let (end, faults) = (timeline.frontier(), timeline.faults());
         if end.position() < script.ops.len() {
             sheet.text(
                 &format!("Only the first {} have been replayed.", counted(end.position(), "operation")),
                 theme.write(),
             );
         }
-        if faults.is_empty() {
+        if faults.all().is_empty() {
             sheet.text("No faults.", BOLD);
         }
-        for episode in Fault::episodes(&faults[..faults.len().min(MOST_LISTED)]) {
-            sheet.text(&Fault::episode_title(episode), theme.bad());
-            for (at, beat) in episode[episode.len() - 1].story(&script.catalog) {
+        let episodes = faults.episodes();
+        for episode in episodes.iter().take(MOST_LISTED) {
+            sheet.text(&episode.title(), theme.bad());
+            for (at, beat) in episode.story(&script.catalog) {
                 sheet.entry(
                     &format!("  {:14} ", at.to_string()),
                     &beat,
@@ -154,15 +155,12 @@ impl Sheet {
                     Some(Choice::Position(at.op)),
                 );
             }
+            episode.aftermath().iter().for_each(|aftermath| sheet.entry("  ", aftermath, PLAIN, None));
         }
-        if faults.len() > MOST_LISTED {
-            sheet.text(
-                &format!(
-                    "and {} more; n goes to each in turn",
-                    grouped(end.counters().faults - MOST_LISTED as u64)
-                ),
-                PLAIN,
-            );
+        let untold = end.counters().faults
+            - episodes.iter().take(MOST_LISTED).map(|episode| episode.faults).sum::<u64>();
+        if untold > 0 {
+            sheet.text(&format!("and {} more; n goes to each in turn", grouped(untold)), PLAIN);
         }
         let (leaks, counters) = (Leaks::of(end), end.counters());
         sheet.text("", PLAIN);
@@ -177,6 +175,7 @@ impl Sheet {
         let rows: Vec<_> = leaks.iter().take(MOST_LISTED).map(|leak| leak.cells(&script.catalog)).collect();
         for (line, leak) in table("rlrrl", &rows).iter().zip(&leaks) {
             sheet.row([(format!("  {line}"), PLAIN)], Some(Choice::Position(leak.oldest.born.op)));
+            leak.origin(&script.catalog).iter().for_each(|origin| sheet.entry("      ", origin, PLAIN, None));
         }
         if leaks.len() > MOST_LISTED {
             sheet.text(&format!("and {}", counted((leaks.len() - MOST_LISTED) as u64, "more size")), PLAIN);
@@ -191,7 +190,7 @@ impl Sheet {
             .chain(scores.iter().map(Score::cells))
             .collect();
         let lines = table("lrrrrrr", &rows);
-        let columns = sheet.columns.saturating_sub(width(&lines[0]) + 2).min(20);
+        let columns = sheet.columns.saturating_sub(width(&lines[0]) + 4).min(20);
         let largest = scores.iter().map(|score| score.counters.peak_footprint).max().unwrap_or_default();
         sheet.row([(lines[0].clone(), BOLD)], None);
         for (line, score) in lines[1..].iter().zip(scores) {
@@ -206,7 +205,10 @@ impl Sheet {
             sheet.row(spans, Some(Choice::Allocator(score.spec.clone())));
         }
         sheet.text("", PLAIN);
-        Score::LEGEND.into_iter().chain(["bar: the footprint"]).for_each(|line| sheet.text(line, PLAIN));
+        Score::LEGEND
+            .into_iter()
+            .chain(["bar: the footprint. The allocator in use keeps its options; Enter switches to another"])
+            .for_each(|line| sheet.text(line, PLAIN));
         sheet
     }
 }

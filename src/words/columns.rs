@@ -31,6 +31,14 @@ pub fn clipped(text: &str, columns: usize) -> String {
     }
 }
 
+/// A name, cut in the middle if it is too wide, since names mostly differ at their ends.
+pub fn abridged(name: &str, columns: usize) -> String {
+    let head = prefix(name, columns.saturating_sub(1) / 3);
+    let tails = name.grapheme_indices(true).map(|(start, _)| &name[start..]).rev();
+    let tail = tails.take_while(|tail| width(head) + 1 + width(tail) <= columns).last().unwrap_or_default();
+    if prefix(name, columns) == name { name.into() } else { format!("{head}…{tail}") }
+}
+
 /// Breaks text into lines, at spaces where it can.
 pub fn wrap(mut text: &str, columns: usize) -> Vec<&str> {
     let mut lines = Vec::new();
@@ -75,6 +83,7 @@ mod tests {
 
     #[test]
     fn wide_and_combining_characters_are_measured_as_drawn() {
+        assert_eq!([abridged("conn1234", 6), abridged("conn12", 6)], ["c…1234", "conn12"]);
         assert_eq!(clipped("日本語です", 6), "日本…");
         assert_eq!(clipped("e\u{301}e\u{301}", 2), "e\u{301}e\u{301}");
         assert_eq!(wrap("one two three 日本語です", 7), ["one two", "three", "日本語", "です"]);

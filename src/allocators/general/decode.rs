@@ -30,7 +30,7 @@ impl Decode for GeneralHeap {
         }
         let figures = vec![("fragmentation", figure), ("largest free", largest.to_string())];
         let breaks = LINKS.check(mem, &chain).into_iter().collect();
-        Outline { figures, breaks, ..Outline::flat(mem, vec![chain]) }
+        Outline { figures, breaks, ..Outline::flat(mem, vec![Chain { mixes_sizes: true, ..chain }]) }
     }
 
     fn region(&self, mem: &Sandbox, region: Extent) -> RegionView {

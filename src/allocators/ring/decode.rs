@@ -38,7 +38,7 @@ impl Decode for IndexRing {
             head: self.first_free.into(),
             len: self.free.into(),
         };
-        let chain = Chain { name: "reuse order".into(), nodes, end };
+        let chain = Chain { name: "reuse order".into(), nodes, end, mixes_sizes: false };
         Outline { queue: Some(queue), breaks, ..Outline::flat(mem, vec![chain]) }
     }
 

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use super::Report;
 use crate::cli::output::write_table;
-use crate::engine::{Fault, Leaks};
-use crate::words::{counted, grouped, percent};
+use crate::engine::{Leaks, Moment};
+use crate::words::{counted, grouped, percent, table};
 
-const FAULTS_SHOWN: usize = 20;
+const EPISODES_SHOWN: usize = 10;
 const LEAKS_SHOWN: usize = 10;
 
 pub(super) fn report(out: &mut impl Write, report: &Report, leaks: &[Leaks]) -> io::Result<()> {
@@ -91,19 +91,16 @@ fn write_faults(out: &mut impl Write, Report { machine, faults, catalog, .. }: &
         return writeln!(out, "No faults.");
     }
     writeln!(out, "{}", counted(total, "fault"))?;
-    for episode in Fault::episodes(&faults.all()[..faults.all().len().min(FAULTS_SHOWN)]) {
-        writeln!(out, "\n{}", Fault::episode_title(episode))?;
-        let story = episode[episode.len() - 1].story(catalog).into_iter();
-        write_table(
-            out,
-            "rll",
-            &story
-                .map(|(at, beat)| vec![at.op.to_string(), format!("line {}", at.line), beat])
-                .collect::<Vec<_>>(),
-        )?;
+    let episodes = faults.episodes();
+    for episode in episodes.iter().take(EPISODES_SHOWN) {
+        writeln!(out, "\n{}", episode.title())?;
+        let row = |(at, beat): (Moment, String)| vec![at.op.to_string(), format!("line {}", at.line), beat];
+        write_table(out, "rll", &episode.story(catalog).into_iter().map(row).collect::<Vec<_>>())?;
+        episode.aftermath().iter().try_for_each(|aftermath| writeln!(out, "  {aftermath}"))?;
     }
-    if total > FAULTS_SHOWN as u64 {
-        writeln!(out, "\nand {} more; --json lists them", grouped(total - FAULTS_SHOWN as u64))?;
+    let told: u64 = episodes.iter().take(EPISODES_SHOWN).map(|episode| episode.faults).sum();
+    if told < total {
+        writeln!(out, "\nand {} more; --json lists them", grouped(total - told))?;
     }
     writeln!(out)
 }
@@ -118,11 +115,11 @@ fn write_leaks(
         return writeln!(out, "No leaks.");
     }
     writeln!(out, "Leaks: {} in {}", counters.live_bytes, counted(counters.live_objects, "object"))?;
-    write_table(
-        out,
-        "rlrrl",
-        &leaks.iter().take(LEAKS_SHOWN).map(|leak| leak.cells(catalog)).collect::<Vec<_>>(),
-    )?;
+    let rows: Vec<_> = leaks.iter().take(LEAKS_SHOWN).map(|leak| leak.cells(catalog)).collect();
+    for (line, leak) in table("rlrrl", &rows).iter().zip(leaks) {
+        writeln!(out, "  {line}")?;
+        leak.origin(catalog).iter().try_for_each(|origin| writeln!(out, "      {origin}"))?;
+    }
     if leaks.len() > LEAKS_SHOWN {
         writeln!(
             out,

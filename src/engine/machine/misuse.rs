@@ -96,7 +96,9 @@ impl Machine {
             };
             let cause =
                 self.faults().last().cloned().or_else(|| self.watchdog.likely_cause(&self.mem.place(at)));
-            self.report(What::Crash(describe_trap(trap, &self.mem)), at, cause.filter(|_| !at.is_null()));
+            // Null is an honest answer to a request, unless the pool is broken.
+            let cause = cause.filter(|_| !at.is_null() || self.watchdog.is_damaged());
+            self.report(What::Crash(describe_trap(trap, &self.mem)), at, cause);
             // A pause at the last step changes nothing.
             let _ = self.mem.step(Step::Crashed(trap));
         }
@@ -104,7 +106,9 @@ impl Machine {
 
     fn audit_within_budget(&mut self) -> Option<Vec<Break>> {
         let cost = audit_cost(self);
-        self.watchdog.can_afford(cost, self.now.op).then(|| audit(self))
+        let breaks = self.watchdog.can_afford(cost, self.now.op).then(|| audit(self))?;
+        self.watchdog.pay_for(&breaks);
+        Some(breaks)
     }
 
     fn report(&mut self, what: What, address: Address, cause: Option<Rc<Fault>>) {

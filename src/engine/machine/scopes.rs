@@ -31,7 +31,7 @@ impl Machine {
             }
             outcome = outcome.and(closed);
         }
-        for (id, old) in self.ledger.live().collect::<Vec<_>>() {
+        for (id, old) in self.ledger.live_for_reset() {
             self.end(id, &old, Ending::Reset);
             self.mem.heap_free(old.extent());
         }

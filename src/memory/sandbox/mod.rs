@@ -70,6 +70,7 @@ pub struct Sandbox {
     naming: Naming,
     slots: Vec<Rc<Region>>,
     released_slots: VecDeque<usize>,
+    newest_slot: usize,
     /// Ends after the newest fallback: the heap never reuses an address.
     heap: Rc<Region>,
     tally: Tally,
@@ -95,6 +96,7 @@ impl Sandbox {
             naming,
             slots: Vec::new(),
             released_slots: VecDeque::new(),
+            newest_slot: 0,
             heap: Rc::new(Region { number: 0, extent, held: true, bytes: SparseBytes::default() }),
             tally: Tally::default(),
             search: (Address::NULL, 0),
@@ -223,6 +225,7 @@ impl Memory for Sandbox {
             Some(old) => *old = region,
             None => self.slots.push(region),
         }
+        self.newest_slot = slot;
         self.tally.obtained += 1;
         self.tally.reserved += size;
         Some(base)
@@ -235,7 +238,11 @@ impl Memory for Sandbox {
     }
 
     fn release_all(&mut self) {
-        for slot in 0..self.slots.len() {
+        // Slots are taken in turn, so the held ones mostly lie just before the newest.
+        for slot in (self.newest_slot + 1..self.slots.len()).chain(0..=self.newest_slot).rev() {
+            if self.tally.regions() == 0 {
+                break;
+            }
             if self.slots[slot].held {
                 self.release_slot(slot);
             }

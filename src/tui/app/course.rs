@@ -3,6 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent};
 
 use super::App;
+use crate::allocators::Spec;
 use crate::engine::Deadline;
 use crate::lessons::{self, Lesson, Look, Page, Progress, Stage};
 use crate::session::{Recorder, SessionDir};
@@ -12,7 +13,7 @@ use crate::tui::picture::Zoom;
 use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::session::{Keeper, Session};
 use crate::tui::sheet::{Choice, Sheet};
-use crate::words::{counted, wrap};
+use crate::words::{counted, printable, wrap};
 
 /// How many of an operation's steps a wrong answer is met with on the page itself.
 const STEPS_TOLD: usize = 5;
@@ -59,14 +60,17 @@ impl Course {
         let verdict = match (is_right, given.is_empty()) {
             (true, _) => format!("✓ Right: {}.", question.answer),
             (false, true) => format!("The answer is {}. Here is why:", question.answer),
-            (false, false) => format!("✗ Not {given} but {}. Here is why:", question.answer),
+            (false, false) => format!("✗ Not so. The answer is {}. Here is why:", question.answer),
         };
-        let skipped = question.steps.len().saturating_sub(STEPS_TOLD);
-        let steps = (1..)
+        let mut steps: Vec<String> = (1..)
             .zip(&question.steps)
-            .skip(skipped)
             .filter(|_| !is_right)
-            .map(|(number, step)| format!("{number}. {step}"));
+            .map(|(number, step)| format!("{number}. {step}"))
+            .collect();
+        if steps.len() > STEPS_TOLD {
+            let skipped = STEPS_TOLD - 2..steps.len() - 1;
+            steps.splice(skipped.clone(), [format!("… {} more, which [ and ] show …", skipped.len())]);
+        }
         [verdict]
             .into_iter()
             .chain(steps)
@@ -93,7 +97,7 @@ impl App {
     pub fn open_course_menu(&mut self) {
         let (progress, lessons) = (self.progress_file(), lessons::built_in());
         let mut sheet = Sheet::new("The course", self.area.width);
-        sheet.text("Each lesson takes about five minutes, and asks before it shows.", PLAIN);
+        sheet.row([("Each lesson takes about five minutes, and asks before it shows.".into(), PLAIN)], None);
         sheet.text("", PLAIN);
         for (index, lesson) in lessons.iter().enumerate() {
             let spans = [
@@ -102,7 +106,12 @@ impl App {
             ];
             sheet.row(spans, Some(Choice::Lesson(index)));
         }
-        sheet.cursor += lessons.iter().position(|lesson| !progress.is_done(lesson)).unwrap_or(0);
+        let current = self
+            .course
+            .as_ref()
+            .and_then(|course| lessons.iter().position(|lesson| lesson.name == course.lesson.name));
+        let mut onward = (0..lessons.len()).cycle().skip(current.unwrap_or(0)).take(lessons.len());
+        sheet.cursor += onward.find(|&index| !progress.is_done(&lessons[index])).unwrap_or(0);
         sheet.text("", PLAIN);
         sheet.row(
             [(format!("    Practice questions on {}", self.session.spec().design().name), BOLD)],
@@ -119,15 +128,9 @@ impl App {
     }
 
     pub(super) fn start_practice(&mut self) {
-        let spec = crate::allocators::Spec::suited(
-            self.session.spec().design(),
-            &crate::allocators::Demand::idle(crate::memory::Size(16)),
-        );
-        match spec.map_err(|error| error.to_string()).and_then(|spec| {
-            lessons::practice(&spec, fastrand::u64(..1000), 8).map_err(|error| error.to_string())
-        }) {
+        match lessons::practice(&Spec::small(self.session.spec().design()), fastrand::u64(..1000), 8) {
             Ok(lesson) => self.start_lesson(lesson),
-            Err(error) => self.complain(error),
+            Err(error) => self.complain(error.to_string()),
         }
     }
 
@@ -138,6 +141,9 @@ impl App {
         let marks = vec![None; lesson.pages.len()];
         self.course = Some(Course { lesson, page, verdict: None, is_exploring: false, outside, marks });
         self.turn_to(page);
+        if page > 0 {
+            self.say("This is where you left off. Backspace goes back.");
+        }
     }
 
     pub(super) fn leave_course(&mut self) {
@@ -210,7 +216,7 @@ impl App {
         let Some(course) = &mut self.course else { return Ok(()) };
         let Some(question) = course.lesson.pages[course.page].question.as_ref() else { return Ok(()) };
         let (is_right, after) = (question.judge(given)?, question.after.clone());
-        course.verdict = Some((crate::words::printable(given.trim()).into_owned(), is_right));
+        course.verdict = Some((printable(given.trim()).into_owned(), is_right));
         course.marks[course.page].get_or_insert(is_right);
         self.show(after);
         if !is_right {

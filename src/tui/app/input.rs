@@ -75,6 +75,7 @@ impl App {
         } else if !self.press_in_lesson(key) {
             action_for(key).into_iter().for_each(|action| self.perform(action));
         }
+        self.last_action = action_for(key);
     }
 
     fn submit(&mut self) {

@@ -74,6 +74,7 @@ pub struct App {
     pub(super) status: Option<(Tone, String)>,
     /// What `n` looks for, and what to call it.
     goal: (Goal, String),
+    last_action: Option<super::keys::Action>,
     job: Option<work::Job>,
     replays_ahead: bool,
     /// Input that waits for a jump, a search or the file.
@@ -111,6 +112,7 @@ impl App {
             sheet: None,
             status: None,
             goal: (Goal::Fault, "fault".into()),
+            last_action: None,
             job: None,
             replays_ahead: true,
             inbox: VecDeque::new(),

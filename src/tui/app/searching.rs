@@ -4,10 +4,12 @@ use super::App;
 use super::work::{Job, Search};
 use crate::engine::{Allocation, Direction, Goal, Hit, Seek};
 use crate::memory::{Address, Extent, Size};
+use crate::tui::keys::Action;
+use crate::tui::layout::Pane;
 use crate::tui::pen::PLAIN;
 use crate::tui::scene::Scene;
 use crate::tui::sheet::{Choice, Sheet};
-use crate::words::{grouped, quoted};
+use crate::words::{clipped, grouped, quoted};
 
 const HISTORY_LENGTH: usize = 100;
 const NO_SELECTION: &str = "Nothing is selected. ↑ and ↓ select.";
@@ -138,7 +140,7 @@ impl App {
         let (bytes, name) = self.selected_bytes()?;
         let whole =
             self.active_scene().piece_at(bytes.start).filter(|piece| piece.extent.start == bytes.start);
-        Ok(match whole.filter(|_| self.focus != crate::tui::layout::Pane::Bytes) {
+        Ok(match whole.filter(|_| self.focus != Pane::Bytes) {
             Some(piece) => (piece.extent, self.active_scene().title_of(&piece)),
             None => (bytes, name),
         })
@@ -147,10 +149,12 @@ impl App {
     pub(super) fn go_to_writer(&mut self) -> Result<(), String> {
         let (bytes, name) = self.selected_extent()?;
         self.select(bytes.start);
+        // The current operation counts, unless the last key has just led to it.
+        let from = self.session.position + u32::from(self.last_action != Some(Action::ToWriter));
         self.seek(
             Goal::Write(bytes),
             Direction::Backward,
-            self.session.position,
+            from,
             Search::Jump(Direction::Backward, format!("write to {name}")),
         )
     }
@@ -167,7 +171,7 @@ impl App {
             (Search::History(name), _) => self.sheet = Some(self.history_sheet(&name, &hits)),
             (Search::Jump(_, what), Some(hit)) => {
                 self.go(hit.position);
-                self.say(format!("{what} at {}", grouped(hit.position)));
+                self.say(format!("Found at {}: {what}.", grouped(hit.position)));
             }
             (Search::Jump(direction, what), None) => {
                 let side = if direction == Direction::Forward { "after" } else { "before" };
@@ -194,11 +198,8 @@ impl App {
                     format!("{} → {}", scene.show_bits(old), scene.show_bits(new))
                 }
             });
-            let label = format!(
-                "{:>9}  {:22} ",
-                grouped(hit.position),
-                crate::words::clipped(&script.spell(hit.position), 22)
-            );
+            let label =
+                format!("{:>9}  {:22} ", grouped(hit.position), clipped(&script.spell(hit.position), 22));
             sheet.entry(
                 &label,
                 &lives.chain(write).collect::<Vec<_>>().join("; "),

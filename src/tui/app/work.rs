@@ -195,11 +195,11 @@ impl App {
         if self.session.len() == 0 {
             return Err("There is nothing to compare yet. w adds a workload.".into());
         }
-        let specs =
-            lineup(Some(self.session.spec()), &self.session.sides[0].timeline.demand(self.session.unit));
-        let ops = self.session.script.ops.clone();
-        self.job =
-            Some(Job::Compare(Background::start(move |monitor| score_all(&specs, &ops, u64::MAX, monitor))));
+        let (spec, unit, ops) =
+            (self.session.spec().clone(), self.session.unit, self.session.script.ops.clone());
+        self.job = Some(Job::Compare(Background::start(move |monitor| {
+            score_all(&lineup(Some(&spec), unit, &ops), &ops, u64::MAX, monitor)
+        })));
         Ok(())
     }
 

@@ -146,7 +146,7 @@ pub(super) fn draw_strip(frame: &mut Frame) {
         ("live", counters.live_bytes.to_string(), true),
         ("reserved", usage.reserved.to_string(), true),
         ("faults", grouped(counters.faults), counters.faults > 0),
-        ("used", percent(usage.utilisation()), true),
+        ("utilised", percent(usage.utilisation()), true),
         ("walked", grouped(counters.last_work.visits), true),
         ("accesses", grouped(counters.last_work.accesses()), true),
         ("fallbacks", grouped(counters.fallbacks), counters.fallbacks > 0),

@@ -152,7 +152,7 @@ impl<'a> Body<'a> {
             if last_group.replace(group) != Some(group) {
                 painter.group_heading(group);
             }
-            painter.region_heading(region, &detail);
+            painter.region_heading(region, &detail, self.tile_lines > 2);
             let skipped = if index == anchor.region {
                 (region.start + anchor.offset).max(rows.bytes.start) - rows.bytes.start
             } else {
@@ -255,7 +255,7 @@ impl Painter<'_, '_> {
         }
     }
 
-    fn region_heading(&mut self, region: Extent, detail: &Detail) {
+    fn region_heading(&mut self, region: Extent, detail: &Detail, is_roomy: bool) {
         let View { scene, theme, .. } = self.view;
         if scene.outline.queue.is_some() && self.pen.height() < 8 {
             return;
@@ -270,7 +270,11 @@ impl Painter<'_, '_> {
             self.pen.plain(format!("{} of {}", scene.machine().design().regions.noun, region.len));
         }
         match &detail.view.chain {
-            Some(chain) if self.pen.columns_left() < 22 => {
+            // This must not depend on values that come and go, or the units would jump from step to step.
+            Some(chain)
+                if self.pen.width() < 96 && (is_roomy || detail.view.fields.len() > 4)
+                    || self.pen.columns_left() < 12 =>
+            {
                 self.pen.newline();
                 self.chain_line(chain, Some(region), name.len() + 4);
             }

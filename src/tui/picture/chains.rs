@@ -1,5 +1,7 @@
 //! A chain, in the order of its links.
 
+use ratatui::style::Style;
+
 use super::{Painter, View};
 use crate::allocators::layout::{Chain, ChainEnd};
 use crate::memory::Extent;
@@ -8,7 +10,11 @@ use crate::words::{grouped, width};
 
 impl Painter<'_, '_> {
     pub(super) fn chain_line(&mut self, chain: &Chain, home: Option<Extent>, indent: usize) {
-        self.pen.column(indent).put(&chain.name, self.view.theme.free());
+        let is_tight = self.pen.width() < indent + 30;
+        self.pen.column(indent).put(
+            if is_tight { chain.name.trim_start_matches("free ") } else { &chain.name },
+            self.view.theme.free(),
+        );
         let only_region = match self.view.scene.regions[..] {
             [(region, _)] => Some(region),
             _ => None,
@@ -20,17 +26,33 @@ impl Painter<'_, '_> {
     /// As many nodes as fit in `columns`, starting near the selection if that is further on.
     pub(super) fn chain(&mut self, chain: &Chain, home: Option<Extent>, columns: usize, of_regions: bool) {
         let View { scene, theme, .. } = self.view;
-        let name = |node: &Extent| match scene.unit_number(node.start) {
+        let (ending, ending_style) = self.ending(chain, home);
+        let ending = if of_regions || columns > 30 || chain.end != ChainEnd::Null || ending_style != PLAIN {
+            ending
+        } else {
+            String::new()
+        };
+        let name = |node: &Extent, is_brief: bool| match scene.unit_number(node.start) {
             _ if of_regions => scene.mem().region_name(node.start),
-            None if !chain.name.contains('[') => format!("{} ({})", scene.mem().place(node.start), node.len),
+            None if chain.mixes_sizes && is_brief => format!("{}B", node.len.0),
+            None if chain.mixes_sizes => format!("{} ({})", scene.mem().place(node.start), node.len),
             _ => scene.short_name(node.start, home),
         };
-        let (ending, ending_style) = self.ending(chain, home);
+        let fits_whole = |is_brief| {
+            let needed = || {
+                chain.nodes.iter().map(|node| width(&name(node, is_brief)) + 3).sum::<usize>()
+                    + width(&ending)
+            };
+            chain.nodes.len() < columns / 4 && needed() <= columns + 1
+        };
+        // Where places and sizes do not both fit, the sizes say more about a search.
+        let is_brief = !fits_whole(false);
+        let (name, fits_whole) = (|node: &Extent| name(node, is_brief), fits_whole(is_brief));
         let limit = self.pen.x + columns;
         let selected = chain.nodes.iter().position(|&node| self.view.is_selected(node));
         let node_width = |index: usize| width(&name(&chain.nodes[index])) + 3;
         let first = selected
-            .filter(|&index| index > 1 && (index + 1) * node_width(index) + 12 > columns)
+            .filter(|&index| !fits_whole && index > 1 && (index + 1) * node_width(index) + 12 > columns)
             .unwrap_or(0);
         if first > 0 {
             self.pen.plain(format!(" ({first} before)"));
@@ -38,7 +60,7 @@ impl Painter<'_, '_> {
         for (index, node) in chain.nodes.iter().enumerate().skip(first) {
             let left = (chain.nodes.len() - index) as u64;
             let needed = node_width(index) + if left == 1 { width(&ending) } else { 12 };
-            if self.pen.x + needed > limit && index > first {
+            if self.pen.x + needed > limit && index > first && !fits_whole {
                 let or_more = if chain.end == ChainEnd::Unread { "+" } else { "" };
                 self.pen.put(" → ", theme.faint()).plain(format!("{}{or_more} more", grouped(left)));
                 if ending_style == PLAIN {
@@ -58,7 +80,7 @@ impl Painter<'_, '_> {
         self.pen.put(ending, ending_style);
     }
 
-    fn ending(&self, chain: &Chain, home: Option<Extent>) -> (String, ratatui::style::Style) {
+    fn ending(&self, chain: &Chain, home: Option<Extent>) -> (String, Style) {
         let View { scene, theme, .. } = self.view;
         match chain.end {
             ChainEnd::Null => (" → null".into(), PLAIN),

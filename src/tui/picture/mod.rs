@@ -182,7 +182,7 @@ impl Painter<'_, '_> {
                 .plain(" ")
                 .put(value, style);
             field.at.into_iter().for_each(|at| self.spot(x, at.start));
-            self.pen.x += if self.pen.width() < 70 { 2 } else { 3 };
+            self.pen.x += if self.pen.width() < 80 { 2 } else { 3 };
         }
     }
 

@@ -113,10 +113,9 @@ impl Painter<'_, '_> {
         let padding = asked.saturating_sub(width(&label));
         self.pen.put(label, style).put(" ".repeat(padding.saturating_sub(1)), style);
         // The last column of an object is marked, so that neighbours of one colour stay apart.
-        self.pen.put(
-            if padding > 0 && scale.row.contains(owner.extent().end() - Size(1)) { "]" } else { "" },
-            edge,
-        );
+        if padding > 0 {
+            self.pen.put(if scale.row.contains(owner.extent().end() - Size(1)) { "]" } else { " " }, edge);
+        }
     }
 
     fn other_span(&mut self, piece: &Piece, columns: usize, is_labelled: bool) {

@@ -5,7 +5,7 @@ use crate::allocators::layout::{ChainEnd, Value};
 use crate::memory::{AccessKind, Extent};
 use crate::tui::pen::{BOLD, PLAIN};
 use crate::tui::scene::{Detail, Piece, Role, touch_on};
-use crate::words::width;
+use crate::words::{abridged, width};
 
 #[derive(Clone, Copy)]
 pub struct Tiles {
@@ -43,7 +43,10 @@ impl Painter<'_, '_> {
         let (top, touches, outer) = (self.pen.y, scene.touches(row), tiles.width - 1);
         for (column, piece) in pieces.iter().enumerate() {
             let (x, number) = (column * tiles.width, piece.unit.map_or(0, |(number, _)| number));
-            let touch = touch_on(&touches, piece.extent);
+            let touch = touch_on(
+                &touches,
+                piece.extent.start.extent(piece.unit.map_or(piece.extent.len, |(_, grid)| grid.payload)),
+            );
             let mark = touch.map_or("", |kind| if kind == AccessKind::Write { "●" } else { "○" });
             let (label, style) = match touch {
                 _ if self.view.is_selected(piece.extent) => (format!("▸{number}{mark}"), theme.selected()),
@@ -81,9 +84,12 @@ impl Painter<'_, '_> {
                     piece.rival.iter().chain([&owner]).map(|record| catalog.name(record.name)).collect();
                 (["✗", "]"], names.join("+"), theme.bad().reversed(), theme.bad().reversed())
             }
-            Some(owner) => {
-                (["[", "]"], catalog.name(owner.name), theme.owner(owner.name), theme.owner_edge(owner.name))
-            }
+            Some(owner) => (
+                ["[", "]"],
+                abridged(&catalog.name(owner.name), inner),
+                theme.owner(owner.name),
+                theme.owner_edge(owner.name),
+            ),
             None if piece.role == Role::Fresh => ([" ", " "], "·".repeat(inner), theme.faint(), PLAIN),
             None if piece.role == Role::Adrift => (["{", "}"], "?".into(), BOLD, theme.faint()),
             None => {
