@@ -21,6 +21,11 @@ pub trait Decode {
     /// The bytes that a request for `size` really gets. `at` is its place in the pool.
     fn granted(&self, mem: &Sandbox, at: Address, size: Size) -> Size;
 
+    /// The offset of every region's first unit, and the distance between units.
+    fn units(&self) -> Option<(Size, Size)> {
+        None
+    }
+
     /// The bytes that no request can get, with this many regions held and blocks live.
     fn overhead(&self, _regions: u64, _blocks: u64) -> Size {
         Size::ZERO

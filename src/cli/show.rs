@@ -1,13 +1,15 @@
 //! `poolscope show`.
 
 use std::io::Write;
+use std::time::Duration;
 
 use super::Failure;
 use super::args::{Appearance, Reading, Replay};
 use super::output::tell;
-use super::progress::load;
+use super::progress::{Progress, load};
+use crate::engine::Deadline;
 use crate::tui::{self, App, Keeper, Session, Theme};
-use crate::words::{counted, quoted};
+use crate::words::{counted, percent, quoted};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -51,6 +53,16 @@ fn frame_size(text: &str) -> Result<(u16, u16), &'static str> {
     size.ok_or("write COLUMNSxROWS, each from 1 to 1000, such as 120x36")
 }
 
+/// Lets the app finish its long work, with progress on standard error.
+fn settle(app: &mut App) {
+    let mut progress = Progress::new();
+    while let Some((what, share)) = app.progress() {
+        progress.show(|| format!("{what} {}", share.map(percent).unwrap_or_default()));
+        app.work(Deadline::after(Duration::from_millis(100)));
+    }
+    app.finish_work();
+}
+
 pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     let mut trace = args.reading.open(&args.replay.file, false)?;
     let choice = trace.choose(args.replay.allocator.as_ref());
@@ -68,22 +80,21 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     (session.title, session.position, session.step) =
         (Some(trace.name), position, args.step.map(|step| step as usize));
     session.unit = session.spec().unit().unwrap_or(trace.common_size);
-    session.catch_up(crate::engine::Deadline::NEVER);
-    if session.step.is_some_and(|step| step > session.steps()) {
-        return Err(Failure::Unusable(format!(
-            "operation {position} has only {}",
-            counted(session.steps() as u64, "step")
-        )));
-    }
     // A picture is not for this terminal, so only flags decide how it looks.
     let looks = if args.format == Format::Svg { args.appearance.as_given() } else { args.appearance.looks() };
     let mut app = App::new(session, looks, None);
     app.resize(args.size.0, args.size.1);
-    app.finish_work();
+    settle(&mut app);
+    if args.step.is_some_and(|step| step as usize > app.steps()) {
+        return Err(Failure::Unusable(format!(
+            "operation {position} has only {}",
+            counted(app.steps() as u64, "step")
+        )));
+    }
     for command in &args.commands {
         app.execute(command)
             .map_err(|error| Failure::Unusable(format!("--do {}: {error}", quoted(command))))?;
-        app.finish_work();
+        settle(&mut app);
     }
     app.hush();
     let screen = app.screenshot();

@@ -52,6 +52,10 @@ impl Decode for MemoryPool {
         self.unit
     }
 
+    fn units(&self) -> Option<(Size, Size)> {
+        Some((A_DATA, self.unit))
+    }
+
     fn overhead(&self, regions: u64, _blocks: u64) -> Size {
         BLOCK_STRUCT * regions
     }

@@ -47,6 +47,10 @@ impl Decode for FreeList {
         self.unit
     }
 
+    fn units(&self) -> Option<(Size, Size)> {
+        Some((Size::ZERO, self.unit))
+    }
+
     fn overhead(&self, regions: u64, _blocks: u64) -> Size {
         (self.page - self.unit * self.units_per_page()) * regions
     }

@@ -69,6 +69,10 @@ impl Decode for MaskedPool {
         self.unit
     }
 
+    fn units(&self) -> Option<(Size, Size)> {
+        Some((self.first, self.unit))
+    }
+
     fn overhead(&self, regions: u64, _blocks: u64) -> Size {
         (self.block - self.unit * self.capacity.into()) * regions
     }

@@ -52,6 +52,10 @@ impl Decode for IndexRing {
         self.payload
     }
 
+    fn units(&self) -> Option<(Size, Size)> {
+        Some((Size::ZERO, self.stride))
+    }
+
     fn overhead(&self, _regions: u64, _blocks: u64) -> Size {
         (self.stride - self.payload) * self.total.into()
     }

@@ -20,13 +20,18 @@ impl Machine {
             .find(|field| field.name == name)
     }
 
-    /// The mapped address that `NAME`, `B0` or `B0.nFirst` stands for, with any `+OFFSET`.
+    /// The mapped address that `NAME`, `B0`, `B0.5` or `B0.nFirst` stands for, with any `+OFFSET`.
     pub fn locate(&self, catalog: &Catalog, place: &str) -> Option<Address> {
         let (base, offset) =
             place.split_once('+').map_or((place, Some(0)), |(base, offset)| (base, parse_number(offset)));
         let named = catalog.find(base).and_then(|name| self.named(name)).map(|record| record.address);
+        let unit = || {
+            let ((region, number), (first, stride)) = (base.split_once(['·', '.'])?, self.model.units()?);
+            Some(self.mem.region_named(region)? + first + stride * parse_number(number)?)
+        };
         let at = named
             .or_else(|| self.mem.region_named(base))
+            .or_else(unit)
             .or_else(|| Some(self.header_field(base)?.at?.start))?
             + Size(offset?);
         self.mem.peek_bits(at.extent(Size(1))).map(|_| at)

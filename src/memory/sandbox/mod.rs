@@ -68,6 +68,7 @@ impl Tally {
 #[derive(Clone, Debug)]
 pub struct Sandbox {
     naming: Naming,
+    units: Option<(Size, Size)>,
     slots: Vec<Rc<Region>>,
     released_slots: VecDeque<usize>,
     newest_slot: usize,
@@ -94,6 +95,7 @@ impl Sandbox {
         let extent = HEAP_START.extent(HEAP_MARGIN * 2);
         Self {
             naming,
+            units: None,
             slots: Vec::new(),
             released_slots: VecDeque::new(),
             newest_slot: 0,

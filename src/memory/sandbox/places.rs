@@ -1,7 +1,7 @@
 //! Names for addresses, as people read them.
 
 use super::{HEAP_MARGIN, HEAP_START, Region, Sandbox, slot_of};
-use crate::memory::Address;
+use crate::memory::{Address, Size};
 
 /// How an allocator's regions are spoken of.
 #[derive(Clone, Copy, Debug)]
@@ -19,9 +19,27 @@ impl Sandbox {
             .map_or_else(|| self.place(at), |region| format!("{}{}", self.naming.letter, region.number))
     }
 
+    /// Has places named by unit, where every region's units start at `first` and are `stride` apart.
+    pub fn name_units(&mut self, first: Size, stride: Size) {
+        self.units = Some((first, stride));
+    }
+
+    /// The number of the unit that starts at `at`.
+    pub fn unit_number(&self, at: Address) -> Option<u64> {
+        let ((first, stride), region) = (self.units?, self.slot_holding(at)?.extent);
+        let offset = (at - region.start).0.checked_sub(first.0).filter(|_| at + stride <= region.end())?;
+        offset.is_multiple_of(stride.0).then(|| offset / stride.0)
+    }
+
+    /// `B2·5` for the start of a unit, and otherwise as [`Self::byte_place`] has it.
+    pub fn place(&self, at: Address) -> String {
+        self.unit_number(at)
+            .map_or_else(|| self.byte_place(at), |number| format!("{}·{number}", self.region_name(at)))
+    }
+
     /// `B2` for a region's header, `B2+0x30` inside it, `heap+0x40`, `null`, or else plain hex.
     /// A released region keeps its name.
-    pub fn place(&self, at: Address) -> String {
+    pub fn byte_place(&self, at: Address) -> String {
         if at.is_null() {
             return "null".into();
         }

@@ -131,6 +131,11 @@ impl App {
         self.status = Some((Tone::Plain, message.into()));
     }
 
+    /// The steps of the current operation.
+    pub fn steps(&self) -> usize {
+        self.session.steps()
+    }
+
     /// Clears the status line.
     pub fn hush(&mut self) {
         self.status = None;
@@ -195,7 +200,8 @@ impl App {
             zoom: self.zoom,
             cursor: cursor.and_then(|at| Some((at, scene.piece_at(at)?.extent))),
             follow: if self.follows_selection { cursor } else { scene.subject().or(cursor) },
-            grain: Size(if is_small { 2 } else { 4 }),
+            grain: Size(if is_small { 2 } else { 4 })
+                * if self.screen.area(Pane::Memory, side).width < 50 { 2 } else { 1 },
         }
     }
 

@@ -79,20 +79,16 @@ impl App {
     }
 
     /// What long work is under way, and the share of it that is done.
-    pub(in crate::tui) fn progress(&self) -> Option<(String, Option<f64>)> {
+    pub fn progress(&self) -> Option<(String, Option<f64>)> {
         let session = &self.session;
         let share = |done: u32, all: u32| Some(f64::from(done) / f64::from(all.max(1)));
         Some(match (&self.job, &session.loading) {
             (Some(Job::Seek(seek, _)), _) => ("searching".into(), Some(seek.progress())),
             (Some(Job::Compare(work)), _) => ("comparing".into(), Some(work.monitor.progress())),
-            _ if !session.has_caught_up() => {
-                let reached =
-                    session.sides.iter().map(|side| side.timeline.nearest(session.position).position()).min();
-                (
-                    format!("going to {}", grouped(session.position)),
-                    share(reached.unwrap_or(0), session.position),
-                )
-            }
+            _ if !session.has_caught_up() => (
+                format!("going to {}", grouped(session.position)),
+                share(session.reached(), session.position),
+            ),
             (_, Some(trace)) => ("loading".into(), trace.progress()),
             _ if self.replays_ahead && session.scanned() < session.len() => {
                 ("replaying".into(), share(session.scanned(), session.len()))
@@ -108,7 +104,8 @@ impl App {
             return Some(Duration::ZERO);
         }
         let polling = (is_elsewhere || self.stopwatch.running.is_some()).then(|| Instant::now() + FRAME);
-        let due = [self.playing, self.stopwatch.due, polling].into_iter().flatten().min();
+        let due =
+            [self.playing, self.stopwatch.due.filter(|_| !is_elsewhere), polling].into_iter().flatten().min();
         due.map(|due| due.saturating_duration_since(Instant::now()))
     }
 
@@ -210,13 +207,8 @@ impl App {
         if self.job.take().is_some() {
             self.say("Cancelled.");
         } else if !self.session.has_caught_up() {
-            let reached = self
-                .session
-                .sides
-                .iter()
-                .map(|side| side.timeline.nearest(self.session.position).position())
-                .min();
-            self.go(reached.unwrap_or(0));
+            // A frame is made from the state before it, so this one needs no replay.
+            self.go(self.session.position.min(self.session.reached() + 1));
             self.replays_ahead = false;
             self.say(format!("Stopped at {}.", grouped(self.session.position)));
         } else if self.session.loading.take().is_some() {

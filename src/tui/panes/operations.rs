@@ -89,7 +89,7 @@ pub(super) fn draw(frame: &mut Frame) {
                 });
                 if let Some(record) = record.filter(|_| pen.columns_left() > 12) {
                     let place = if record.is_pooled() || record.address.is_null() {
-                        side.scene.short_name(record.address, None)
+                        side.scene.mem().place(record.address)
                     } else {
                         "heap".into()
                     };

@@ -52,7 +52,12 @@ pub(super) fn draw(app: &App, buffer: &mut Buffer, sheet: &Sheet) {
         let is_chosen = has_choices && index == sheet.cursor;
         pen.plain(if is_chosen { "▸ " } else { "  " }).spans(&row.spans);
         if is_chosen {
-            pen.tint(0, pen.y, pen.width(), app.looks.theme.selected());
+            pen.tint(
+                0,
+                pen.y,
+                2 + row.spans.first().map_or(0, |span| width(&span.content)),
+                app.looks.theme.selected(),
+            );
         }
         pen.newline();
     }

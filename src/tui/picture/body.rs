@@ -6,7 +6,7 @@ use crate::allocators::layout::Field;
 use crate::engine::breaks_of;
 use crate::memory::{Address, Extent, Size};
 use crate::tui::pen::{BOLD, Pen};
-use crate::tui::scene::{Detail, Piece};
+use crate::tui::scene::{Detail, Piece, Role};
 use crate::words::counted;
 
 /// The columns that a row's offset takes.
@@ -59,7 +59,7 @@ impl<'a> Body<'a> {
         let with = |tile_lines| Self { view, width, height, tile_lines };
         [5, 3]
             .into_iter()
-            .filter(|&lines| lines == 3 || height >= 14 || view.scene.outline.queue.is_some())
+            .filter(|&lines| lines == 3 || height >= if view.scene.outline.queue.is_some() { 7 } else { 14 })
             .map(with)
             .find(Self::fits)
             .unwrap_or(with(2))
@@ -169,7 +169,9 @@ impl<'a> Body<'a> {
                 break;
             }
             shown.reaches_end = index + 1 == scene.regions.len();
-            painter.pen.y += usize::from(self.tile_lines > 2 || self.height > 14);
+            painter.pen.y += usize::from(
+                !matches!(rows.style, Style::Spans(_, true)) && (self.tile_lines > 2 || self.height > 14),
+            );
         }
         shown.reaches_end |= scene.regions.is_empty();
         shown.hidden[1] = scene.mem().tally().reserved.saturating_sub(shown.hidden[0] + shown.bytes);
@@ -196,6 +198,15 @@ impl<'a> Body<'a> {
             let here: Vec<Piece> =
                 pieces.iter().filter(|piece| piece.extent.intersects(row)).copied().collect();
             let top = painter.pen.y;
+            // The untouched end of a region has said all that there is to say on its first row.
+            if let (Style::Spans(..), [piece]) = (rows.style, &here[..])
+                && piece.extent.start < at
+                && matches!(piece.role, Role::Fresh | Role::Abandoned)
+                && piece.extent.end() >= rows.bytes.end()
+                && piece.unit.is_none()
+            {
+                return rows.bytes.end();
+            }
             // Rows that lie wholly inside one piece are folded into one line.
             let folded = match (rows.style, &here[..]) {
                 (Style::Spans(..), [piece]) if piece.extent.start < at => {

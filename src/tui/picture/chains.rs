@@ -32,11 +32,11 @@ impl Painter<'_, '_> {
         } else {
             String::new()
         };
-        let name = |node: &Extent, is_brief: bool| match scene.unit_number(node.start) {
+        let name = |node: &Extent, is_brief: bool| match (chain.mixes_sizes, is_brief) {
             _ if of_regions => scene.mem().region_name(node.start),
-            None if chain.mixes_sizes && is_brief => format!("{}B", node.len.0),
-            None if chain.mixes_sizes => format!("{} ({})", scene.mem().place(node.start), node.len),
-            _ => scene.short_name(node.start, home),
+            (true, true) => format!("{}B", node.len.0),
+            (true, false) => format!("{} ({})", scene.mem().place(node.start), node.len),
+            (false, _) => scene.short_name(node.start, home),
         };
         let fits_whole = |is_brief| {
             let needed = || {

@@ -6,6 +6,7 @@ use super::View;
 use crate::memory::{Address, Extent, Size};
 use crate::tui::pen::{PLAIN, Pen};
 use crate::tui::scene::{Piece, Role, touch_on};
+use crate::words::clipped;
 
 const LABEL: usize = 12;
 
@@ -30,8 +31,8 @@ impl HexRow<'_> {
             .flat_map(|piece| scene.fields_of(piece))
             .filter_map(|field| field.at)
             .collect();
-        let place = scene.mem().place(self.row.start);
-        pen.column(0).plain(crate::words::clipped(&place, LABEL - 1)).column(LABEL);
+        let place = scene.mem().byte_place(self.row.start);
+        pen.column(0).plain(clipped(&place, LABEL - 1)).column(LABEL);
         for (index, byte) in scene.mem().peek_bytes(self.row).into_iter().enumerate() {
             let at = self.row.start + Size(index as u64);
             let piece = self.pieces.iter().find(|piece| piece.extent.contains(at));

@@ -107,7 +107,7 @@ impl Painter<'_, '_> {
         let is_broken =
             scene.shows_breaks() && scene.outline.breaks.iter().any(|found| found.at == bytes.start);
         let names_selection = rank.is_some()
-            && self.view.cursor.is_some_and(|(_, piece)| scene.unit_number(piece.start) == Some(node));
+            && self.view.cursor.is_some_and(|(_, piece)| scene.mem().unit_number(piece.start) == Some(node));
         // Filled cells would run together where the two sides of the track touch.
         let filled = |style: Style| if self.pen.height() >= 16 { style.reversed() } else { style.bold() };
         let style = match touch_on(&scene.touches(bytes), bytes) {

@@ -1,31 +1,20 @@
 //! What to call a place, and what its bytes mean.
 
 use super::{Piece, Role, Scene};
-use crate::allocators::layout::{Field, FieldDef, Value, unit_at};
+use crate::allocators::layout::{Field, FieldDef, Value};
 use crate::memory::{Address, Extent, Size};
 use crate::words::printable;
 
 impl Scene {
-    /// The number of the unit that starts at `at`.
-    pub fn unit_number(&self, at: Address) -> Option<u64> {
-        let (units, grid) = self.detail_at(at)?.view.grid()?;
-        unit_at(units, grid.stride, at).map(|_| (at - units.start) / grid.stride)
-    }
-
-    /// `B0·3` for a unit, or just `3` when seen from its own region; any other place as the sandbox names it.
+    /// A place, or just a unit's number when it is seen from its own region.
     pub fn short_name(&self, at: Address, seen_from: Option<Extent>) -> String {
-        match self.unit_number(at) {
-            Some(number) if seen_from.is_some_and(|region| region.contains(at)) => number.to_string(),
-            Some(number) => format!("{}·{number}", self.mem().region_name(at)),
-            None => self.mem().place(at),
-        }
+        let number =
+            self.mem().unit_number(at).filter(|_| seen_from.is_some_and(|region| region.contains(at)));
+        number.map_or_else(|| self.mem().place(at), |number| number.to_string())
     }
 
     pub fn show(&self, value: Value) -> String {
-        match value {
-            Value::Pointer(at) => self.short_name(at, None),
-            number => number.show(self.mem()),
-        }
+        value.show(self.mem())
     }
 
     /// A word of unknown meaning: a number if it is small, and else a place or plain hex.
@@ -86,7 +75,7 @@ impl Scene {
             .iter()
             .map(|field| field.read(self.mem(), piece.extent.start));
         let field = self.fields_of(&piece).into_iter().chain(links).find(|field| field.at == Some(word));
-        let name = field.map(|field| format!("{}.{}", self.short_name(piece.extent.start, None), field.name));
+        let name = field.map(|field| format!("{}.{}", self.mem().place(piece.extent.start), field.name));
         (name.unwrap_or_else(|| self.mem().place(word.start)), field)
     }
 

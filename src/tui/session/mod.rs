@@ -120,6 +120,11 @@ impl Session {
         }
     }
 
+    /// How far a jump to the position has got.
+    pub fn reached(&self) -> u32 {
+        self.sides.iter().map(|side| side.timeline.nearest(self.position).position()).min().unwrap_or(0)
+    }
+
     /// The position that every timeline has been replayed to.
     pub fn scanned(&self) -> u32 {
         self.sides.iter().map(|side| side.timeline.frontier().position()).min().unwrap_or(0)
