@@ -1,8 +1,10 @@
 //! The allocators. Each has a folder with its design and options (`mod.rs`), its algorithm, the
 //! steps that explain it, and the decoder that reads its bytes back.
 
+mod design;
 pub mod layout;
 mod linked;
+mod options;
 mod registry;
 mod spec;
 #[cfg(test)]
@@ -17,8 +19,10 @@ pub mod masked;
 pub mod ring;
 pub mod strings;
 
+pub use design::{Demand, Design};
+pub use options::{OptionDef, Options, SpecError};
 pub use registry::{DESIGNS, Model, Visitor};
-pub use spec::{Demand, Design, OptionDef, Options, Spec, SpecError};
+pub use spec::Spec;
 
 use crate::memory::{Address, Memory, Size};
 

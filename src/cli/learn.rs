@@ -13,7 +13,7 @@ use crate::import::Input;
 use crate::lessons::{self, Lesson, Progress};
 use crate::session::{Recorder, Script, SessionDir, state_dir};
 use crate::tui::{self, App, Keeper, Looks, Session};
-use crate::words::{quoted, shown_path, wrap};
+use crate::words::{quoted, shown_path, table, wrap};
 
 /// Take the guided lessons
 #[derive(clap::Args)]
@@ -107,7 +107,7 @@ pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
                 ]
             };
             let rows: Vec<_> = (1..).zip(lessons::built_in()).map(row).collect();
-            crate::words::table("llll", &rows).iter().try_for_each(|line| writeln!(out, "{line}"))?;
+            table("llll", &rows).iter().try_for_each(|line| writeln!(out, "{line}"))?;
         }
         Some(lesson) if args.restart => {
             Progress::save(state_dir().as_deref(), &lesson, 0);

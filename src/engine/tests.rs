@@ -163,6 +163,23 @@ proptest! {
     }
 
     #[test]
+    fn corruption_is_reported_at_the_operation_that_causes_it(text in programs(true)) {
+        let script = script(&text);
+        for spec in small_specs() {
+            let (mut machine, mut was_whole) = (Machine::new(&spec), true);
+            for entry in script.ops.iter() {
+                let kinds: Vec<FaultKind> = machine.apply(&entry).iter().map(|fault| fault.kind()).collect();
+                let is_whole = audit(&machine).is_empty();
+                if was_whole {
+                    prop_assert_eq!(kinds.contains(&FaultKind::Corruption), !is_whole, "{} {:?}", spec, entry);
+                    prop_assert_ne!(kinds.first(), Some(&FaultKind::Corruption));
+                }
+                was_whole &= is_whole;
+            }
+        }
+    }
+
+    #[test]
     fn the_steps_add_up_to_the_operation(text in programs(false)) {
         let script = script(&text);
         for spec in small_specs() {

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::{Lesson, LessonError, parse};
 use crate::allocators::Spec;
+use crate::allocators::layout::Value;
 use crate::engine::Machine;
 use crate::memory::Size;
 use crate::session::{Catalog, NameId, Op};
@@ -99,7 +100,7 @@ impl Author<'_> {
             .into_iter()
             .find(|field| field.name == name)
             .or_else(|| self.machine.header_field(name));
-        field.is_some_and(|field| matches!(field.value, crate::allocators::layout::Value::Pointer(_)))
+        field.is_some_and(|field| matches!(field.value, Value::Pointer(_)))
     }
 }
 

@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use super::subject::Subject;
+use crate::words::grouped;
 
 const SMALL: usize = 32;
 const NODE: usize = 16;
@@ -40,7 +41,7 @@ impl Workload {
 
     /// What it does, in a phrase.
     pub fn describe(self, is_quick: bool) -> String {
-        let live = crate::words::grouped(self.live(is_quick) as u64);
+        let live = grouped(self.live(is_quick) as u64);
         match self {
             Self::Batch => format!("{live} objects of 32 bytes, made and then freed in reverse"),
             Self::Churn(_) => format!("random replacement among {live} live objects of 32 bytes"),

@@ -11,7 +11,7 @@ mod write;
 pub use catalog::{Catalog, Label, NameId, SiteId};
 pub use log::{CHUNK, Chunk, OpLog};
 pub use op::{DEFAULT_BYTE, Entry, Op, Touch};
-pub use parse::{KEYWORDS, Statement, SyntaxError, parse_line};
+pub use parse::{KEYWORDS, Statement, SyntaxError, TYPED_KEYWORDS, parse_line};
 pub use recorder::{RecordError, Recorder, SessionDir, save_as, state_dir};
 pub use workload::{Pattern, Workload, WorkloadError};
 pub use write::PoolWriter;

@@ -24,6 +24,9 @@ pub const KEYWORDS: [(&str, &str); 12] = [
     ("poolscope", "VERSION"),
 ];
 
+/// Those that people type: all but the version line.
+pub const TYPED_KEYWORDS: &[(&str, &str)] = KEYWORDS.split_at(KEYWORDS.len() - 1).0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Statement<'a> {
     /// A blank line, or a comment alone.
@@ -36,7 +39,7 @@ pub enum Statement<'a> {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SyntaxError {
-    #[error("{} is not a keyword; use {}", quoted(.0), one_of(KEYWORDS[..11].iter().map(|(word, _)| word)))]
+    #[error("{} is not a keyword; use {}", quoted(.0), one_of(TYPED_KEYWORDS.iter().map(|(word, _)| word)))]
     UnknownKeyword(String),
     #[error("{what} is missing; write `{usage}`")]
     Missing { what: &'static str, usage: String },

@@ -94,7 +94,7 @@ pub const KEYS: [(&str, &[Binding]); 5] = {
             bind(&[("PgUp", SelectFar(Backward)), ("PgDn", SelectFar(Forward))], "move it by a screen"),
             bind(&[("K", FollowChain(Backward)), ("J", FollowChain(Forward))], "move it along the free chain"),
             bind(&[("z", Zoom(Forward)), ("Z", Zoom(Backward))], "zoom out to a map, in to bytes").footer(10, "zoom"),
-            bind(&[("Tab", Focus(Forward)), ("BackTab", Focus(Backward))], "next pane, previous pane"),
+            bind(&[("Tab", Focus(Forward)), ("Shift-Tab", Focus(Backward))], "next pane, previous pane"),
             bind(&[("1", Allocator(0)), ("2", Allocator(1)), ("3", Allocator(2)), ("4", Allocator(3)), ("5", Allocator(4)), ("6", Allocator(5)), ("7", Allocator(6)), ("8", Allocator(7))], "the same on another allocator"),
             bind(&[("s", Split)], "two allocators side by side").footer(11, "split"),
             bind(&[("c", Compare)], "compare every allocator"),
@@ -132,7 +132,7 @@ pub const NAMED_KEYS: [(&str, KeyCode); 13] = [
     ("PgUp", KeyCode::PageUp),
     ("PgDn", KeyCode::PageDown),
     ("Tab", KeyCode::Tab),
-    ("BackTab", KeyCode::BackTab),
+    ("Shift-Tab", KeyCode::BackTab),
     ("Enter", KeyCode::Enter),
     ("Esc", KeyCode::Esc),
 ];

@@ -71,7 +71,7 @@ impl Screen {
         let (memory, [steps, bytes]) = stack(
             left,
             if body.height >= 45 {
-                [12, 10]
+                [10, 8]
             } else if body.height >= 33 {
                 [9, 6]
             } else {

@@ -12,7 +12,7 @@ use super::theme::Theme;
 use crate::allocators::Spec;
 use crate::analysis::Score;
 use crate::engine::{Direction, Leaks, Timeline};
-use crate::session::{KEYWORDS, Script};
+use crate::session::{Script, TYPED_KEYWORDS};
 use crate::words::{counted, grouped, table, width, wrap};
 
 const MOST_LISTED: usize = 300;
@@ -111,7 +111,7 @@ impl Sheet {
             keys.extend(bindings.iter().map(|binding| pair(binding.label(4), 13, binding.help)));
         }
         let mut rest = heading("After :").to_vec();
-        rest.extend(KEYWORDS[..11].iter().map(|(word, usage)| pair((*word).into(), 9, usage)));
+        rest.extend(TYPED_KEYWORDS.iter().map(|(word, usage)| pair((*word).into(), 9, usage)));
         rest.extend(COMMANDS.iter().map(|(word, usage)| pair((*word).into(), 9, usage)));
         rest.extend(heading("In the picture"));
         rest.push(pair("[ a ]".into(), 9, "a live object; ░ is its rounding"));
@@ -194,7 +194,7 @@ impl Sheet {
         let largest = scores.iter().map(|score| score.counters.peak_footprint).max().unwrap_or_default();
         sheet.row([(lines[0].clone(), BOLD)], None);
         for (line, score) in lines[1..].iter().zip(scores) {
-            let bar = "█"
+            let bar = "━"
                 .repeat((score.counters.peak_footprint.share_of(largest) * columns as f64).ceil() as usize);
             let options = if sheet.columns > 120 { score.spec.settings().join(" ") } else { String::new() };
             let spans = [

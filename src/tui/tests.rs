@@ -1,6 +1,7 @@
 //! The inspector, driven by keys and read from its screen.
 
 use std::path::Path;
+use std::time::Duration;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use proptest::prelude::*;
@@ -8,6 +9,7 @@ use proptest::prelude::*;
 use super::keys::{KEYS, NAMED_KEYS, bindings};
 use super::*;
 use crate::allocators::Spec;
+use crate::engine::Deadline;
 use crate::engine::tests::{programs, script, seeded, small_specs};
 use crate::lessons;
 use crate::session::{Recorder, SessionDir};
@@ -105,7 +107,7 @@ fn screens() {
     insta::assert_snapshot!("wide", User::of_sample("fixed").resize(140, 40).command("goto 12").screen());
     insta::assert_snapshot!("split", User::of_sample("general").resize(140, 40).press("G s").screen());
     insta::assert_snapshot!("story", User::of_sample("use-after-free").press("G F").screen());
-    insta::assert_snapshot!("counters", User::of_sample("fixed").press("G BackTab").screen());
+    insta::assert_snapshot!("counters", User::of_sample("fixed").press("G Shift-Tab").screen());
     for name in
         ["ring", "dictionary", "freelist", "document", "requests", "masked", "double-free", "overflow"]
     {
@@ -181,6 +183,24 @@ fn a_culprit_is_found_by_going_backwards() {
     assert_eq!(user.command("prev region").position(), 1);
     assert_eq!(user.press("/ 0x22 Enter").position(), 9);
     assert_eq!(User::of_sample("fixed").press("→").command("watch B0.nFree").press("G N").position(), 18 - 2);
+}
+
+#[test]
+fn a_long_jump_shows_progress_and_can_be_stopped() {
+    let mut app = App::new(
+        Session::new("bump".parse().unwrap(), script(&"alloc a\n".repeat(20_000)), Keeper::default()),
+        LOOKS,
+        None,
+    );
+    app.resize(80, 24);
+    let mut press = |code: KeyCode| {
+        app.receive(Event::Key(code.into()));
+        app.work(Deadline::after(Duration::ZERO));
+        to_text(&app.screenshot())
+    };
+    assert!(press(KeyCode::Char('G')).contains("going to 20,000"));
+    assert!(press(KeyCode::Esc).contains("Stopped at"));
+    assert!((1..20_000).contains(&app.session.position) && app.progress().is_none());
 }
 
 #[test]
@@ -307,7 +327,7 @@ fn every_mode_draws_in_any_window_and_takes_clicks_at_its_edges() {
         "G 6 z",
         "G z z",
         "G Z",
-        "G BackTab",
+        "G Shift-Tab",
         "G Tab Tab",
         "L Enter Enter",
     ] {

@@ -16,16 +16,27 @@ impl Allocator for FreeList {
             mem.step(Step::TooLarge { size, unit: self.unit })?;
             return Ok(Placement::Fallback);
         }
-        Ok(self.pop(mem)?.map_or(Placement::Refused, Placement::Pool))
+        if self.head.is_null() && !self.add_page(mem)? {
+            return Ok(Placement::Refused);
+        }
+        let at = self.head;
+        mem.step(Step::First { at })?;
+        self.head = mem.load(at)?;
+        mem.step(Step::Popped { at, next: self.head })?;
+        Ok(Placement::Pool(at))
     }
 
     #[inline]
-    fn free<M: Memory>(&mut self, mem: &mut M, block: Block) -> Result<Freed, M::Trap> {
-        if block.size > self.unit {
-            mem.step(Step::NotOurs { size: block.size })?;
+    fn free<M: Memory>(&mut self, mem: &mut M, freed: Block) -> Result<Freed, M::Trap> {
+        if freed.size > self.unit {
+            mem.step(Step::NotOurs { size: freed.size })?;
             return Ok(Freed::Fallback);
         }
-        self.push(mem, block.address)?;
+        let at = freed.address;
+        mem.store(at, self.head)?;
+        mem.step(Step::Linked { at, next: self.head })?;
+        self.head = at;
+        mem.step(Step::Pushed { at })?;
         Ok(Freed::Pool)
     }
 
@@ -37,26 +48,6 @@ impl Allocator for FreeList {
 }
 
 impl FreeList {
-    #[inline]
-    fn pop<M: Memory>(&mut self, mem: &mut M) -> Result<Option<Address>, M::Trap> {
-        if self.head.is_null() && !self.add_page(mem)? {
-            return Ok(None);
-        }
-        let at = self.head;
-        mem.step(Step::First { at })?;
-        self.head = mem.load(at)?;
-        mem.step(Step::Popped { at, next: self.head })?;
-        Ok(Some(at))
-    }
-
-    #[inline]
-    fn push<M: Memory>(&mut self, mem: &mut M, at: Address) -> Result<(), M::Trap> {
-        mem.store(at, self.head)?;
-        mem.step(Step::Linked { at, next: self.head })?;
-        self.head = at;
-        mem.step(Step::Pushed { at })
-    }
-
     #[cold]
     fn add_page<M: Memory>(&mut self, mem: &mut M) -> Result<bool, M::Trap> {
         let Some(page) = mem.obtain(self.page, self.page_align) else {

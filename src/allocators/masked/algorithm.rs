@@ -16,31 +16,8 @@ impl Allocator for MaskedPool {
             mem.step(Step::TooLarge { size, unit: self.unit })?;
             return Ok(Placement::Fallback);
         }
-        Ok(self.pop(mem)?.map_or(Placement::Refused, Placement::Pool))
-    }
-
-    #[inline]
-    fn free<M: Memory>(&mut self, mem: &mut M, block: Block) -> Result<Freed, M::Trap> {
-        if block.size > self.unit {
-            mem.step(Step::NotOurs { size: block.size })?;
-            return Ok(Freed::Fallback);
-        }
-        self.push(mem, block.address)?;
-        Ok(Freed::Pool)
-    }
-
-    fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
-        mem.release_all();
-        self.head = Address::NULL;
-        mem.step(Step::Emptied)
-    }
-}
-
-impl MaskedPool {
-    #[inline]
-    fn pop<M: Memory>(&mut self, mem: &mut M) -> Result<Option<Address>, M::Trap> {
         if self.head.is_null() && !self.add_block(mem)? {
-            return Ok(None);
+            return Ok(Placement::Refused);
         }
         let block = self.head;
         mem.visit(block)?;
@@ -62,11 +39,16 @@ impl MaskedPool {
             LINKS.unlink(mem, &mut self.head, block)?;
             mem.step(Step::Filled { block })?;
         }
-        Ok(Some(at))
+        Ok(Placement::Pool(at))
     }
 
     #[inline]
-    fn push<M: Memory>(&mut self, mem: &mut M, at: Address) -> Result<(), M::Trap> {
+    fn free<M: Memory>(&mut self, mem: &mut M, freed: Block) -> Result<Freed, M::Trap> {
+        if freed.size > self.unit {
+            mem.step(Step::NotOurs { size: freed.size })?;
+            return Ok(Freed::Fallback);
+        }
+        let at = freed.address;
         let block = Address(at.0 & !(self.block.0 - 1));
         mem.visit(block)?;
         mem.step(Step::Masked { at, block })?;
@@ -78,15 +60,26 @@ impl MaskedPool {
         mem.step(Step::Pushed { at, block, used: used.wrapping_sub(1) })?;
         // One comparison rules out both a block that was full and one that is now empty.
         if used.wrapping_sub(2) < self.ordinary_counts {
-            return Ok(());
+            return Ok(Freed::Pool);
         }
         if used == self.capacity {
             LINKS.push(mem, &mut self.head, block)?;
             mem.step(Step::Relisted { block })?;
         }
-        if used == 1 { self.retire(mem, block) } else { Ok(()) }
+        if used == 1 {
+            self.retire(mem, block)?;
+        }
+        Ok(Freed::Pool)
     }
 
+    fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
+        mem.release_all();
+        self.head = Address::NULL;
+        mem.step(Step::Emptied)
+    }
+}
+
+impl MaskedPool {
     /// Gives an empty block back, unless no other has room: then the next alloc would need it again.
     #[cold]
     fn retire<M: Memory>(&mut self, mem: &mut M, block: Address) -> Result<(), M::Trap> {

@@ -2,7 +2,7 @@
 
 use super::App;
 use crate::allocators::{DESIGNS, Spec};
-use crate::engine::Direction;
+use crate::engine::{Deadline, Direction};
 use crate::memory::Size;
 use crate::session::Op;
 use crate::tui::prompt::{Prompt, Purpose};
@@ -44,7 +44,7 @@ impl App {
     pub(super) fn free(&mut self) -> Result<(), String> {
         // The new operation follows the whole of the current one.
         self.session.step = None;
-        self.session.catch_up(crate::engine::Deadline::NEVER);
+        self.session.catch_up(Deadline::NEVER);
         let (scene, catalog) = (&self.session.sides[self.side].scene, &self.session.script.catalog);
         let selected = self
             .selection
@@ -75,7 +75,7 @@ impl App {
     /// Adds a typed operation, unless a file could not hold it.
     pub(super) fn act_typed(&mut self, op: &Op<&str>) -> Result<(), String> {
         self.session.step = None;
-        self.session.catch_up(crate::engine::Deadline::NEVER);
+        self.session.catch_up(Deadline::NEVER);
         let op = op.rename(|word| self.session.script.catalog.intern(word));
         self.session.scene().machine().admits(&op)?;
         self.act(vec![op]);

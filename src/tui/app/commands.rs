@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::App;
 use crate::allocators::{Spec, SpecError};
 use crate::engine::Direction;
-use crate::session::{KEYWORDS, Statement, SyntaxError, Workload, parse_line};
+use crate::session::{RecordError, Statement, SyntaxError, TYPED_KEYWORDS, Workload, parse_line};
 use crate::tui::sheet::Sheet;
 use crate::tui::theme::Theme;
 use crate::words::{counted, one_of, parse_number, quoted, shown_path};
@@ -78,7 +78,7 @@ impl App {
     fn statement(&mut self, line: &str) -> Result<(), String> {
         let (statement, _) = parse_line(line).map_err(|error| match error {
             SyntaxError::UnknownKeyword(word) => {
-                let known = KEYWORDS[..11].iter().chain(&COMMANDS).map(|(word, _)| word);
+                let known = TYPED_KEYWORDS.iter().chain(&COMMANDS).map(|(word, _)| word);
                 format!("{} is not a command; use {}", quoted(&word), one_of(known))
             }
             error => error.to_string(),
@@ -144,7 +144,7 @@ impl App {
             .keeper
             .save(session.sides[0].timeline.spec(), &session.script, &path, replace)
             .map_err(|error| match error {
-                crate::session::RecordError::Exists(_) => format!("{error}; save! replaces it"),
+                RecordError::Exists(_) => format!("{error}; save! replaces it"),
                 error => error.to_string(),
             })?;
         let beside = if branches > 0 {

@@ -2,7 +2,7 @@
 
 use super::{App, COMMANDS};
 use crate::allocators::{DESIGNS, Design};
-use crate::session::{KEYWORDS, Pattern};
+use crate::session::{Pattern, TYPED_KEYWORDS};
 use crate::tui::theme::Theme;
 
 const MOST_NAMES: usize = 2000;
@@ -54,7 +54,7 @@ impl App {
                 .collect()
         };
         match *earlier {
-            [] => owned(KEYWORDS[..11].iter().chain(&COMMANDS).map(|(word, _)| *word)),
+            [] => owned(TYPED_KEYWORDS.iter().chain(&COMMANDS).map(|(word, _)| *word)),
             ["free" | "realloc" | "write" | "read"] => names(),
             ["allocator" | "split"] => owned(DESIGNS.iter().map(|design| design.name)),
             ["allocator" | "split", name, ..] => DESIGNS

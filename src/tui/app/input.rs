@@ -1,13 +1,12 @@
-//! Turns keys and clicks into actions, and hands each action to its handler.
+//! Turns keys into actions, and hands each action to its handler.
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
-use ratatui::layout::Position;
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseEventKind};
 
-use super::{App, SPEEDS, Selection};
+use super::App;
 use crate::engine::Direction;
 use crate::tui::keys::{Action, action_for, is_chord};
 use crate::tui::layout::Pane;
-use crate::tui::panes::{self, Target};
+use crate::tui::panes;
 use crate::tui::prompt::{Edit, Prompt, Purpose};
 use crate::tui::sheet::{Choice, Sheet};
 
@@ -92,7 +91,7 @@ impl App {
         }
     }
 
-    fn perform(&mut self, action: Action) {
+    pub(super) fn perform(&mut self, action: Action) {
         if !matches!(
             action,
             Action::Play
@@ -165,12 +164,6 @@ impl App {
         }
     }
 
-    fn change_speed(&mut self, direction: Direction) -> Result<(), String> {
-        self.speed = super::looking::shifted(self.speed, direction, SPEEDS.len());
-        self.say(format!("Space plays {} a second.", crate::words::counted(SPEEDS[self.speed], "operation")));
-        Ok(())
-    }
-
     pub(super) fn quit(&mut self) {
         let outside = self.course.as_ref().and_then(|course| course.outside.as_ref());
         let would_lose =
@@ -181,7 +174,7 @@ impl App {
         );
     }
 
-    fn in_sheet(&mut self, action: Action) {
+    pub(super) fn in_sheet(&mut self, action: Action) {
         let Some(sheet) = &mut self.sheet else { return };
         let height = panes::sheet_rows(self.area, sheet);
         match action {
@@ -206,7 +199,7 @@ impl App {
         }
     }
 
-    fn choose(&mut self, choice: Option<Choice>) {
+    pub(super) fn choose(&mut self, choice: Option<Choice>) {
         self.sheet = None;
         match choice {
             Some(Choice::Position(position)) => self.go(position),
@@ -214,43 +207,6 @@ impl App {
             Some(Choice::Lesson(index)) => self.start_built_in_lesson(index),
             Some(Choice::Practice) => self.start_practice(),
             Some(Choice::LeaveCourse) => self.leave_course(),
-            None => {}
-        }
-    }
-
-    fn point(&mut self, mouse: MouseEvent) {
-        let point = Position::new(mouse.column, mouse.row);
-        let direction = match mouse.kind {
-            MouseEventKind::ScrollUp => Direction::Backward,
-            MouseEventKind::ScrollDown => Direction::Forward,
-            MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left) => {
-                return self.click(point);
-            }
-            _ => return,
-        };
-        // At the end of what can be scrolled there is nothing worth saying.
-        let _ = match self.screen.pane_at(point) {
-            _ if self.sheet.is_some() => return self.in_sheet(Action::Select(direction)),
-            Some((Pane::Memory, side, _)) => {
-                self.side = side;
-                self.select_far(direction, 4)
-            }
-            Some((Pane::Steps, ..)) => self.step(direction),
-            Some((Pane::Bytes, ..)) => self.select_byte(direction),
-            _ => self.travel(direction, 1),
-        };
-    }
-
-    fn click(&mut self, point: Position) {
-        self.status = None;
-        match panes::target_at(self, point) {
-            Some(Target::Choice(choice)) => self.choose(choice),
-            Some(Target::Allocator(index)) => self.perform(Action::Allocator(index)),
-            Some(Target::Position(position)) => self.go(position),
-            Some(Target::Address(side, at)) => {
-                (self.side, self.selection, self.follows_selection) =
-                    (side, Some(Selection { side, at }), true);
-            }
             None => {}
         }
     }

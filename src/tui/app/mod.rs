@@ -1,11 +1,14 @@
 //! The inspector's state, and everything that changes it.
 
 mod acting;
+mod background;
 mod commands;
 mod completion;
 mod course;
 mod input;
 mod looking;
+mod mouse;
+mod playing;
 mod searching;
 mod work;
 
@@ -19,7 +22,7 @@ use ratatui::layout::{Position, Rect};
 
 pub use commands::COMMANDS;
 pub use course::Course;
-pub use work::SPEEDS;
+pub use playing::SPEEDS;
 
 use super::layout::{Pane, Screen, inside};
 use super::picture::{Picture, View, Zoom};
@@ -81,7 +84,7 @@ pub struct App {
     inbox: VecDeque<Event>,
     pub(super) course: Option<Course>,
     state_dir: Option<PathBuf>,
-    pub(super) stopwatch: work::Stopwatch,
+    pub(super) stopwatch: background::Stopwatch,
     /// The user has been told that quitting would lose work.
     is_warned: bool,
     /// Something that the pictures show has changed.
@@ -118,7 +121,7 @@ impl App {
             inbox: VecDeque::new(),
             course: None,
             state_dir,
-            stopwatch: work::Stopwatch::default(),
+            stopwatch: background::Stopwatch::default(),
             is_warned: false,
             is_dirty: true,
             quits: false,

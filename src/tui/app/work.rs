@@ -1,48 +1,16 @@
-//! Long work, done a slice at a time so that the screen stays alive: loading, replaying, searching, playing.
+//! Long work, done a slice at a time so that the screen stays alive: loading, replaying, searching and comparing.
 
-use std::sync::Arc;
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::App;
-use crate::analysis::{Monitor, Score, lineup, score_all};
-use crate::bench::{ScriptTiming, time_script};
+use super::background::Background;
+use crate::analysis::{Score, lineup, score_all};
 use crate::engine::{Deadline, Direction, Seek};
 use crate::import::MOST_OBJECTS;
 use crate::tui::sheet::Sheet;
 use crate::words::grouped;
 
-/// Operations a second.
-pub const SPEEDS: [u32; 8] = [1, 2, 4, 10, 30, 300, 3000, 100_000];
-const FRAME: Duration = Duration::from_millis(33);
-/// How long the operations must stay the same before they are timed.
-const QUIET: Duration = Duration::from_millis(300);
-
-/// Work on another thread. Dropping it cancels the work.
-pub(super) struct Background<T> {
-    monitor: Arc<Monitor>,
-    thread: Option<JoinHandle<T>>,
-}
-
-impl<T: Send + 'static> Background<T> {
-    fn start(work: impl FnOnce(&Monitor) -> T + Send + 'static) -> Self {
-        let monitor = Arc::new(Monitor::default());
-        let shared = monitor.clone();
-        Self { monitor, thread: Some(std::thread::spawn(move || work(&shared))) }
-    }
-
-    /// The result once it is ready, or `Some(None)` if the work failed.
-    fn poll(&mut self) -> Option<Option<T>> {
-        self.thread.take_if(|thread| thread.is_finished()).map(|thread| thread.join().ok())
-    }
-}
-
-impl<T> Drop for Background<T> {
-    fn drop(&mut self) {
-        self.monitor.cancel();
-    }
-}
-
+pub(super) const FRAME: Duration = Duration::from_millis(33);
 /// What a search is for, and what to call the thing sought.
 pub(super) enum Search {
     Jump(Direction, String),
@@ -52,22 +20,6 @@ pub(super) enum Search {
 pub(super) enum Job {
     Seek(Box<Seek>, Search),
     Compare(Background<Vec<Score>>),
-}
-
-/// Times the current workload on native memory, once it has stopped changing.
-#[derive(Default)]
-pub(in crate::tui) struct Stopwatch {
-    pub is_on: bool,
-    due: Option<Instant>,
-    running: Option<Background<Option<ScriptTiming>>>,
-    pub result: Option<ScriptTiming>,
-}
-
-impl Stopwatch {
-    pub fn restart(&mut self) {
-        *self =
-            Self { is_on: self.is_on, due: self.is_on.then(|| Instant::now() + QUIET), ..Self::default() };
-    }
 }
 
 impl App {
@@ -217,60 +169,6 @@ impl App {
         } else {
             self.replays_ahead = false;
             self.say("The replay ahead is stopped. Going further takes it up again.");
-        }
-    }
-
-    pub(super) fn play(&mut self) {
-        self.playing = Some(Instant::now() + (Duration::from_secs(1) / SPEEDS[self.speed]).max(FRAME));
-    }
-
-    pub(super) fn toggle_play(&mut self) -> Result<(), String> {
-        if self.session.len() == 0 {
-            return Err("There is nothing to play yet. w adds a workload.".into());
-        }
-        if self.playing.take().is_none() {
-            if self.session.position == self.session.len() && self.session.scene().frame.is_complete() {
-                self.go(0);
-            }
-            self.play();
-        }
-        Ok(())
-    }
-
-    /// Playing goes by steps if one is being shown, and stops at the end or at a fault.
-    fn advance_play(&mut self) {
-        if self.playing.is_none_or(|due| Instant::now() < due) {
-            return;
-        }
-        self.play();
-        if self.is_blocked() {
-            return;
-        }
-        let (position, faults) = (self.session.position, self.session.sides[0].timeline.faults());
-        let fault = faults.all().get(faults.up_to(position).len()).map(|fault| fault.at.op);
-        let stride = (SPEEDS[self.speed] / 30).max(1).min(fault.map_or(u32::MAX, |fault| fault - position));
-        let moved = if self.session.step.is_some() {
-            self.step(Direction::Forward)
-        } else {
-            self.travel(Direction::Forward, stride)
-        };
-        if moved.is_err() && self.session.loading.is_none() {
-            (self.playing, self.status) = (None, None);
-        } else if fault == Some(self.session.position) {
-            self.playing = None;
-            self.say("Paused at a fault. F tells its story, and Space plays on.");
-        }
-    }
-
-    fn advance_stopwatch(&mut self) {
-        let is_idle = self.progress().is_none();
-        let watch = &mut self.stopwatch;
-        if watch.due.take_if(|due| is_idle && Instant::now() >= *due).is_some() {
-            let (spec, ops) = (self.session.spec().clone(), self.session.script.ops.clone());
-            watch.running = Some(Background::start(move |monitor| time_script(&spec, &ops, monitor)));
-        }
-        if let Some(result) = watch.running.as_mut().and_then(Background::poll) {
-            (watch.running, watch.result) = (None, result.flatten());
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::allocators::DESIGNS;
 use crate::session::KEYWORDS;
 use crate::tui::App;
 use crate::tui::app::{COMMANDS, SPEEDS, Tone};
-use crate::tui::keys::{Action, bindings};
+use crate::tui::keys::{Action, Binding, bindings};
 use crate::tui::layout::Pane;
 use crate::tui::pen::{BOLD, PLAIN, Pen};
 use crate::tui::prompt::{Prompt, Purpose};
@@ -192,7 +192,7 @@ pub(super) fn footer(app: &App, buffer: &mut Buffer) -> Option<Position> {
         pen.plain(printable(&prompt.after));
         return Some(caret);
     }
-    let item = |binding: &crate::tui::keys::Binding| {
+    let item = |binding: &Binding| {
         let (rank, word) = binding.footer?;
         let word = if binding.keys[0].1 == Action::Alloc {
             format!("{word} {}", app.alloc_size())

@@ -7,7 +7,7 @@ use crate::memory::{Address, Size};
 use crate::tui::pen::{BOLD, PLAIN, Pen};
 use crate::tui::picture::{HexRow, View, bytes_per_row};
 use crate::tui::scene::Piece;
-use crate::words::grouped;
+use crate::words::{grouped, width};
 
 pub(super) fn draw(frame: &mut Frame, spots: &mut Vec<(Rect, Address)>) {
     let view = frame.app.view(frame.side);
@@ -48,7 +48,7 @@ pub(super) fn draw(frame: &mut Frame, spots: &mut Vec<(Rect, Address)>) {
 fn meaning(pen: &mut Pen, view: View, piece: &Piece) {
     let View { scene, catalog, theme, .. } = view;
     let mut phrase = |text: String, style| {
-        pen.make_room(crate::words::width(&text), 0).put(text, style).plain("  ");
+        pen.make_room(width(&text), 0).put(text, style).plain("  ");
     };
     match piece.owner {
         Some(owner) => {

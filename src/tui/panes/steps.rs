@@ -7,7 +7,7 @@ use crate::session::Catalog;
 use crate::tui::pen::{BOLD, PLAIN, Pen};
 use crate::tui::picture::View;
 use crate::tui::scene::Scene;
-use crate::words::{counted, grouped, wrap};
+use crate::words::{clipped, counted, grouped, width, wrap};
 
 const LISTING_WIDTH: usize = 46;
 
@@ -25,7 +25,7 @@ pub(super) fn draw(frame: &mut Frame) {
     let all = shown.steps() as u64 + shown.journal.steps_dropped;
     let count =
         shown.step.map_or_else(|| counted(all, "step"), |step| format!("step {step} of {}", grouped(all)));
-    frame.border(&crate::words::clipped(&view.catalog.spell(&entry.op), 26), &count);
+    frame.border(&clipped(&view.catalog.spell(&entry.op), 26), &count);
     if shown.journal.steps_dropped > 0 {
         frame.footnote(&format!("only the first {} steps are kept", grouped(shown.steps() as u64)), PLAIN);
     }
@@ -134,7 +134,7 @@ fn explanation(pen: &mut Pen, view: View) {
         (items.len() + accesses.len().saturating_sub(24), pen.rows_left() >= items.len());
     pen.y += usize::from(pen.rows_left() > items.len());
     for (text, kind) in items {
-        let columns = crate::words::width(&text) + 2;
+        let columns = width(&text) + 2;
         if pen.rows_left() == 1 && pen.x > 0 && pen.columns_left() < columns + if left > 1 { 10 } else { 0 } {
             break;
         }

@@ -2,12 +2,9 @@
 
 use super::units::Tiles;
 use super::{HexRow, Painter, View, Zoom, bytes_per_row};
-use crate::allocators::layout::Field;
-use crate::engine::breaks_of;
 use crate::memory::{Address, Extent, Size};
-use crate::tui::pen::{BOLD, Pen};
+use crate::tui::pen::Pen;
 use crate::tui::scene::{Detail, Piece, Role};
-use crate::words::counted;
 
 /// The columns that a row's offset takes.
 pub const GUTTER: usize = 7;
@@ -147,6 +144,8 @@ impl<'a> Body<'a> {
             let detail = scene.detail(region);
             let rows = self.rows(region, &detail);
             if painter.pen.rows_left() <= rows.lines && index > anchor.region {
+                // There is no room for a region, but there may be for the names of the groups that are left.
+                painter.group_names(last_group.map_or(group, |last: usize| last + 1));
                 break;
             }
             if last_group.replace(group) != Some(group) {
@@ -236,62 +235,5 @@ impl<'a> Body<'a> {
             at = row.end();
         }
         at
-    }
-}
-
-impl Painter<'_, '_> {
-    fn group_heading(&mut self, group: usize) {
-        let group = &self.view.scene.outline.groups[group];
-        if group.title.is_empty() {
-            return;
-        }
-        self.pen.put("◆ ", self.view.theme.accent()).put(&group.title, BOLD).plain("   ");
-        if std::ptr::eq(group, &self.view.scene.outline.groups[0]) {
-            self.fields(&group.fields, 2);
-        } else {
-            group.fields.iter().for_each(|field| self.quiet_field(field));
-        }
-        self.pen.newline();
-        group.chains.iter().take(self.pen.height() / 4).for_each(|chain| self.chain_line(chain, None, 2));
-        if let Some(more) = group.chains.len().checked_sub(self.pen.height() / 4).filter(|&more| more > 0) {
-            self.pen.column(2).plain(format!("and {}", counted(more as u64, "more list"))).newline();
-        }
-    }
-
-    /// A field that is only shown if it fits, and whose changes are not followed.
-    fn quiet_field(&mut self, field: &Field) {
-        let value = self.view.scene.show(field.value);
-        if field.name.len() + value.len() < self.pen.columns_left() {
-            self.pen.put(field.name, self.view.theme.accent()).plain(format!(" {value}   "));
-        }
-    }
-
-    fn region_heading(&mut self, region: Extent, detail: &Detail, is_roomy: bool) {
-        let View { scene, theme, .. } = self.view;
-        if scene.outline.queue.is_some() && self.pen.height() < 8 {
-            return;
-        }
-        let name = scene.mem().region_name(region.start);
-        let is_new = scene.frame.before.mem().region(region.start).is_none();
-        self.pen.put(format!(" {name} "), if is_new { theme.write() } else { BOLD }.reversed());
-        self.spot(0, region.start);
-        self.pen.plain("  ");
-        self.fields(&detail.view.fields, name.len() + 4);
-        if detail.view.fields.is_empty() {
-            self.pen.plain(format!("{} of {}", scene.machine().design().regions.noun, region.len));
-        }
-        match &detail.view.chain {
-            // This must not depend on values that come and go, or the units would jump from step to step.
-            Some(chain)
-                if self.pen.width() < 96 && (is_roomy || detail.view.fields.len() > 4)
-                    || self.pen.columns_left() < 12 =>
-            {
-                self.pen.newline();
-                self.chain_line(chain, Some(region), name.len() + 4);
-            }
-            Some(chain) => self.chain_line(chain, Some(region), self.pen.x),
-            None => _ = self.pen.newline(),
-        }
-        self.breaks(&breaks_of(scene.mem(), None, std::slice::from_ref(&detail.view)));
     }
 }

@@ -2,6 +2,7 @@
 
 mod body;
 mod chains;
+mod headings;
 mod hex;
 mod map;
 mod ring;

@@ -39,16 +39,12 @@ impl Keeper {
         self.write(spec, script, appended_at);
     }
 
-    /// Browsing on another allocator starts no recording.
-    pub fn respecified(&mut self, spec: &Spec, script: &Script) {
+    /// Brings a recording up to date with another allocator, or with a file that has loaded.
+    /// If there is none, this is only browsing, and starts none.
+    pub fn refresh(&mut self, spec: &Spec, script: &Script) {
         if self.path().is_some() {
             self.write(spec, script, None);
         }
-    }
-
-    /// A recording that was asked for by name takes in the opened file.
-    pub fn loaded(&mut self, spec: &Spec, script: &Script) {
-        self.respecified(spec, script);
     }
 
     fn write(&mut self, spec: &Spec, script: &Script, appended_at: Option<u32>) {

@@ -157,7 +157,7 @@ impl Session {
         if self.chases_end {
             self.go_to_end();
         }
-        self.keeper.loaded(self.sides[0].timeline.spec(), &self.script);
+        self.keeper.refresh(self.sides[0].timeline.spec(), &self.script);
         outcome
     }
 
@@ -178,7 +178,7 @@ impl Session {
     /// Replays the same operations on another allocator. Side 1 is added if there is none.
     pub fn set_allocator(&mut self, side: usize, spec: Spec) {
         if side == 0 {
-            self.keeper.respecified(&spec, &self.script);
+            self.keeper.refresh(&spec, &self.script);
         }
         match self.sides.get_mut(side) {
             Some(side) => *side = Side::new(spec),

@@ -1,0 +1,71 @@
+//! Values under their classic names.
+
+use crate::memory::{Address, Extent, Sandbox, Size};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    Number(u64),
+    Pointer(Address),
+}
+
+impl Value {
+    pub fn show(self, mem: &Sandbox) -> String {
+        match self {
+            Self::Number(number) => number.to_string(),
+            Self::Pointer(at) => mem.place(at),
+        }
+    }
+}
+
+/// A value under its classic name. `at` is where it lies, if that is inside a region.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field {
+    pub name: &'static str,
+    pub value: Value,
+    pub at: Option<Extent>,
+}
+
+impl Field {
+    pub fn number(name: &'static str, number: impl Into<u64>) -> Self {
+        Self { name, value: Value::Number(number.into()), at: None }
+    }
+
+    pub fn pointer(name: &'static str, at: Address) -> Self {
+        Self { name, value: Value::Pointer(at), at: None }
+    }
+
+    /// What the field would hold if its bytes were `bits`.
+    pub fn holding(&self, bits: u64) -> Value {
+        match self.value {
+            Value::Number(_) => Value::Number(bits),
+            Value::Pointer(_) => Value::Pointer(Address(bits)),
+        }
+    }
+}
+
+/// A field of a structure that lives in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FieldDef {
+    pub name: &'static str,
+    pub offset: Size,
+    width: Size,
+    is_pointer: bool,
+}
+
+impl FieldDef {
+    pub const fn number(name: &'static str, offset: Size, width: u64) -> Self {
+        Self { name, offset, width: Size(width), is_pointer: false }
+    }
+
+    pub const fn pointer(name: &'static str, offset: Size) -> Self {
+        Self { name, offset, width: Size(8), is_pointer: true }
+    }
+
+    /// The field of the structure at `base`. Unmapped bytes read as 0.
+    pub fn read(&self, mem: &Sandbox, base: Address) -> Field {
+        let at = (base + self.offset).extent(self.width);
+        let bits = mem.peek_bits(at).unwrap_or(0);
+        let value = if self.is_pointer { Value::Pointer(Address(bits)) } else { Value::Number(bits) };
+        Field { name: self.name, value, at: Some(at) }
+    }
+}

@@ -1,0 +1,86 @@
+//! The structure of a pool across its regions.
+
+use rustc_hash::FxHashSet;
+
+use super::{Break, Chain, ChainEnd, Field};
+use crate::memory::{Address, Extent, Sandbox, Size};
+
+/// A queue of unit numbers, kept in cells that wrap around.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Queue {
+    pub first_cell: Address,
+    pub stride: Size,
+    pub cells: u64,
+    pub head: u64,
+    pub len: u64,
+}
+
+impl Queue {
+    pub fn cell(&self, index: u64) -> Address {
+        self.first_cell + self.stride * index
+    }
+
+    /// How far behind the head a cell stands, if it is in the queue.
+    pub fn rank(&self, index: u64) -> Option<u64> {
+        Some((index + self.cells - self.head) % self.cells).filter(|&rank| rank < self.len)
+    }
+}
+
+/// Regions that belong together, such as the buffers of one context.
+#[derive(Clone, Debug, Default)]
+pub struct Group {
+    pub title: String,
+    pub fields: Vec<Field>,
+    pub regions: Vec<Extent>,
+    pub chains: Vec<Chain>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Outline {
+    /// The list that links the regions through their headers.
+    pub list: Option<Chain>,
+    /// Every held region is in one group, in the order to draw. Most allocators have one, untitled.
+    pub groups: Vec<Group>,
+    pub queue: Option<Queue>,
+    /// Figures about the whole pool, as a name and a value.
+    pub figures: Vec<(&'static str, String)>,
+    pub breaks: Vec<Break>,
+}
+
+impl Outline {
+    /// The regions in the order obtained, with the free chains that run across them.
+    pub fn flat(mem: &Sandbox, chains: Vec<Chain>) -> Self {
+        let regions = mem.regions().iter().map(|region| region.extent).collect();
+        Self { groups: vec![Group { regions, chains, ..Group::default() }], ..Self::default() }
+    }
+
+    /// The regions in the order of `list`, and then those that are not on it.
+    pub fn listed(mem: &Sandbox, list: Chain) -> Self {
+        let listed: FxHashSet<Address> = list.nodes.iter().map(|node| node.start).collect();
+        let mut outline = Self::flat(mem, Vec::new());
+        let regions = &mut outline.groups[0].regions;
+        regions.retain(|region| !listed.contains(&region.start));
+        regions.splice(..0, list.nodes.iter().copied());
+        Self { list: Some(list), ..outline }
+    }
+
+    /// Like `listed`, for a list that must hold every region.
+    pub fn all_listed(mem: &Sandbox, list: Chain) -> Self {
+        let (ends_well, reached) = (list.end == ChainEnd::Null, list.nodes.len());
+        let (name, last) = (list.name.clone(), list.nodes.last().map(|node| node.start));
+        let mut outline = Self::listed(mem, list);
+        if let Some(lost) = outline.groups[0].regions.get(reached).filter(|_| ends_well) {
+            let why = format!("the {name} ends without reaching {}", mem.place(lost.start));
+            outline.breaks.push(Break { at: last.unwrap_or(lost.start), why });
+        }
+        outline
+    }
+
+    pub fn regions(&self) -> impl Iterator<Item = Extent> {
+        self.groups.iter().flat_map(|group| group.regions.iter().copied())
+    }
+
+    pub fn chains(&self) -> impl Iterator<Item = &Chain> {
+        self.groups.iter().flat_map(|group| &group.chains)
+    }
+}

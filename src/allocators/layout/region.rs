@@ -1,0 +1,90 @@
+//! The inside of one region.
+
+use super::{Break, Chain, Field, FieldDef};
+use crate::memory::{Address, Extent, Size};
+
+/// Equal units in a row. What lies between `payload` and `stride` is the allocator's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Grid {
+    pub stride: Size,
+    pub payload: Size,
+    /// A field that follows the payload of every unit.
+    pub cell: Option<FieldDef>,
+    /// The units from this one on have never been used, and are on no chain.
+    pub fresh_from: u64,
+}
+
+impl Grid {
+    pub fn plain(unit: Size) -> Self {
+        Self { stride: unit, payload: unit, cell: None, fresh_from: u64::MAX }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SpanKind {
+    Header,
+    /// A boundary tag: a header or footer of one block.
+    Tag,
+    Units(Grid),
+    /// Handed out at some time. The ledger and the chains say what is there now.
+    Used,
+    Free,
+    /// Not handed out yet.
+    Fresh,
+    /// Left behind when a request did not fit.
+    Abandoned,
+    Padding,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub extent: Extent,
+    pub kind: SpanKind,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RegionView {
+    pub fields: Vec<Field>,
+    /// In address order, covering the region.
+    pub spans: Vec<Span>,
+    pub chain: Option<Chain>,
+    pub breaks: Vec<Break>,
+}
+
+impl RegionView {
+    /// Cuts `region` into spans, each given by its kind and the address where it ends.
+    pub fn cut(region: Extent, parts: impl IntoIterator<Item = (SpanKind, Address)>) -> Self {
+        let mut at = region.start;
+        let mut spans = Vec::new();
+        for (kind, end) in parts.into_iter().chain([(SpanKind::Padding, region.end())]) {
+            let extent = at.up_to(end).clip(region);
+            if !extent.is_empty() {
+                spans.push(Span { extent, kind });
+                at = extent.end();
+            }
+        }
+        Self { spans, ..Self::default() }
+    }
+
+    /// Cuts a region that is filled from its start: `top` is where the filling stopped.
+    pub fn filled(region: Extent, header: Size, top: Address, is_current: bool) -> Self {
+        let rest = if is_current { SpanKind::Fresh } else { SpanKind::Abandoned };
+        Self::cut(
+            region,
+            [(SpanKind::Header, region.start + header), (SpanKind::Used, top), (rest, region.end())],
+        )
+    }
+
+    /// The row of units, if the region has one.
+    pub fn grid(&self) -> Option<(Extent, Grid)> {
+        self.spans.iter().find_map(|span| match span.kind {
+            SpanKind::Units(grid) => Some((span.extent, grid)),
+            _ => None,
+        })
+    }
+}
+
+/// The unit that starts at `at`, if one of the equal `units` does.
+pub fn unit_at(units: Extent, unit: Size, at: Address) -> Option<Extent> {
+    (units.contains(at) && (at - units.start).0.is_multiple_of(unit.0)).then(|| at.extent(unit))
+}
