@@ -47,7 +47,7 @@ impl Contender {
     ) -> Self {
         Self {
             name: name.into(),
-            run: Box::new(move |rounds| workload.run(&mut make(), rounds, effort.is_quick)),
+            run: Box::new(move |rounds| workload.run(&mut make, rounds, effort.is_quick)),
         }
     }
 

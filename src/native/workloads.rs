@@ -78,7 +78,12 @@ impl Workload {
     }
 
     /// Returns the time of the rounds and their operations, of which an allocation and its end are two.
-    pub(crate) fn run<S: Subject>(self, subject: &mut S, rounds: u64, is_quick: bool) -> (Duration, u64) {
+    pub(crate) fn run<S: Subject>(
+        self,
+        mut new: impl FnMut() -> S,
+        rounds: u64,
+        is_quick: bool,
+    ) -> (Duration, u64) {
         let live = self.live(is_quick);
         let mut random = fastrand::Rng::with_seed(1);
         let mut blocks = vec![std::ptr::null_mut(); if self == Self::List { 0 } else { live }];
@@ -86,25 +91,28 @@ impl Workload {
             (0..live).map(|_| 2 * random.usize(range.clone())).collect::<Vec<_>>()
         };
         let time = match self {
-            Self::Batch => timed(rounds, || batch(subject, &mut blocks)),
-            Self::Churn(_) => return (churn(subject, &mut blocks, rounds), 2 * rounds * CHURN_ROUND as u64),
-            Self::List => timed(rounds, || list(subject, live)),
+            Self::Batch => timed(new(), rounds, |subject| batch(subject, &mut blocks)),
+            Self::Churn(_) => {
+                return (churn(&mut new(), &mut blocks, rounds), 2 * rounds * CHURN_ROUND as u64);
+            }
+            // Each list has an allocator of its own, so that every round is alike, setup and teardown included.
+            Self::List => timed((), rounds, |()| list(&mut new(), live)),
             Self::Dictionary => {
                 let sizes = sizes(4..17);
-                timed(rounds, || dictionary(subject, &mut blocks, &sizes))
+                timed(new(), rounds, |subject| dictionary(subject, &mut blocks, &sizes))
             }
             Self::Requests => {
                 let sizes = sizes(8..129);
-                timed(rounds, || request(subject, &mut blocks, &sizes))
+                timed(new(), rounds, |subject| request(subject, &mut blocks, &sizes))
             }
         };
         (time, 2 * rounds * live as u64)
     }
 }
 
-fn timed(rounds: u64, mut round: impl FnMut()) -> Duration {
+fn timed<S>(mut subject: S, rounds: u64, mut round: impl FnMut(&mut S)) -> Duration {
     let start = Instant::now();
-    (0..rounds).for_each(|_| round());
+    (0..rounds).for_each(|_| round(&mut subject));
     start.elapsed()
 }
 
