@@ -11,12 +11,14 @@ mod page;
 mod sandbox;
 mod sparse;
 mod step;
+mod word;
 
 pub use address::{Address, Extent, Size};
 pub use journal::{Access, AccessKind, Journal, StepRecord};
 pub use native::Native;
 pub use sandbox::{Naming, Sandbox, Tally, Trap};
 pub use step::{Listing, Narrate, Told};
+pub use word::{Padded, Trailing, Word};
 
 /// What an allocator may do to the memory that it manages.
 pub trait Memory {
@@ -41,34 +43,4 @@ pub trait Memory {
 
     /// Marks the end of a step that people can stop at.
     fn step(&mut self, step: impl Narrate) -> Result<(), Self::Trap>;
-}
-
-/// A value that an allocator keeps in memory.
-pub trait Word: Copy {
-    const WIDTH: Size = Size(size_of::<Self>() as u64);
-    fn from_bits(bits: u64) -> Self;
-    fn bits(self) -> u64;
-}
-
-macro_rules! words {
-    ($($word:ty: $from:expr, $bits:expr;)*) => {$(
-        impl Word for $word {
-            #[inline]
-            fn from_bits(bits: u64) -> Self {
-                $from(bits)
-            }
-            #[inline]
-            fn bits(self) -> u64 {
-                $bits(self)
-            }
-        }
-    )*};
-}
-
-words! {
-    u16: |bits| bits as u16, u64::from;
-    u32: |bits| bits as u32, u64::from;
-    u64: u64::from, u64::from;
-    Size: Size, |size: Size| size.0;
-    Address: Address, |address: Address| address.0;
 }

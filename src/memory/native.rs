@@ -59,6 +59,15 @@ impl Native {
     }
 
     #[inline(never)]
+    fn deallocate(&mut self, base: Address) {
+        if let Some(layout) = self.regions.remove(&base) {
+            self.reserved -= layout.size();
+            // SAFETY: `allocate` made this base with this layout, and it has left the table.
+            unsafe { alloc::dealloc(Self::pointer(base), layout) };
+        }
+    }
+
+    #[inline(never)]
     fn empty_table(&mut self) {
         for (base, layout) in self.regions.drain() {
             // SAFETY: `allocate` made this base with this layout, and it has left the table.
@@ -95,14 +104,13 @@ impl Memory for Native {
         Some(base)
     }
 
+    #[inline]
     fn release(&mut self, base: Address) -> Result<(), Infallible> {
         if let Some((_, layout)) = self.resident.filter(|(resident, _)| *resident == base) {
             self.resident_is_idle = true;
             self.reserved -= layout.size();
-        } else if let Some(layout) = self.regions.remove(&base) {
-            self.reserved -= layout.size();
-            // SAFETY: `allocate` made this base with this layout, and it has left the table.
-            unsafe { alloc::dealloc(Self::pointer(base), layout) };
+        } else {
+            self.deallocate(base);
         }
         Ok(())
     }
@@ -119,13 +127,13 @@ impl Memory for Native {
     fn load<W: Word>(&mut self, at: Address) -> Result<W, Infallible> {
         // SAFETY: by the contract of `new` the allocator's bookkeeping is whole, so it loads only
         // words that it stored in its own regions.
-        Ok(unsafe { Self::pointer::<W>(at).read_unaligned() })
+        Ok(unsafe { Self::pointer::<W>(at - W::LEAD).read_unaligned() })
     }
 
     #[inline(always)]
     fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Infallible> {
         // SAFETY: likewise it stores only in its own regions, outside every live block.
-        unsafe { Self::pointer::<W>(at).write_unaligned(value) };
+        unsafe { Self::pointer::<W>(at - W::LEAD).write_unaligned(value) };
         Ok(())
     }
 

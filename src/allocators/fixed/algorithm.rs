@@ -1,7 +1,7 @@
 use super::steps::Step;
 use super::{A_DATA, BLOCK_STRUCT, DESIGN, MemoryPool, N_FIRST, N_FREE, N_SIZE, P_NEXT};
 use crate::allocators::{Allocator, Block, Design, Freed, Options, Placement, REGION_ALIGN, SpecError};
-use crate::memory::{Address, Memory, Size};
+use crate::memory::{Address, Memory, Padded, Size, Trailing};
 
 impl Allocator for MemoryPool {
     const DESIGN: &'static Design = &DESIGN;
@@ -19,9 +19,9 @@ impl Allocator for MemoryPool {
         let mut block = self.head;
         while !block.is_null() {
             mem.visit(block)?;
-            let free: u16 = mem.load(block + N_FREE)?;
-            if free > 0 {
-                mem.step(Step::HasRoom { block, free })?;
+            let free: Trailing = mem.load(block + N_FREE)?;
+            if free.get() > 0 {
+                mem.step(Step::HasRoom { block, free: free.get() })?;
                 return self.pop(mem, block, free);
             }
             let next = mem.load(block + P_NEXT)?;
@@ -73,28 +73,29 @@ impl Allocator for MemoryPool {
 
 impl MemoryPool {
     #[inline]
-    fn pop<M: Memory>(&self, mem: &mut M, block: Address, free: u16) -> Result<Placement, M::Trap> {
-        let unit: u16 = mem.load(block + N_FIRST)?;
-        let at = self.unit_address(block, unit);
+    fn pop<M: Memory>(&self, mem: &mut M, block: Address, free: Trailing) -> Result<Placement, M::Trap> {
+        let first = mem.load::<Padded>(block + N_FIRST)?.get();
+        let (at, unit) = (self.unit_address(block, first), first as u16);
         mem.step(Step::First { block, unit })?;
         let link: u16 = mem.load(at)?;
-        mem.store(block + N_FIRST, link)?;
-        mem.step(Step::Unlinked { unit, link, was_last: free == 1 })?;
-        mem.store(block + N_FREE, free - 1)?;
-        mem.step(Step::Taken { block, unit, left: free - 1, link })?;
+        mem.store(block + N_FIRST, Padded::new(link))?;
+        mem.step(Step::Unlinked { unit, link, was_last: free.get() == 1 })?;
+        mem.store(block + N_FREE, free.plus(-1))?;
+        mem.step(Step::Taken { block, unit, left: free.get() - 1, link })?;
         Ok(Placement::Pool(at))
     }
 
     /// Returns the block's new `nFree`.
     #[inline]
     fn push<M: Memory>(&self, mem: &mut M, block: Address, at: Address) -> Result<u16, M::Trap> {
-        let free = mem.load::<u16>(block + N_FREE)?.wrapping_add(1);
-        mem.store(block + N_FREE, free)?;
+        let count = mem.load::<Trailing>(block + N_FREE)?.plus(1);
+        mem.store(block + N_FREE, count)?;
+        let free = count.get();
         mem.step(Step::Counted { block, free })?;
-        let (unit, first) = (self.unit_number(block, at), mem.load::<u16>(block + N_FIRST)?);
+        let (unit, first) = (self.unit_number(block, at), mem.load::<Padded>(block + N_FIRST)?.get() as u16);
         mem.store(at, first)?;
         mem.step(Step::Linked { unit, first, is_last: free == 1 })?;
-        mem.store(block + N_FIRST, unit)?;
+        mem.store(block + N_FIRST, Padded::new(unit))?;
         mem.step(Step::Leads { block, unit })?;
         Ok(free)
     }
@@ -135,7 +136,7 @@ impl MemoryPool {
             mem.store(self.unit_address(block, unit - 1), unit)?;
         }
         mem.store(block + N_FREE, units - 1)?;
-        mem.store(block + N_FIRST, 1_u16)?;
+        mem.store(block + N_FIRST, Padded::new(1))?;
         mem.step(Step::Chained { free: units - 1 })?;
         mem.store(block + P_NEXT, self.head)?;
         self.head = block;

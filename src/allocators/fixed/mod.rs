@@ -77,8 +77,8 @@ impl MemoryPool {
     }
 
     #[inline]
-    fn unit_address(&self, block: Address, number: u16) -> Address {
-        block + A_DATA + self.unit * u64::from(number)
+    fn unit_address(&self, block: Address, number: impl Into<u64>) -> Address {
+        block + A_DATA + self.unit * number.into()
     }
 
     #[inline]

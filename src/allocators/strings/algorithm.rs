@@ -29,6 +29,7 @@ impl Allocator for StringPool {
         Ok(Freed::Pool)
     }
 
+    #[inline]
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         (self.next, self.limit) = (Address::NULL, Address::NULL);
         self.stopped_at.clear();
