@@ -77,6 +77,9 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
             }
             _ => {}
         }
+        while !in_command && let Some((is_alloc, kind)) = lines.next_signed(reader.kinds.len()) {
+            reader.event(is_alloc, kind, lines.number(), sink)?;
+        }
     }
     if sink.last_op == 0 {
         sink.warn(0, "it has no allocations; heaptrack cannot trace a statically linked program");
@@ -96,11 +99,7 @@ impl Reader {
                 let kind = hex(rest).filter(|&kind| kind < self.kinds.len() as u64);
                 let kind = kind.ok_or_else(expected("the number of an entry that an `a` line has defined"))?
                     as usize;
-                if letter == b'+' {
-                    self.alloc(kind, line.number, sink)?
-                } else {
-                    self.free(kind, line.number, sink)?
-                }
+                self.event(letter == b'+', kind, line.number, sink)?;
             }
             b'+' => {
                 let [size, stack, at] =
@@ -140,7 +139,12 @@ impl Reader {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn event(&mut self, is_alloc: bool, kind: usize, line: u32, sink: &mut Sink) -> Result<(), Problem> {
+        if is_alloc { self.alloc(kind, line, sink) } else { self.free(kind, line, sink) }
+    }
+
+    #[inline(always)]
     fn alloc(&mut self, kind: usize, line: u32, sink: &mut Sink) -> Result<(), Problem> {
         let (name, kind) = (sink.anonymous(&mut self.spare)?, &mut self.kinds[kind]);
         if self.older.len() <= name.index() {
@@ -150,7 +154,7 @@ impl Reader {
         sink.push(Op::alloc(name, kind.size), line, kind.site)
     }
 
-    #[inline]
+    #[inline(always)]
     fn free(&mut self, kind: usize, line: u32, sink: &mut Sink) -> Result<(), Problem> {
         let Some(name) = self.kinds[kind].newest else {
             sink.skip(line);

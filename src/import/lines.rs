@@ -126,6 +126,29 @@ impl Lines {
         }))
     }
 
+    /// A short cut for the lines that make up nearly all of a large trace. Takes the next line only if it
+    /// is exactly a sign, a space and a hex number below `limit`, and returns whether the sign is `+`.
+    #[inline(always)]
+    pub fn next_signed(&mut self, limit: usize) -> Option<(bool, usize)> {
+        let [sign @ (b'+' | b'-'), b' ', rest @ ..] =
+            self.buffer[self.start..self.end].first_chunk::<10>()?
+        else {
+            return None;
+        };
+        let mut number = 0;
+        for (digits, &byte) in rest.iter().enumerate() {
+            match NIBBLES[usize::from(byte)] {
+                nibble @ ..16 => number = number << 4 | usize::from(nibble),
+                _ if byte == b'\n' && digits > 0 && number < limit => {
+                    (self.start, self.number) = (self.start + digits + 3, self.number + 1);
+                    return Some((*sign == b'+', number));
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
     #[inline]
     fn advance(&mut self, last_op: u32) -> Result<Option<(usize, usize, bool)>, Problem> {
         let mut searched = 0;

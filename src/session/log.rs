@@ -43,7 +43,10 @@ impl Chunk {
 
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Entry> {
-        self.packed.iter().map(|packed| self.unpack(packed))
+        self.packed.iter().map(
+            #[inline(always)]
+            |packed| self.unpack(packed),
+        )
     }
 
     #[inline(always)]

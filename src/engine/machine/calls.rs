@@ -57,11 +57,12 @@ impl Machine {
     #[inline(always)]
     pub(super) fn free(&mut self, name: NameId, offset: Size) -> Result<(), Trap> {
         self.counters.frees += 1;
-        let Some((id, old)) =
-            self.target_of_free("free", name, offset).filter(|(_, old)| !old.address.is_null())
-        else {
+        let Some((id, old)) = self.target_of_free("free", name, offset) else {
             return self.mem.step(Step::NoAddress);
         };
+        if old.address.is_null() {
+            return self.mem.step(Step::NoAddress);
+        }
         if old.is_live() && offset == Size::ZERO {
             self.end(id, &old, Ending::Free);
         }

@@ -21,16 +21,16 @@ impl Machine {
         name: NameId,
         offset: Size,
     ) -> Option<(Id, Allocation)> {
-        let found = self.ledger.named(name);
-        if found.is_none_or(|(_, target)| target.ended.is_some() || offset != Size::ZERO) {
-            self.bad_free(call, name, offset, found.map(|(_, target)| target));
+        if self.ledger.named(name).is_none_or(|(_, target)| target.ended.is_some() || offset != Size::ZERO) {
+            self.bad_free(call, name, offset);
         }
-        found
+        // Looking again is cheaper than keeping a copy across the rare call above.
+        self.ledger.named(name)
     }
 
     #[cold]
-    fn bad_free(&mut self, call: &'static str, name: NameId, offset: Size, target: Option<Allocation>) {
-        let Some(target) = target else {
+    fn bad_free(&mut self, call: &'static str, name: NameId, offset: Size) {
+        let Some(target) = self.named(name) else {
             return self.misuse(What::Unknown { call, name }, Address::NULL, false);
         };
         let what = match target.ended {
