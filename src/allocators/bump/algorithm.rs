@@ -23,6 +23,7 @@ impl Allocator for Bump {
         Ok(Freed::Pool)
     }
 
+    #[inline]
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         mem.release_all();
         (self.head, self.limit) = (Address::NULL, Address::NULL);
