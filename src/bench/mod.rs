@@ -106,18 +106,26 @@ pub struct Standing {
     pub median: f64,
     /// The distance between the quartiles, as a share of the median.
     pub spread: f64,
+    /// In the order in which they were taken.
+    samples: Vec<f64>,
 }
 
 impl Standing {
-    fn of(name: String, mut samples: Vec<f64>) -> Self {
-        samples.sort_by(f64::total_cmp);
-        let quartile = |number: usize| samples[(samples.len() - 1) * number / 4];
-        Self {
-            name,
-            median: quartile(2),
-            spread: (quartile(3) - quartile(1)) / quartile(2).max(f64::MIN_POSITIVE),
-        }
+    fn of(name: String, samples: Vec<f64>) -> Self {
+        let [lower, median, upper] = quartiles(samples.clone());
+        Self { name, median, spread: (upper - lower) / median.max(f64::MIN_POSITIVE), samples }
     }
+
+    /// How many times as fast as a rival in the same race. Each sample is set against the rival's
+    /// of the same turn, so that a machine whose speed drifts favours neither.
+    pub fn speed_against(&self, rival: &Self) -> f64 {
+        quartiles(rival.samples.iter().zip(&self.samples).map(|(theirs, ours)| theirs / ours).collect())[1]
+    }
+}
+
+fn quartiles(mut values: Vec<f64>) -> [f64; 3] {
+    values.sort_by(f64::total_cmp);
+    [1, 2, 3].map(|number| values[(values.len() - 1) * number / 4])
 }
 
 /// Warms each contender up, and then samples them in turn, so that drift and noise fall on all alike.
@@ -151,6 +159,14 @@ mod tests {
     fn a_standing_is_the_median_and_the_distance_between_quartiles() {
         let standing = Standing::of("x".into(), vec![100.0, 9.0, 1.0, 12.0, 10.0]);
         assert_eq!((standing.median, standing.spread), (10.0, 0.3));
+    }
+
+    #[test]
+    fn a_machine_that_slows_down_between_two_turns_does_not_change_the_ratio() {
+        // It halves its speed after our third sample and before the rival's.
+        let ours = Standing::of("ours".into(), vec![1.0, 1.0, 1.0, 2.0, 2.0]);
+        let rival = Standing::of("rival".into(), vec![3.0, 3.0, 6.0, 6.0, 6.0]);
+        assert_eq!((rival.median / ours.median, ours.speed_against(&rival)), (6.0, 3.0));
     }
 
     #[test]

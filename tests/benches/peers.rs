@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::alloc::Layout;
+use std::time::Duration;
 
 use poolscope::internal::{Contender, Effort, Standing, Subject, Workload, race};
 
@@ -135,20 +136,23 @@ const GOALS: [(&str, &str, f64, &[&str]); 11] = [
     ("arena", "system", 2.1, &["requests"]),
 ];
 
+/// Many short samples, because some goals turn on a few percent.
+const EFFORT: Effort = Effort { repeats: 41, sample: Duration::from_millis(8), ..Effort::FULL };
+
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     for workload in
         Workload::ALL.into_iter().filter(|workload| wanted.is_empty() || wanted.contains(&workload.name()))
     {
-        let standings = race(contenders(workload, Effort::FULL), Effort::FULL);
+        let standings = race(contenders(workload, EFFORT), EFFORT);
         println!("\n{}: {}", workload.name(), workload.describe(false));
-        for Standing { name, median, spread } in &standings {
+        for Standing { name, median, spread, .. } in &standings {
             println!("  {name:10} {median:8.2} ns/op  spread {:3.0}%", spread * 100.0);
         }
-        let time = |name| standings.iter().find(|standing| standing.name == name).unwrap().median;
+        let standing = |name| standings.iter().find(|standing| standing.name == name).unwrap();
         for (ours, rival, goal, _) in GOALS.into_iter().filter(|goal| goal.3.contains(&&*workload.name())) {
-            let speed = time(rival) / time(ours);
+            let speed = standing(ours).speed_against(standing(rival));
             println!(
                 "  {ours} is {speed:.2} times as fast as {rival}; the goal of {goal:.2} is {}",
                 if speed >= goal { "met" } else { "MISSED" }
