@@ -23,6 +23,7 @@ impl Allocator for MaskedPool {
         mem.visit(block)?;
         let mut at: Address = mem.load(block + CHAIN)?;
         if at.is_null() {
+            off_the_fast_path();
             let carved: u32 = mem.load(block + CARVED)?;
             mem.store(block + CARVED, carved.wrapping_add(1))?;
             at = block + self.first + self.unit * carved.into();
@@ -36,6 +37,7 @@ impl Allocator for MaskedPool {
         mem.store(block + USED, used)?;
         mem.step(Step::Taken { block, used, capacity: self.capacity })?;
         if used == self.capacity {
+            off_the_fast_path();
             LINKS.unlink(mem, &mut self.head, block)?;
             mem.step(Step::Filled { block })?;
         }
@@ -49,7 +51,7 @@ impl Allocator for MaskedPool {
             return Ok(Freed::Fallback);
         }
         let at = freed.address;
-        let block = Address(at.0 & !(self.block.0 - 1));
+        let block = Address(at.0 & self.mask);
         mem.visit(block)?;
         mem.step(Step::Masked { at, block })?;
         let next: Address = mem.load(block + CHAIN)?;
@@ -62,6 +64,7 @@ impl Allocator for MaskedPool {
         if used.wrapping_sub(2) < self.ordinary_counts {
             return Ok(Freed::Pool);
         }
+        off_the_fast_path();
         if used == self.capacity {
             LINKS.push(mem, &mut self.head, block)?;
             mem.step(Step::Relisted { block })?;
@@ -105,3 +108,7 @@ impl MaskedPool {
         Ok(true)
     }
 }
+
+/// Has the compiler move a branch aside, so that the usual path runs straight through.
+#[cold]
+fn off_the_fast_path() {}

@@ -41,6 +41,8 @@ pub struct MaskedPool {
     unit: Size,
     /// A power of two.
     block: Size,
+    /// Clears the bits of an offset within a block.
+    mask: u64,
     /// The offset of unit 0.
     first: Size,
     /// Units in a block; at least 1.
@@ -69,6 +71,7 @@ impl MaskedPool {
             head: Address::NULL,
             unit,
             block,
+            mask: !(block.0 - 1),
             first,
             capacity,
             ordinary_counts: capacity.saturating_sub(2),
