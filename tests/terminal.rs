@@ -43,6 +43,27 @@ fn a_session_is_stepped_through_recorded_and_resumed() {
 }
 
 #[test]
+fn resume_takes_the_last_session_to_end_that_has_operations() {
+    let (mut first, home) = start("exec $P");
+    let another = |command| Terminal::start(command, home.path(), 100, 30);
+    first.sees("0 / 0").press("aaa").sees("3 / 3");
+    another("exec $P").sees("0 / 0").press("a").sees("1 / 1").press("q").end();
+    first.press("q").end();
+    another("exec $P --record empty.pool").sees("0 / 0").press("q").end();
+    another("exec $P --resume").sees("3 / 3");
+}
+
+#[test]
+fn leaving_does_not_bring_back_a_state_folder_that_was_removed() {
+    let (mut terminal, home) = start("exec $P");
+    terminal.sees("0 / 0").press("a").sees("1 / 1");
+    let folder = home.path().join("poolscope");
+    std::fs::remove_dir_all(&folder).unwrap();
+    terminal.signal("HUP").end();
+    assert!(!folder.exists());
+}
+
+#[test]
 fn what_was_on_screen_survives_a_kill() {
     let (mut terminal, home) = start("exec $P --record out.pool");
     terminal.sees("0 / 0").press("aaaaaff:free a\r").sees("8 / 8").signal("KILL").end();

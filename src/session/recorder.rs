@@ -146,12 +146,14 @@ pub struct Recorder {
     path: Option<PathBuf>,
     /// Open while the file holds the whole session; after a failure the next change writes it all again.
     file: Option<File>,
+    /// An empty recording is not worth resuming.
+    has_ops: bool,
 }
 
 impl Recorder {
     /// A recorder that makes its file at the first change.
     pub fn in_dir(dir: SessionDir) -> Self {
-        Self { dir, path: None, file: None }
+        Self { dir, path: None, file: None, has_ops: false }
     }
 
     /// A recorder that claims `path` now.
@@ -160,6 +162,7 @@ impl Recorder {
             dir,
             path: Some(path.into()),
             file: Some(file),
+            has_ops: false,
         })
     }
 
@@ -179,7 +182,7 @@ impl Recorder {
             .and_then(|()| file.write_all(&lines.out))
             .map_err(failed(path))?;
         self.file = Some(file);
-        if position == 0 {
+        if !std::mem::replace(&mut self.has_ops, true) {
             self.dir.set_latest(path);
         }
         Ok(())
@@ -192,7 +195,8 @@ impl Recorder {
             Some(path) => (path.clone(), script.save(spec, path, true)?),
             None => self.dir.save_new(spec, script)?,
         };
-        if !script.ops.is_empty() {
+        self.has_ops = !script.ops.is_empty();
+        if self.has_ops {
             self.dir.set_latest(&path);
         }
         (self.path, self.file) = (Some(path), Some(file));
@@ -207,9 +211,11 @@ impl Recorder {
         )
     }
 
-    /// Marks this recording as the one to resume.
+    /// Makes this the recording to resume again, if another session has begun one since.
     pub fn finish(&self) {
-        if let (Some(path), Some(_)) = (&self.path, &self.file) {
+        if let (Some(path), Some(_), true) = (&self.path, &self.file, self.has_ops)
+            && self.dir.latest().is_some_and(|latest| std::path::absolute(path).ok() != Some(latest))
+        {
             self.dir.set_latest(path);
         }
     }
