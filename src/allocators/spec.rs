@@ -46,9 +46,9 @@ impl Spec {
         self.0.design()
     }
 
-    /// Whether it was named with no options at all.
-    pub fn is_unset(&self) -> bool {
-        self.0.is_unset()
+    /// Itself, or at a size that fits the screen if it was named with no options at all.
+    pub fn or_small(&self) -> Self {
+        if self.0.is_unset() { Self::small(self.design()) } else { self.clone() }
     }
 
     /// The unit as given, before any rounding.

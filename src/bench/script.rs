@@ -24,7 +24,7 @@ pub struct ScriptTiming {
     pub system: f64,
 }
 
-/// The allocator calls of the first `most` operations. Reads, writes and misuse are left out.
+/// The allocator calls of the first `most` operations, and a reset. Reads, writes and misuse are left out.
 fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
     let mut program = Program::default();
     let mut names = FxHashMap::<NameId, u32>::default();
@@ -50,6 +50,7 @@ fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
             _ => {}
         }
     }
+    program.reset();
     program
 }
 

@@ -60,13 +60,7 @@ pub fn inspect(args: &Inspect) -> Outcome {
     let trace = file.as_deref().map(|file| args.reading.open(file, false)).transpose()?;
     need_terminal()?;
     let choice = trace.as_ref().map(|trace| trace.choose(args.allocator.as_ref()));
-    // A bare name with no file means that allocator at a size that fits the screen.
-    let empty = || {
-        args.allocator.clone().map_or_else(
-            || Spec::small(DESIGNS[0]),
-            |spec| if spec.is_unset() { Spec::small(spec.design()) } else { spec },
-        )
-    };
+    let empty = || args.allocator.as_ref().map_or_else(|| Spec::small(DESIGNS[0]), Spec::or_small);
     let spec = choice.as_ref().map_or_else(empty, |choice| choice.spec.clone());
     let recorder = match &args.record {
         Some(out) => {

@@ -119,8 +119,7 @@ pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
 }
 
 pub fn practice(args: &Practice, out: &mut impl Write) -> Outcome {
-    let spec =
-        if args.allocator.is_unset() { Spec::small(args.allocator.design()) } else { args.allocator.clone() };
+    let spec = args.allocator.or_small();
     let lesson = lessons::practice(&spec, args.seed, args.count.into())
         .map_err(|error| Failure::Unusable(error.to_string()))?;
     match (args.print, args.key) {

@@ -37,6 +37,11 @@ impl FaultLog {
         self.0.truncate(self.up_to(position).len());
     }
 
+    /// The position of the first fault after `position`.
+    pub fn next_after(&self, position: u32) -> Option<u32> {
+        self.0.get(self.up_to(position).len()).map(|fault| fault.at.op)
+    }
+
     /// The faults, grouped by the misuse that they come from.
     pub fn episodes(&self) -> Vec<Episode<'_>> {
         let (mut episodes, mut by_root) = (Vec::<Episode>::new(), FxHashMap::default());

@@ -125,7 +125,7 @@ impl Timeline {
             Direction::Backward => is_whole
                 .then(|| self.faults.up_to(position.saturating_sub(1)).last().map(|fault| fault.at.op)),
             Direction::Forward => {
-                let next = self.faults.all().get(self.faults.up_to(position).len()).map(|fault| fault.at.op);
+                let next = self.faults.next_after(position);
                 (next.is_some() || is_whole && self.frontier.position() == script.ops.len()).then_some(next)
             }
         }

@@ -93,14 +93,7 @@ impl Author<'_> {
     }
 
     fn is_pointer(&self, name: &str) -> bool {
-        let field = self
-            .machine
-            .model()
-            .fields()
-            .into_iter()
-            .find(|field| field.name == name)
-            .or_else(|| self.machine.header_field(name));
-        field.is_some_and(|field| matches!(field.value, Value::Pointer(_)))
+        self.machine.field(name).is_some_and(|field| matches!(field.value, Value::Pointer(_)))
     }
 }
 

@@ -69,16 +69,10 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
         "accesses" => number(machine.counters().last_work.accesses()),
         "fault" => yes_or_no(!machine.faults().is_empty()),
         name => {
-            let field = machine
-                .model()
-                .fields()
-                .into_iter()
-                .find(|field| field.name == name)
-                .or_else(|| machine.header_field(name));
             let expected = || {
                 unexpected(name, format!("{}; or a field such as pBlock or B0.nFirst", one_of(QUANTITIES)))
             };
-            let answer = field.ok_or_else(expected)?.value.show(mem);
+            let answer = machine.field(name).ok_or_else(expected)?.value.show(mem);
             (
                 if parse_number(&answer).is_some() {
                     Kind::Number

@@ -26,7 +26,7 @@ pub enum Call {
     Leave,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Program {
     calls: Vec<Call>,
     /// The calls that the script itself made.
@@ -115,16 +115,15 @@ impl Program {
         true
     }
 
-    /// Runs the calls `rounds` times, ending all that is left after each. Returns the time and the calls made.
+    /// Runs the calls `rounds` times, and returns the time and the calls made. Unless the program
+    /// ends with a reset, each round leaks what it leaves live.
     pub fn run<S: Subject>(&self, subject: &mut S, rounds: u64) -> (Duration, u64) {
-        let mut closed = self.clone();
-        closed.reset();
         let mut slots = vec![Slot { block: std::ptr::null_mut(), size: 0, context: 0 }; self.slots as usize];
         subject.enter();
         let start = Instant::now();
         for _ in 0..rounds {
             // SAFETY: the methods above free only live objects, and sweep a scope before they leave it.
-            closed.calls.iter().for_each(|&call| unsafe { make(call, subject, &mut slots) });
+            self.calls.iter().for_each(|&call| unsafe { make(call, subject, &mut slots) });
         }
         (start.elapsed(), self.counted * rounds)
     }

@@ -7,8 +7,13 @@ use crate::session::{Catalog, DEEPEST_SCOPE, Op};
 use crate::words::parse_number;
 
 impl Machine {
+    /// A field of the allocator object itself, or else of a header.
+    pub fn field(&self, name: &str) -> Option<Field> {
+        self.model.fields().into_iter().find(|field| field.name == name).or_else(|| self.header_field(name))
+    }
+
     /// The header field that `B0.nFirst` names. Without a region it is that of the first one drawn.
-    pub fn header_field(&self, name: &str) -> Option<Field> {
+    fn header_field(&self, name: &str) -> Option<Field> {
         let (base, name) = match name.split_once('.') {
             Some((region, name)) => (self.mem.region_named(region)?, name),
             None => (self.model.outline(&self.mem, 0).regions().next()?.start, name),

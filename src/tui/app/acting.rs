@@ -45,7 +45,7 @@ impl App {
         // The new operation follows the whole of the current one.
         self.session.step = None;
         self.session.catch_up(Deadline::NEVER);
-        let (scene, catalog) = (&self.session.sides[self.side].scene, &self.session.script.catalog);
+        let (scene, catalog) = (self.active_scene(), &self.session.script.catalog);
         let selected = self
             .selection
             .filter(|selection| selection.side == self.side)

@@ -24,7 +24,7 @@ impl App {
     }
 
     fn words_after(&self, earlier: &[&str]) -> Vec<String> {
-        let scene = &self.session.sides[self.side].scene;
+        let scene = self.active_scene();
         let names = || {
             let mut names: Vec<String> = scene
                 .machine()

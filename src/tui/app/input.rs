@@ -165,9 +165,7 @@ impl App {
     }
 
     pub(super) fn quit(&mut self) {
-        let outside = self.course.as_ref().and_then(|course| course.outside.as_ref());
-        let would_lose =
-            outside.into_iter().chain([&self.session]).any(|session| session.keeper.has_unsaved_work());
+        let would_lose = self.sessions().any(|session| session.keeper.has_unsaved_work());
         self.quits = !would_lose || std::mem::replace(&mut self.is_warned, true);
         self.complain(
             "Some of this session is not on disk. :save FILE keeps it, and q again quits without it.",

@@ -67,14 +67,14 @@ impl App {
             Pane::Bytes => self.select_byte(direction),
             _ if self.zoom == Zoom::Map => self.select_far(direction, 64),
             _ => {
-                let next = self.session.sides[self.side].scene.neighbour(self.cursor(self.side), direction);
+                let next = self.active_scene().neighbour(self.cursor(self.side), direction);
                 self.select_or(next, "There is nothing further to select.")
             }
         }
     }
 
     pub(super) fn select_byte(&mut self, direction: Direction) -> Result<(), String> {
-        let scene = &self.session.sides[self.side].scene;
+        let scene = self.active_scene();
         let next = self.cursor(self.side).map(|at| at.offset(if direction == Forward { 1 } else { -1 }));
         self.select_or(next.filter(|&at| scene.piece_at(at).is_some()), "There is no further byte here.")
     }
@@ -96,7 +96,7 @@ impl App {
     }
 
     pub(super) fn select_along_chain(&mut self, direction: Direction) -> Result<(), String> {
-        let next = self.session.sides[self.side].scene.along_chain(self.cursor(self.side), direction);
+        let next = self.active_scene().along_chain(self.cursor(self.side), direction);
         self.select_or(next, "The free chain goes no further.")
     }
 

@@ -27,6 +27,7 @@ pub use playing::SPEEDS;
 use super::layout::{Pane, Screen, inside};
 use super::picture::{Picture, View, Zoom};
 use super::prompt::Prompt;
+use super::scene::Scene;
 use super::session::Session;
 use super::sheet::Sheet;
 use super::theme::Theme;
@@ -178,10 +179,19 @@ impl App {
         figure
     }
 
+    /// The session that was open before the course, if there is one, and the one on screen.
+    fn sessions(&self) -> impl Iterator<Item = &Session> {
+        self.course.iter().flat_map(|course| &course.outside).chain([&self.session])
+    }
+
+    /// The scene of the side that keys act on.
+    fn active_scene(&self) -> &Scene {
+        &self.session.sides[self.side].scene
+    }
+
     /// What to tell the user on the way out.
     pub fn farewells(&self) -> impl Iterator<Item = String> {
-        let outside = self.course.as_ref().and_then(|course| course.outside.as_ref());
-        outside.into_iter().chain([&self.session]).filter_map(|session| session.keeper.farewell())
+        self.sessions().filter_map(|session| session.keeper.farewell())
     }
 
     /// The selected address on a side.

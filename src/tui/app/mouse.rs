@@ -3,7 +3,7 @@
 use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
-use super::{App, Selection};
+use super::App;
 use crate::engine::Direction;
 use crate::tui::keys::Action;
 use crate::tui::layout::Pane;
@@ -40,8 +40,8 @@ impl App {
             Some(Target::Allocator(index)) => self.perform(Action::Allocator(index)),
             Some(Target::Position(position)) => self.go(position),
             Some(Target::Address(side, at)) => {
-                (self.side, self.selection, self.follows_selection) =
-                    (side, Some(Selection { side, at }), true);
+                self.side = side;
+                self.select(at);
             }
             None => {}
         }

@@ -44,8 +44,8 @@ impl App {
         if self.is_blocked() {
             return;
         }
-        let (position, faults) = (self.session.position, self.session.sides[0].timeline.faults());
-        let fault = faults.all().get(faults.up_to(position).len()).map(|fault| fault.at.op);
+        let position = self.session.position;
+        let fault = self.session.sides[0].timeline.faults().next_after(position);
         let stride = (SPEEDS[self.speed] / 30).max(1).min(fault.map_or(u32::MAX, |fault| fault - position));
         let moved = if self.session.step.is_some() {
             self.step(Direction::Forward)

@@ -7,7 +7,6 @@ use crate::memory::{Address, Extent, Size};
 use crate::tui::keys::Action;
 use crate::tui::layout::Pane;
 use crate::tui::pen::PLAIN;
-use crate::tui::scene::Scene;
 use crate::tui::sheet::{Choice, Sheet};
 use crate::words::{clipped, grouped, quoted};
 
@@ -15,10 +14,6 @@ const HISTORY_LENGTH: usize = 100;
 const NO_SELECTION: &str = "Nothing is selected. ↑ and ↓ select.";
 
 impl App {
-    fn active_scene(&self) -> &Scene {
-        &self.session.sides[self.side].scene
-    }
-
     /// The selected field, or else the selected byte, and what to call it.
     fn selected_bytes(&self) -> Result<(Extent, String), String> {
         let (scene, at) = (self.active_scene(), self.cursor(self.side).ok_or(NO_SELECTION)?);

@@ -49,25 +49,26 @@ pub struct Body<'a> {
     pub height: usize,
     /// The lines of a row of tiles: 2, 3 with captions, or 5 for tall tiles. Above 2, regions get a gap too.
     tile_lines: usize,
+    /// Whether every region is seen whole.
+    pub fits: bool,
 }
 
 impl<'a> Body<'a> {
     pub fn new(view: View<'a>, width: usize, height: usize) -> Self {
-        let with = |tile_lines| Self { view, width, height, tile_lines };
+        let with = |tile_lines| {
+            let body = Self { view, width, height, tile_lines, fits: false };
+            Self { fits: body.rehearse(Anchor::default()).reaches_end, ..body }
+        };
         [5, 3]
             .into_iter()
             .filter(|&lines| lines == 3 || height >= if view.scene.outline.queue.is_some() { 7 } else { 14 })
             .map(with)
-            .find(Self::fits)
-            .unwrap_or(with(2))
-    }
-
-    pub fn fits(&self) -> bool {
-        self.rehearse(Anchor::default()).reaches_end
+            .find(|body| body.fits)
+            .unwrap_or_else(|| with(2))
     }
 
     pub fn paint(&self, painter: &mut Painter, anchor: Anchor) -> Shown {
-        let anchor = if self.fits() { Anchor::default() } else { self.follow(anchor) };
+        let anchor = if self.fits { Anchor::default() } else { self.follow(anchor) };
         let top = painter.pen.y;
         let pen = painter.pen.part(0, top, self.width, self.height);
         let mut inner = Painter { view: self.view, pen, spots: painter.spots };

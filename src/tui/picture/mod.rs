@@ -88,7 +88,7 @@ impl Picture {
             painter.map(rows);
         } else {
             let mut body = body::Body::new(view, painter.pen.width(), rows);
-            if !body.fits() && rows >= 7 && view.scene.mem().tally().reserved > Size(4096) {
+            if !body.fits && rows >= 7 && view.scene.mem().tally().reserved > Size(4096) {
                 let strip = (rows / 12).max(1);
                 painter.strip(strip);
                 rows -= strip + usize::from(rows > 12);

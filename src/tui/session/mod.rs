@@ -19,14 +19,12 @@ pub struct Side {
     pub timeline: Timeline,
     pub scene: Scene,
     pub picture: Picture,
-    /// The scene belongs to a history that has been replaced.
-    is_stale: bool,
 }
 
 impl Side {
     fn new(spec: Spec) -> Self {
         let scene = Scene::new(Frame::new(Machine::new(&spec), None), None);
-        Self { timeline: Timeline::new(spec), scene, picture: Picture::default(), is_stale: false }
+        Self { timeline: Timeline::new(spec), scene, picture: Picture::default() }
     }
 }
 
@@ -98,8 +96,7 @@ impl Session {
 
     fn is_current(&self, side: &Side) -> bool {
         let frame = &side.scene.frame;
-        !side.is_stale
-            && frame.position() == self.position
+        frame.position() == self.position
             && frame.step == self.step.map(|step| step.min(frame.steps())).filter(|&step| step > 0)
     }
 
@@ -116,7 +113,7 @@ impl Session {
             let side = &mut self.sides[index];
             let Some(frame) = side.timeline.frame(&self.script, self.position, deadline) else { return };
             let frame = self.step.map(|step| frame.at_step(step)).unwrap_or(frame);
-            (side.scene, side.is_stale) = (Scene::new(frame, Some(&side.scene)), false);
+            side.scene = Scene::new(frame, Some(&side.scene));
         }
     }
 
