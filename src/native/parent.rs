@@ -103,7 +103,7 @@ impl<'env> Parent<'env> {
         }
     }
 
-    /// Drops every child, and gives every page back.
+    /// Drops every child, and gives the pages back. One of up to 64 KiB is kept for reuse.
     pub fn reset(&mut self) {
         while let Some(will) = self.newest.get() {
             // SAFETY: `adopt` wrote the will and its child. It leaves the list before the destructor

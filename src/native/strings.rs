@@ -62,7 +62,7 @@ impl StringPool {
         }
     }
 
-    /// Ends every string, and gives every chunk back.
+    /// Ends every string, and gives the chunks back. One of up to 64 KiB is kept for reuse.
     pub fn reset(&mut self) {
         self.core.with(Allocator::reset);
     }
