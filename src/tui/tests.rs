@@ -393,3 +393,15 @@ fn a_key_acts_once_and_ctrl_c_quits_from_anywhere() {
     }
     assert_eq!(User::new().press("a f").0.patience(), None, "a still screen waits for input without a timer");
 }
+
+#[test]
+fn the_peak_of_live_bytes_stays_beside_large_figures() {
+    let text: String = (0..6000).map(|number| format!("alloc p{number} 110\n")).collect();
+    let mut user = User::with("bump".parse().unwrap(), &text, None);
+    user.resize(140, 40).press("G");
+    let screen = user.screen();
+    assert!(
+        screen.lines().any(|line| line.contains("live      645 KiB") && line.contains("peak 645 KiB")),
+        "{screen}"
+    );
+}

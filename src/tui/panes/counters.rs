@@ -45,17 +45,21 @@ fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
         .put("frees ", app.looks.theme.accent())
         .plain(grouped(counters.frees))
         .newline();
-    let peak = |pen: &mut Pen, bytes: Size| {
-        let text = format!("peak {bytes}");
-        if pen.columns_left() > text.len() { pen.right(text, PLAIN) } else { pen }.newline();
+    // The count of objects gives way to the peak where there is no room for both.
+    let mut with_peak = |name: &str, bytes: Size, count: &str, peak: Size| {
+        let peak = format!("peak {peak}");
+        label(pen, app, name).put(bytes.to_string(), BOLD);
+        if pen.columns_left() > count.len() + peak.len() {
+            pen.plain(count);
+        }
+        if pen.columns_left() > peak.len() {
+            pen.right(peak, PLAIN);
+        }
+        pen.newline();
     };
-    peak(
-        label(pen, app, "live")
-            .put(counters.live_bytes.to_string(), BOLD)
-            .plain(format!(" in {}", grouped(counters.live_objects))),
-        counters.peak_live_bytes,
-    );
-    peak(label(pen, app, "reserved").put(usage.reserved.to_string(), BOLD), counters.peak_reserved);
+    let count = format!(" in {}", grouped(counters.live_objects));
+    with_peak("live", counters.live_bytes, &count, counters.peak_live_bytes);
+    with_peak("reserved", usage.reserved, "", counters.peak_reserved);
     label(pen, app, "utilised").put(format!("{:<5}", percent(usage.utilisation())), BOLD);
     gauge(pen, app, usage, pen.columns_left());
     pen.newline();

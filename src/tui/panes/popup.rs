@@ -55,7 +55,7 @@ pub(super) fn draw(app: &App, buffer: &mut Buffer, sheet: &Sheet) {
             pen.tint(
                 0,
                 pen.y,
-                2 + row.spans.first().map_or(0, |span| width(&span.content)),
+                2 + row.spans.first().map_or(0, |span| width(span.content.trim_end())),
                 app.looks.theme.selected(),
             );
         }

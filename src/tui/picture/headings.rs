@@ -21,8 +21,11 @@ impl Painter<'_, '_> {
             group.fields.iter().for_each(|field| self.quiet_field(field));
         }
         self.pen.newline();
-        group.chains.iter().take(self.pen.height() / 4).for_each(|chain| self.chain_line(chain, None, 2));
-        if let Some(more) = group.chains.len().checked_sub(self.pen.height() / 4).filter(|&more| more > 0) {
+        // One last list takes no more room than the line that would count it.
+        let room = self.pen.height() / 4;
+        let shown = if group.chains.len() == room + 1 { room + 1 } else { room };
+        group.chains.iter().take(shown).for_each(|chain| self.chain_line(chain, None, 2));
+        if let Some(more) = group.chains.len().checked_sub(shown).filter(|&more| more > 0) {
             self.pen.column(2).plain(format!("and {}", counted(more as u64, "more list"))).newline();
         }
     }
