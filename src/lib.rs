@@ -64,7 +64,9 @@ mod tui;
 #[cfg(feature = "cli")]
 mod cli;
 
-pub use native::{AllocError, Arena, Boxed, ContextPool, Lease, Owner, Parent, Pool, StringPool, strategy};
+pub use native::{
+    AllocError, Arena, Boxed, ContextPool, Lease, Owner, Parent, Pool, StringPool, strategy,
+};
 
 /// What this package's own binary and benchmarks need. It is no part of the API.
 #[cfg(feature = "cli")]

@@ -39,9 +39,16 @@ fn run(line: &str) -> Ran {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("mine.lesson"), &blocks("lesson")[0]).unwrap();
     fs::write(folder.path().join("session.pool"), &blocks("pool")[0]).unwrap();
-    fs::copy(fixture("traces/edges.mtrace"), folder.path().join("app.trace")).unwrap();
-    let path =
-        format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    fs::copy(
+        fixture("traces/edges.mtrace"),
+        folder.path().join("app.trace"),
+    )
+    .unwrap();
+    let path = format!(
+        "{}:{}",
+        Path::new(BINARY).parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     finish(
         Command::new("sh")
             .args(["-c", line])
@@ -55,12 +62,16 @@ fn run(line: &str) -> Ran {
 #[test]
 fn the_commands_in_the_docs_and_the_help_run() {
     let commands = [
-        "", "run", "show", "shrink", "capture", "convert", "compare", "advise", "learn", "practice", "bench",
-        "samples",
+        "", "run", "show", "shrink", "capture", "convert", "compare", "advise", "learn",
+        "practice", "bench", "samples",
     ];
     let help = commands.map(|command| run(&format!("poolscope {command} --help")).out);
     let examples = help.iter().map(|text| {
-        text.split_once("Example").unwrap().1.lines().map(|line| line.trim().split("  ").next().unwrap())
+        text.split_once("Example")
+            .unwrap()
+            .1
+            .lines()
+            .map(|line| line.trim().split("  ").next().unwrap())
     });
     let blocks = blocks("sh");
     for line in blocks
@@ -77,7 +88,10 @@ fn the_commands_in_the_docs_and_the_help_run() {
         };
         let is_interactive =
             ran.err.contains("needs a terminal") || ran.err.contains("no recording to resume");
-        assert!(ran.status == 0 || ran.status == 1 || is_interactive, "{line}: {ran:?}");
+        assert!(
+            ran.status == 0 || ran.status == 1 || is_interactive,
+            "{line}: {ran:?}"
+        );
     }
 }
 
@@ -86,7 +100,10 @@ fn transcripts_and_listings_are_real() {
     for block in blocks("console") {
         let (command, shown) = block.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
         let printed = run(command).out;
-        assert!(shown.split("...\n").all(|part| printed.contains(part)), "{command} prints\n{printed}");
+        assert!(
+            shown.split("...\n").all(|part| printed.contains(part)),
+            "{command} prints\n{printed}"
+        );
     }
     for block in blocks("pool") {
         assert_eq!(piped(&["run", "-"], &block).status, 0, "{block}");
@@ -96,11 +113,18 @@ fn transcripts_and_listings_are_real() {
 #[test]
 fn links_lead_somewhere() {
     for (path, text) in pages() {
-        for link in text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+        for link in text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split(')').next().unwrap())
+        {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let target = fs::read_to_string(path.with_file_name(file)).unwrap_or_else(|_| panic!("{link}"));
+            let target =
+                fs::read_to_string(path.with_file_name(file)).unwrap_or_else(|_| panic!("{link}"));
             assert!(
-                target.to_lowercase().contains(&format!("# {}\n", anchor.replace('-', " ")))
+                target
+                    .to_lowercase()
+                    .contains(&format!("# {}\n", anchor.replace('-', " ")))
                     || anchor.is_empty(),
                 "{link}"
             );
@@ -141,16 +165,28 @@ fn every_json_field_is_documented() {
 fn each_fault_has_its_sample_and_the_other_samples_are_clean() {
     let page = fs::read_to_string(project("docs/debugging.md")).unwrap();
     let listed = poolscope(&["samples"]).out;
-    assert_eq!(listed.lines().count(), fs::read_dir(project("assets/samples")).unwrap().count());
+    assert_eq!(
+        listed.lines().count(),
+        fs::read_dir(project("assets/samples")).unwrap().count()
+    );
     let mut faulty = 0;
-    for sample in listed.lines().map(|line| line.split_whitespace().next().unwrap()) {
-        let (name, report) =
-            (sample.trim_start_matches("sample:"), poolscope(&["run", sample, "--json"]).json());
+    for sample in listed
+        .lines()
+        .map(|line| line.split_whitespace().next().unwrap())
+    {
+        let (name, report) = (
+            sample.trim_start_matches("sample:"),
+            poolscope(&["run", sample, "--json"]).json(),
+        );
         let faults = report["faults"].as_array().unwrap();
         let is_fault = page.contains(&format!("| `{name}` |"));
         faulty += usize::from(is_fault);
         assert!(
-            if is_fault { faults.iter().any(|fault| fault["kind"] == name) } else { faults.is_empty() },
+            if is_fault {
+                faults.iter().any(|fault| fault["kind"] == name)
+            } else {
+                faults.is_empty()
+            },
             "{name}"
         );
     }
@@ -159,7 +195,10 @@ fn each_fault_has_its_sample_and_the_other_samples_are_clean() {
 
 #[test]
 fn the_manual_page_and_completions_cover_the_commands() {
-    let (manual, completions) = (poolscope(&["man"]).out, poolscope(&["completions", "bash"]).out);
+    let (manual, completions) = (
+        poolscope(&["man"]).out,
+        poolscope(&["completions", "bash"]).out,
+    );
     assert!(
         manual.contains(".TH poolscope 1")
             && manual.contains("POOLSCOPE SHRINK")
@@ -169,9 +208,17 @@ fn the_manual_page_and_completions_cover_the_commands() {
 }
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     paths
-        .flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] })
+        .flat_map(|path| {
+            if path.is_dir() {
+                sources(&path)
+            } else {
+                vec![path]
+            }
+        })
         .filter(|path| path.extension().unwrap() == "rs")
         .collect()
 }
@@ -179,16 +226,24 @@ fn sources(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn each_module_uses_only_those_above_it() {
     let page = fs::read_to_string(project("docs/architecture.md")).unwrap();
-    let order: Vec<&str> =
-        page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
-    assert_eq!(order.len() + 2, fs::read_dir(project("src")).unwrap().count());
+    let order: Vec<&str> = page
+        .lines()
+        .filter_map(|line| line.strip_prefix("| `")?.split('`').next())
+        .collect();
+    assert_eq!(
+        order.len() + 2,
+        fs::read_dir(project("src")).unwrap().count()
+    );
     for (index, module) in order.iter().enumerate() {
-        for path in
-            sources(&project("src").join(module)).into_iter().filter(|path| !path.ends_with("tests.rs"))
+        for path in sources(&project("src").join(module))
+            .into_iter()
+            .filter(|path| !path.ends_with("tests.rs"))
         {
             let text = fs::read_to_string(&path).unwrap();
             assert!(
-                order[index + 1..].iter().all(|below| !text.contains(&format!("crate::{below}"))),
+                order[index + 1..]
+                    .iter()
+                    .all(|below| !text.contains(&format!("crate::{below}"))),
                 "{path:?}"
             );
         }

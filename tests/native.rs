@@ -30,7 +30,9 @@ fn is_aligned<T>(value: &T) -> bool {
 fn churn<T: PartialEq, S: Strategy>(pool: &Pool<T, S>, make: impl Fn(u64) -> T) {
     let (mut live, mut state) = (Vec::new(), 1_u64);
     for round in 0..6000 {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
         let index = (state >> 33) as usize % if round < 3000 { 500 } else { 30 };
         if index < live.len() {
             let (value, seed): (Boxed<T, _>, u64) = live.swap_remove(index);
@@ -63,24 +65,52 @@ fn pools_keep_values_of_every_shape() {
 
 #[test]
 fn what_cannot_be_served_is_an_error() {
-    assert_eq!(Pool::<Page, _>::fixed(1, 1).unwrap_err(), AllocError::Alignment { needed: 4096, most: 16 });
-    assert!(matches!(Arena::new(64).alloc(Page(0)), Err(AllocError::Alignment { .. })));
-    assert!(Pool::<u64, _>::fixed(10_000, 0).unwrap_err().to_string().contains("the largest is 8191"));
-    assert!(matches!(Pool::<u64, _>::ring(0), Err(AllocError::Options(_))));
+    assert_eq!(
+        Pool::<Page, _>::fixed(1, 1).unwrap_err(),
+        AllocError::Alignment {
+            needed: 4096,
+            most: 16
+        }
+    );
+    assert!(matches!(
+        Arena::new(64).alloc(Page(0)),
+        Err(AllocError::Alignment { .. })
+    ));
+    assert!(
+        Pool::<u64, _>::fixed(10_000, 0)
+            .unwrap_err()
+            .to_string()
+            .contains("the largest is 8191")
+    );
+    assert!(matches!(
+        Pool::<u64, _>::ring(0),
+        Err(AllocError::Options(_))
+    ));
     let (fixed, ring) = (Pool::fixed(1, 0).unwrap(), Pool::ring(1).unwrap());
     let _taken = (fixed.alloc(1_u32).unwrap(), ring.alloc(1_u32).unwrap());
     assert_eq!(
         [fixed.alloc(2).unwrap_err(), ring.alloc(2).unwrap_err()],
         [const { AllocError::OutOfMemory { bytes: 4 } }; 2]
     );
-    assert_eq!(Arena::new(1 << 60).alloc(1_u8), Err(AllocError::OutOfMemory { bytes: 1 }));
-    assert_eq!(Arena::new(usize::MAX).alloc(1_u8), Err(AllocError::OutOfMemory { bytes: 1 }));
+    assert_eq!(
+        Arena::new(1 << 60).alloc(1_u8),
+        Err(AllocError::OutOfMemory { bytes: 1 })
+    );
+    assert_eq!(
+        Arena::new(usize::MAX).alloc(1_u8),
+        Err(AllocError::OutOfMemory { bytes: 1 })
+    );
     assert!(StringPool::new().add(&"x".repeat(3 << 20)).is_err());
 }
 
 #[test]
 fn values_of_no_size_take_no_memory() {
-    let (pool, arena, parent, strings) = (Pool::new(), Arena::new(64), Parent::new(), StringPool::new());
+    let (pool, arena, parent, strings) = (
+        Pool::new(),
+        Arena::new(64),
+        Parent::new(),
+        StringPool::new(),
+    );
     assert!(
         is_aligned(&*pool.alloc(Nothing).unwrap())
             && is_aligned(arena.alloc(Nothing).unwrap())
@@ -88,7 +118,12 @@ fn values_of_no_size_take_no_memory() {
     );
     assert_eq!(strings.add(""), Ok(""));
     assert_eq!(
-        [pool.reserved_bytes(), arena.reserved_bytes(), parent.reserved_bytes(), strings.reserved_bytes()],
+        [
+            pool.reserved_bytes(),
+            arena.reserved_bytes(),
+            parent.reserved_bytes(),
+            strings.reserved_bytes()
+        ],
         [0; 4]
     );
 }
@@ -109,7 +144,9 @@ fn a_handle_drops_its_value_once_and_frees_its_slot() {
 #[test]
 fn a_masked_pool_gives_empty_blocks_back() {
     let pool = Pool::new();
-    let values: Vec<_> = (0..20_000_u64).map(|number| pool.alloc(number).unwrap()).collect();
+    let values: Vec<_> = (0..20_000_u64)
+        .map(|number| pool.alloc(number).unwrap())
+        .collect();
     assert_eq!(pool.reserved_bytes(), 3 * 65536);
     drop(values);
     assert_eq!(pool.reserved_bytes(), 65536);
@@ -143,12 +180,25 @@ fn an_arena_rewinds_reuses_and_comes_back_warm() {
     let contexts = ContextPool::new(64);
     let request = || {
         let arena = contexts.enter();
-        let (below, top) = (arena.boxed(String::from("below")).unwrap(), arena.boxed([1_u64; 3]).unwrap());
+        let (below, top) = (
+            arena.boxed(String::from("below")).unwrap(),
+            arena.boxed([1_u64; 3]).unwrap(),
+        );
         let places = [(&raw const *below).addr(), (&raw const *top).addr()];
         drop((below, top));
-        assert_eq!([(); 2].map(|()| arena.alloc_slice(&[7_u8; 20]).unwrap().as_ptr().addr()), places);
-        let slices: Vec<_> = (0..50).map(|len| arena.alloc_slice(&vec![len as u16; len]).unwrap()).collect();
-        assert!(slices.iter().enumerate().all(|(len, slice)| **slice == vec![len as u16; len]));
+        assert_eq!(
+            [(); 2].map(|()| arena.alloc_slice(&[7_u8; 20]).unwrap().as_ptr().addr()),
+            places
+        );
+        let slices: Vec<_> = (0..50)
+            .map(|len| arena.alloc_slice(&vec![len as u16; len]).unwrap())
+            .collect();
+        assert!(
+            slices
+                .iter()
+                .enumerate()
+                .all(|(len, slice)| **slice == vec![len as u16; len])
+        );
         assert_eq!(contexts.enter().alloc(5), Ok(&mut 5));
         (places[0], arena.reserved_bytes())
     };
@@ -161,10 +211,18 @@ fn strings_stay_put_as_chunks_are_added() {
     let mut pool = StringPool::new();
     let word = |number: usize| "é".repeat(number % 90);
     let stored: Vec<_> = (0..3000)
-        .map(|number| (pool.add(&word(number)).unwrap(), pool.add_utf16(&word(number)).unwrap()))
+        .map(|number| {
+            (
+                pool.add(&word(number)).unwrap(),
+                pool.add_utf16(&word(number)).unwrap(),
+            )
+        })
         .collect();
     for (number, (narrow, wide)) in stored.into_iter().enumerate() {
-        assert_eq!((narrow, String::from_utf16(wide).unwrap()), (&*word(number), word(number) + "\0"));
+        assert_eq!(
+            (narrow, String::from_utf16(wide).unwrap()),
+            (&*word(number), word(number) + "\0")
+        );
     }
     pool.reset();
     assert_eq!(pool.reserved_bytes(), 0);

@@ -11,24 +11,37 @@ use serde_json::json;
 
 #[test]
 fn placements_match_the_worked_cases() {
-    let files = fs::read_dir(fixture("conformance")).unwrap().map(|entry| entry.unwrap().path());
-    let cases: Vec<_> = files.filter(|path| path.extension().unwrap() == "pool").collect();
+    let files = fs::read_dir(fixture("conformance"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let cases: Vec<_> = files
+        .filter(|path| path.extension().unwrap() == "pool")
+        .collect();
     assert_eq!(cases.len(), 8);
     for case in cases {
         let ran = poolscope(&["run", case.to_str().unwrap(), "--events"]);
-        assert_eq!(ran.out, fs::read_to_string(case.with_extension("events.jsonl")).unwrap(), "{case:?}");
+        assert_eq!(
+            ran.out,
+            fs::read_to_string(case.with_extension("events.jsonl")).unwrap(),
+            "{case:?}"
+        );
     }
 }
 
 #[test]
 fn traces_give_their_totals_before_and_after_conversion() {
-    for row in fs::read_to_string(fixture("traces/expected.tsv")).unwrap().lines().skip(1) {
+    for row in fs::read_to_string(fixture("traces/expected.tsv"))
+        .unwrap()
+        .lines()
+        .skip(1)
+    {
         let row: Vec<&str> = row.split('\t').collect();
         let file = fixture(&format!("traces/{}", row[0]));
         let converted = poolscope(&["convert", &file, "-o", "-"]).out;
-        for report in
-            [poolscope(&["run", &file, "--json"]), piped(&["run", "-", "--json", "-a", "arena"], &converted)]
-        {
+        for report in [
+            poolscope(&["run", &file, "--json"]),
+            piped(&["run", "-", "--json", "-a", "arena"], &converted),
+        ] {
             let totals = ["live_objects", "live_bytes", "peak_live_bytes"]
                 .map(|field| report.json()[field].to_string());
             assert_eq!(
@@ -55,7 +68,17 @@ fn a_version_1_file_opens_whole() {
         "peak_live_bytes",
         "faults",
     ];
-    let expected = json!(["fixed unit=16 init=8 grow=4 align=8", 16, 6, 1, 3, 1, 16, 1086, []]);
+    let expected = json!([
+        "fixed unit=16 init=8 grow=4 align=8",
+        16,
+        6,
+        1,
+        3,
+        1,
+        16,
+        1086,
+        []
+    ]);
     assert_eq!(json!(fields.map(|field| &report[field])), expected);
     assert_eq!(report["leaks"][0]["site"], "main (app.c:7)");
 }
@@ -69,12 +92,18 @@ fn the_status_tells_clean_from_faulty_from_unusable() {
     assert_eq!(status(&["-a", "ring:count=0"], "alloc a\n"), 2);
     let ran = piped(&["run", "-"], "alloc a\nalloc b twelve\n");
     assert_eq!((ran.status, ran.out.as_str()), (2, ""));
-    assert!(ran.err.starts_with("error: standard input:2: SIZE cannot be `twelve`"), "{}", ran.err);
+    assert!(
+        ran.err
+            .starts_with("error: standard input:2: SIZE cannot be `twelve`"),
+        "{}",
+        ran.err
+    );
 }
 
 #[test]
 fn a_report_tells_the_story_of_a_crash() {
-    let text = "allocator freelist\nalloc a\nalloc b\nfree a\nwrite a 0 8\nalloc c\nalloc d\x1b[2J\n";
+    let text =
+        "allocator freelist\nalloc a\nalloc b\nfree a\nwrite a 0 8\nalloc c\nalloc d\x1b[2J\n";
     insta::assert_snapshot!(piped(&["run", "-"], text).out);
 }
 
@@ -82,7 +111,12 @@ fn a_report_tells_the_story_of_a_crash() {
 fn a_long_file_with_one_double_free_shrinks_to_three_operations() {
     let mut text: String = (0..50_000)
         .map(|n| {
-            format!("alloc n{n} 16\n") + &if n > 9 { format!("free n{}\n", n - 10) } else { String::new() }
+            format!("alloc n{n} 16\n")
+                + &if n > 9 {
+                    format!("free n{}\n", n - 10)
+                } else {
+                    String::new()
+                }
         })
         .collect();
     text += "free n25000\nalloc late\n";
@@ -103,35 +137,70 @@ fn an_existing_file_is_replaced_only_when_asked_and_never_the_input() {
     assert_eq!(piped(&["convert", "-", "-o", out], "a 0 8\n").status, 2);
     assert_eq!(poolscope(&["convert", out, "-o", out, "--force"]).status, 2);
     assert_eq!(fs::read_to_string(&path).unwrap(), "alloc precious\n");
-    assert_eq!(piped(&["convert", "-", "-o", out, "--force"], "a 0 8\n").status, 0);
-    assert_eq!(fs::read_to_string(&path).unwrap(), "poolscope 1\nalloc p0 8\n");
+    assert_eq!(
+        piped(&["convert", "-", "-o", out, "--force"], "a 0 8\n").status,
+        0
+    );
+    assert_eq!(
+        fs::read_to_string(&path).unwrap(),
+        "poolscope 1\nalloc p0 8\n"
+    );
 }
 
 #[test]
 fn no_pool_wins_a_comparison_by_serving_nothing() {
     let report = piped(
-        &["compare", "-", "--json", "-a", "fixed:unit=8", "-a", "bump:page=4K"],
+        &[
+            "compare",
+            "-",
+            "--json",
+            "-a",
+            "fixed:unit=8",
+            "-a",
+            "bump:page=4K",
+        ],
         "a 0 1000\na 1 1000\n",
     )
     .json();
     let figures = |row: usize| {
-        json!([report["results"][row]["served"], report["results"][row]["peak_footprint_bytes"]])
+        json!([
+            report["results"][row]["served"],
+            report["results"][row]["peak_footprint_bytes"]
+        ])
     };
-    assert_eq!([figures(0), figures(1)], [json!([0.0, 2016]), json!([1.0, 4096])]);
+    assert_eq!(
+        [figures(0), figures(1)],
+        [json!([0.0, 2016]), json!([1.0, 4096])]
+    );
     let all = poolscope(&["compare", &fixture("traces/sqlite.rep"), "--json"]).json();
     assert_eq!(all["results"].as_array().unwrap().len(), 8);
-    assert!(all["results"].as_array().unwrap().iter().all(|row| row["fault_count"] == 0));
+    assert!(
+        all["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|row| row["fault_count"] == 0)
+    );
 }
 
 #[test]
 fn advice_names_a_pool_only_when_one_helps() {
     let churn = |size: fn(u64) -> u64| {
-        (0..6000).map(|n| format!("f {0}\na {0} {1}\n", n * 7 % 1000, size(n))).collect::<String>()
+        (0..6000)
+            .map(|n| format!("f {0}\na {0} {1}\n", n * 7 % 1000, size(n)))
+            .collect::<String>()
     };
     let advice = piped(&["advise", "-", "--json"], &churn(|_| 40)).json();
     let spec = advice["recommended"].as_str().unwrap();
     assert!(spec.contains("unit=40"), "{spec}");
-    assert_eq!(piped(&["run", "-", "--json", "-a", spec], &churn(|_| 40)).json()["fallbacks"], 0);
+    assert_eq!(
+        piped(&["run", "-", "--json", "-a", spec], &churn(|_| 40)).json()["fallbacks"],
+        0
+    );
     let ran = piped(&["advise", "-"], &churn(|n| 2000 + n * n % 90_000));
-    assert!(ran.out.contains("No pool would help") && !ran.out.contains("Recommended"), "{}", ran.out);
+    assert!(
+        ran.out.contains("No pool would help") && !ran.out.contains("Recommended"),
+        "{}",
+        ran.out
+    );
 }

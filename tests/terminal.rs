@@ -32,12 +32,26 @@ fn a_session_is_stepped_through_recorded_and_resumed() {
         .press("2")
         .sees("m_nFirstFree");
     assert!(terminal.press("q").end().success() && terminal.is_restored());
-    assert!(terminal.screen().contents().contains("poolscope/session-1.pool"));
+    assert!(
+        terminal
+            .screen()
+            .contents()
+            .contains("poolscope/session-1.pool")
+    );
 
     let mut resumed = Terminal::start("exec $P --resume", home.path(), 100, 30);
-    resumed.sees("4 / 4").sees("m_nFirstFree").press("a").sees("5 / 5").press("q").end();
+    resumed
+        .sees("4 / 4")
+        .sees("m_nFirstFree")
+        .press("a")
+        .sees("5 / 5")
+        .press("q")
+        .end();
     assert_eq!(
-        [ops_in(&home, "poolscope/session-1.pool"), ops_in(&home, "poolscope/session-2.pool")],
+        [
+            ops_in(&home, "poolscope/session-1.pool"),
+            ops_in(&home, "poolscope/session-2.pool")
+        ],
         [4, 5]
     );
 }
@@ -47,9 +61,17 @@ fn resume_takes_the_last_session_to_end_that_has_operations() {
     let (mut first, home) = start("exec $P");
     let another = |command| Terminal::start(command, home.path(), 100, 30);
     first.sees("0 / 0").press("aaa").sees("3 / 3");
-    another("exec $P").sees("0 / 0").press("a").sees("1 / 1").press("q").end();
+    another("exec $P")
+        .sees("0 / 0")
+        .press("a")
+        .sees("1 / 1")
+        .press("q")
+        .end();
     first.press("q").end();
-    another("exec $P --record empty.pool").sees("0 / 0").press("q").end();
+    another("exec $P --record empty.pool")
+        .sees("0 / 0")
+        .press("q")
+        .end();
     another("exec $P --resume").sees("3 / 3");
 }
 
@@ -66,7 +88,12 @@ fn leaving_does_not_bring_back_a_state_folder_that_was_removed() {
 #[test]
 fn what_was_on_screen_survives_a_kill() {
     let (mut terminal, home) = start("exec $P --record out.pool");
-    terminal.sees("0 / 0").press("aaaaaff:free a\r").sees("8 / 8").signal("KILL").end();
+    terminal
+        .sees("0 / 0")
+        .press("aaaaaff:free a\r")
+        .sees("8 / 8")
+        .signal("KILL")
+        .end();
     assert_eq!(ops_in(&home, "out.pool"), 8);
     Terminal::start("exec $P --resume", home.path(), 100, 30).sees("8 / 8");
 }
@@ -76,7 +103,12 @@ fn two_inspectors_never_share_a_file_and_browsing_writes_none() {
     let (mut first, home) = start("exec $P --record out.pool");
     first.sees("0 / 0");
     for flags in ["", "--force"] {
-        let mut second = Terminal::start(&format!("exec $P --record out.pool {flags}"), home.path(), 100, 30);
+        let mut second = Terminal::start(
+            &format!("exec $P --record out.pool {flags}"),
+            home.path(),
+            100,
+            30,
+        );
         assert_eq!(second.sees("another poolscope").end().exit_code(), 2);
     }
     first.press("a").sees("1 / 1").press("q").end();
@@ -101,7 +133,11 @@ fn two_inspectors_never_share_a_file_and_browsing_writes_none() {
 #[test]
 fn a_full_disk_is_said_on_screen() {
     let (mut terminal, _home) = start("ulimit -f 1; exec $P");
-    terminal.sees("0 / 0").press(":gen stack 500\r").sees("Not recorded").sees("not recording");
+    terminal
+        .sees("0 / 0")
+        .press(":gen stack 500\r")
+        .sees("Not recorded")
+        .sees("not recording");
 }
 
 #[test]
@@ -124,7 +160,9 @@ fn the_terminal_is_restored_however_the_program_ends() {
 #[test]
 fn closing_the_terminal_ends_the_program() {
     let home = tempfile::tempdir().unwrap();
-    let pair = portable_pty::native_pty_system().openpty(portable_pty::PtySize::default()).unwrap();
+    let pair = portable_pty::native_pty_system()
+        .openpty(portable_pty::PtySize::default())
+        .unwrap();
     let mut command = portable_pty::CommandBuilder::new(BINARY);
     command.env("XDG_STATE_HOME", home.path());
     let mut child = pair.slave.spawn_command(command).unwrap();
@@ -136,13 +174,22 @@ fn closing_the_terminal_ends_the_program() {
             None
         })
     });
-    assert_ne!(status.expect("it is still running").exit_code(), 101, "it panicked");
+    assert_ne!(
+        status.expect("it is still running").exit_code(),
+        101,
+        "it panicked"
+    );
 }
 
 #[test]
 fn ctrl_z_gives_the_terminal_back_and_the_screen_returns_whole() {
     let (mut terminal, _home) = start("exec $P");
-    terminal.sees("0 / 0").press("a").sees("1 / 1").press("\x1a").until(|screen| !screen.alternate_screen());
+    terminal
+        .sees("0 / 0")
+        .press("a")
+        .sees("1 / 1")
+        .press("\x1a")
+        .until(|screen| !screen.alternate_screen());
     let state = || {
         finish(
             std::process::Command::new("ps").args([
@@ -157,7 +204,12 @@ fn ctrl_z_gives_the_terminal_back_and_the_screen_returns_whole() {
     };
     assert!((0..6000).any(|_| state().starts_with('T')));
     assert!(terminal.until(|screen| !screen.hide_cursor()).is_restored());
-    terminal.signal("CONT").sees("nUnitSize").sees("1 / 1").press("a").sees("2 / 2");
+    terminal
+        .signal("CONT")
+        .sees("nUnitSize")
+        .sees("1 / 1")
+        .press("a")
+        .sees("2 / 2");
 }
 
 #[test]
@@ -168,15 +220,27 @@ fn no_color_keeps_the_selection_and_an_ascii_locale_gets_ascii() {
         .flat_map(|row| (0..100).map(move |column| (row, column)))
         .map(|(row, column)| terminal.screen().cell(row, column).unwrap())
         .collect();
-    assert!(cells.iter().all(|cell| [cell.fgcolor(), cell.bgcolor()] == [vt100::Color::Default; 2]));
-    assert!(cells.iter().any(|cell| cell.inverse() && cell.contents() == ">"));
+    assert!(
+        cells
+            .iter()
+            .all(|cell| [cell.fgcolor(), cell.bgcolor()] == [vt100::Color::Default; 2])
+    );
+    assert!(
+        cells
+            .iter()
+            .any(|cell| cell.inverse() && cell.contents() == ">")
+    );
     assert!(terminal.raw.is_ascii());
 }
 
 #[test]
 fn keys_work_when_the_data_came_on_standard_input_and_names_stay_text() {
     let (mut terminal, _home) = start(r"printf 'alloc \033]0;owned\007 8\n' | $P -");
-    terminal.sees("0 / 1").press("G").sees("1 / 1").sees("\\u{1b}");
+    terminal
+        .sees("0 / 1")
+        .press("G")
+        .sees("1 / 1")
+        .sees("\\u{1b}");
     assert!(terminal.press("q").end().success());
     assert!(!terminal.raw.windows(3).any(|bytes| bytes == b"\x1b]0"));
 }
@@ -184,8 +248,18 @@ fn keys_work_when_the_data_came_on_standard_input_and_names_stay_text() {
 #[test]
 fn tiny_windows_and_clicks_beyond_the_edge_do_no_harm() {
     let (mut terminal, _home) = start("exec $P");
-    terminal.sees("0 / 0").press("a?").sees("Help").resize(20, 4).sees("too").resize(100, 30).sees("Help");
-    terminal.press("?\x1b[<0;100;30M\x1b[<0;999;999M\x1b[<64;999;1Ma").sees(" / ").press("q");
+    terminal
+        .sees("0 / 0")
+        .press("a?")
+        .sees("Help")
+        .resize(20, 4)
+        .sees("too")
+        .resize(100, 30)
+        .sees("Help");
+    terminal
+        .press("?\x1b[<0;100;30M\x1b[<0;999;999M\x1b[<64;999;1Ma")
+        .sees(" / ")
+        .press("q");
     assert!(terminal.end().success());
 }
 
@@ -205,7 +279,10 @@ fn without_a_terminal_it_points_to_run_and_show_and_a_closed_pipe_is_quiet() {
             && ran.err.contains("poolscope run")
             && ran.err.contains("poolscope show")
     );
-    let piped = format!("{BINARY} run {} -a ring --events | head -1", common::fixture("traces/jq.rep"));
+    let piped = format!(
+        "{BINARY} run {} -a ring --events | head -1",
+        common::fixture("traces/jq.rep")
+    );
     let ran = finish(std::process::Command::new("sh").args(["-c", &piped]), "");
     assert_eq!((ran.out.lines().count(), ran.err.as_str()), (1, ""));
 }

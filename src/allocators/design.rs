@@ -40,7 +40,11 @@ pub struct Demand {
 
 impl Demand {
     pub fn idle(unit: Size) -> Self {
-        Self { unit, units: 0, bytes: Size::ZERO }
+        Self {
+            unit,
+            units: 0,
+            bytes: Size::ZERO,
+        }
     }
 
     /// Whether an allocator with units can show this workload whole.
@@ -50,6 +54,9 @@ impl Demand {
 
     /// A region size for requests of any size: small while the workload is, and at most `usual`.
     pub(super) fn region(&self, usual: u64) -> u64 {
-        (self.bytes.0 / 4).min(usual).next_power_of_two().clamp(256, usual)
+        (self.bytes.0 / 4)
+            .min(usual)
+            .next_power_of_two()
+            .clamp(256, usual)
     }
 }

@@ -11,7 +11,12 @@ pub struct Links {
 
 impl Links {
     #[inline]
-    pub fn push<M: Memory>(self, mem: &mut M, head: &mut Address, node: Address) -> Result<(), M::Trap> {
+    pub fn push<M: Memory>(
+        self,
+        mem: &mut M,
+        head: &mut Address,
+        node: Address,
+    ) -> Result<(), M::Trap> {
         mem.store(node + self.next, *head)?;
         mem.store(node + self.prev, Address::NULL)?;
         if !head.is_null() {
@@ -22,7 +27,12 @@ impl Links {
     }
 
     #[inline]
-    pub fn unlink<M: Memory>(self, mem: &mut M, head: &mut Address, node: Address) -> Result<(), M::Trap> {
+    pub fn unlink<M: Memory>(
+        self,
+        mem: &mut M,
+        head: &mut Address,
+        node: Address,
+    ) -> Result<(), M::Trap> {
         let next: Address = mem.load(node + self.next)?;
         let prev: Address = mem.load(node + self.prev)?;
         if prev.is_null() {
@@ -30,19 +40,28 @@ impl Links {
         } else {
             mem.store(prev + self.next, next)?;
         }
-        if next.is_null() { Ok(()) } else { mem.store(next + self.prev, prev) }
+        if next.is_null() {
+            Ok(())
+        } else {
+            mem.store(next + self.prev, prev)
+        }
     }
 
     /// The first node whose backward link disagrees with the forward order.
     pub fn check(self, mem: &Sandbox, chain: &Chain) -> Option<Break> {
         let nodes = chain.nodes.iter().map(|node| node.start);
-        std::iter::once(Address::NULL).chain(nodes.clone()).zip(nodes).find_map(|(before, node)| {
-            let said = mem.peek::<Address>(node + self.prev).filter(|&said| said != before)?;
-            let [node_name, said, before] = [node, said, before].map(|at| mem.place(at));
-            Some(Break {
-                at: node + self.prev,
-                why: format!("prev of {node_name} is {said}, and should be {before}"),
+        std::iter::once(Address::NULL)
+            .chain(nodes.clone())
+            .zip(nodes)
+            .find_map(|(before, node)| {
+                let said = mem
+                    .peek::<Address>(node + self.prev)
+                    .filter(|&said| said != before)?;
+                let [node_name, said, before] = [node, said, before].map(|at| mem.place(at));
+                Some(Break {
+                    at: node + self.prev,
+                    why: format!("prev of {node_name} is {said}, and should be {before}"),
+                })
             })
-        })
     }
 }

@@ -24,31 +24,50 @@ enum Allowed {
 impl OptionDef {
     pub(super) const UNIT: Self = Self::range("unit", 16, 1..=1 << 30);
 
-    pub(super) const fn range(name: &'static str, default: u64, range: RangeInclusive<u64>) -> Self {
-        Self { name, default, allowed: Allowed::Range(range) }
+    pub(super) const fn range(
+        name: &'static str,
+        default: u64,
+        range: RangeInclusive<u64>,
+    ) -> Self {
+        Self {
+            name,
+            default,
+            allowed: Allowed::Range(range),
+        }
     }
 
     pub(super) const fn align(choices: &'static [u64]) -> Self {
-        Self { name: "align", default: 8, allowed: Allowed::Numbers(choices) }
+        Self {
+            name: "align",
+            default: 8,
+            allowed: Allowed::Numbers(choices),
+        }
     }
 
     pub(super) const fn words(name: &'static str, words: &'static [&'static str]) -> Self {
-        Self { name, default: 0, allowed: Allowed::Words(words) }
+        Self {
+            name,
+            default: 0,
+            allowed: Allowed::Words(words),
+        }
     }
 
     fn parse(&self, text: &str) -> Result<u64, SpecError> {
         let value = match &self.allowed {
             Allowed::Range(range) => parse_size(text).filter(|value| range.contains(value)),
             Allowed::Numbers(numbers) => parse_size(text).filter(|value| numbers.contains(value)),
-            Allowed::Words(words) => {
-                words.iter().position(|word| word.eq_ignore_ascii_case(text)).map(|index| index as u64)
-            }
+            Allowed::Words(words) => words
+                .iter()
+                .position(|word| word.eq_ignore_ascii_case(text))
+                .map(|index| index as u64),
         };
         value.ok_or_else(|| SpecError::BadValue {
             option: self.name,
             given: text.into(),
             allowed: match &self.allowed {
-                Allowed::Range(range) => format!("a number from {} to {}", range.start(), range.end()),
+                Allowed::Range(range) => {
+                    format!("a number from {} to {}", range.start(), range.end())
+                }
                 Allowed::Numbers(numbers) => one_of(*numbers),
                 Allowed::Words(words) => one_of(*words),
             },
@@ -68,15 +87,30 @@ pub enum SpecError {
     #[error("{} is not an allocator; use {}", quoted(.0), one_of(DESIGNS.iter().map(|design| design.name)))]
     UnknownAllocator(String),
     #[error("{allocator} has no option {}; use {known}", quoted(given))]
-    UnknownOption { allocator: &'static str, given: String, known: String },
-    #[error("{} has no value; write an option as NAME=VALUE, such as {example}", quoted(given))]
+    UnknownOption {
+        allocator: &'static str,
+        given: String,
+        known: String,
+    },
+    #[error(
+        "{} has no value; write an option as NAME=VALUE, such as {example}",
+        quoted(given)
+    )]
     NoValue { given: String, example: String },
     #[error("{option} cannot be {}; it must be {allowed}", quoted(given))]
-    BadValue { option: &'static str, given: String, allowed: String },
+    BadValue {
+        option: &'static str,
+        given: String,
+        allowed: String,
+    },
     #[error("{0} is given twice; keep one")]
     Repeated(&'static str),
     #[error("{option}={value} does not fit: {why}")]
-    DoesNotFit { option: &'static str, value: u64, why: String },
+    DoesNotFit {
+        option: &'static str,
+        value: u64,
+        why: String,
+    },
 }
 
 /// An allocator's options, each within its own range.
@@ -89,7 +123,10 @@ pub struct Options {
 
 impl Options {
     pub fn defaults(design: &'static Design) -> Self {
-        Self { design, given: vec![None; design.options.len()] }
+        Self {
+            design,
+            given: vec![None; design.options.len()],
+        }
     }
 
     /// From `NAME=VALUE` words.
@@ -108,12 +145,17 @@ impl Options {
     }
 
     pub(super) fn settings(&self) -> Vec<String> {
-        let show = |option: &OptionDef| format!("{}={}", option.name, option.show(self.get(option.name)));
+        let show =
+            |option: &OptionDef| format!("{}={}", option.name, option.show(self.get(option.name)));
         self.design.options.iter().map(show).collect()
     }
 
     fn index(&self, name: &str) -> usize {
-        let index = self.design.options.iter().position(|option| option.name == name);
+        let index = self
+            .design
+            .options
+            .iter()
+            .position(|option| option.name == name);
         index.expect("an allocator asks only for options of its own design")
     }
 
@@ -144,19 +186,32 @@ impl Options {
     }
 
     pub(super) fn refuse(&self, option: &'static str, why: String) -> SpecError {
-        SpecError::DoesNotFit { option, value: self.get(option), why }
+        SpecError::DoesNotFit {
+            option,
+            value: self.get(option),
+            why,
+        }
     }
 
     /// Sets options from `NAME=VALUE` words.
-    pub(super) fn assign<'a>(&mut self, words: impl Iterator<Item = &'a str>) -> Result<(), SpecError> {
+    pub(super) fn assign<'a>(
+        &mut self,
+        words: impl Iterator<Item = &'a str>,
+    ) -> Result<(), SpecError> {
         let options = self.design.options;
         let mut seen = Vec::new();
         for word in words {
             let (name, value) = word.split_once('=').ok_or_else(|| SpecError::NoValue {
                 given: word.into(),
-                example: format!("{}={}", options[0].name, options[0].show(options[0].default)),
+                example: format!(
+                    "{}={}",
+                    options[0].name,
+                    options[0].show(options[0].default)
+                ),
             })?;
-            let index = options.iter().position(|option| option.name.eq_ignore_ascii_case(name));
+            let index = options
+                .iter()
+                .position(|option| option.name.eq_ignore_ascii_case(name));
             let index = index.ok_or_else(|| SpecError::UnknownOption {
                 allocator: self.design.name,
                 given: name.into(),
@@ -173,5 +228,6 @@ impl Options {
 }
 
 pub(super) fn split(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c == ':' || c == ',' || c.is_whitespace()).filter(|word| !word.is_empty())
+    text.split(|c: char| c == ':' || c == ',' || c.is_whitespace())
+        .filter(|word| !word.is_empty())
 }

@@ -88,9 +88,16 @@ impl Spec {
         impl Visitor for Start {
             type Output = (Box<dyn Model>, Sandbox);
             fn visit<A: Allocator + Model + 'static>(mut self, mut allocator: A) -> Self::Output {
-                allocator.units().into_iter().for_each(|(first, stride)| self.0.name_units(first, stride));
+                allocator
+                    .units()
+                    .into_iter()
+                    .for_each(|(first, stride)| self.0.name_units(first, stride));
                 let started = allocator.start(&mut self.0);
-                debug_assert_eq!(started, Ok(true), "the options' limits keep the first regions in range");
+                debug_assert_eq!(
+                    started,
+                    Ok(true),
+                    "the options' limits keep the first regions in range"
+                );
                 (Box::new(allocator), self.0)
             }
         }

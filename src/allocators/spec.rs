@@ -26,7 +26,9 @@ impl Spec {
     pub fn suited(design: &'static Design, demand: &Demand) -> Result<Self, SpecError> {
         let unit = design.has_unit().then_some(("unit", demand.unit.0));
         let settings = unit.into_iter().chain((design.suit)(demand));
-        let words: Vec<_> = settings.map(|(name, value)| format!("{name}={value}")).collect();
+        let words: Vec<_> = settings
+            .map(|(name, value)| format!("{name}={value}"))
+            .collect();
         Self::check(Options::parse(design, &words.join(" "))?)
     }
 
@@ -48,7 +50,11 @@ impl Spec {
 
     /// Itself, or at a size that fits the screen if it was named with no options at all.
     pub fn or_small(&self) -> Self {
-        if self.0.is_unset() { Self::small(self.design()) } else { self.clone() }
+        if self.0.is_unset() {
+            Self::small(self.design())
+        } else {
+            self.clone()
+        }
     }
 
     /// The unit as given, before any rounding.
@@ -63,7 +69,8 @@ impl Spec {
 
     /// Builds the allocator and hands it to `visitor`.
     pub fn build<V: Visitor>(&self, visitor: V) -> V::Output {
-        registry::configure(&mut self.0.clone(), visitor).expect("a spec is checked when it is made")
+        registry::configure(&mut self.0.clone(), visitor)
+            .expect("a spec is checked when it is made")
     }
 
     /// `NAME=VALUE` for every option.
@@ -83,8 +90,11 @@ impl FromStr for Spec {
     fn from_str(text: &str) -> Result<Self, SpecError> {
         let mut words = split(text);
         let name = words.next().unwrap_or_default();
-        let design = DESIGNS.iter().find(|design| design.name.eq_ignore_ascii_case(name));
-        let mut options = Options::defaults(design.ok_or_else(|| SpecError::UnknownAllocator(name.into()))?);
+        let design = DESIGNS
+            .iter()
+            .find(|design| design.name.eq_ignore_ascii_case(name));
+        let mut options =
+            Options::defaults(design.ok_or_else(|| SpecError::UnknownAllocator(name.into()))?);
         options.assign(words)?;
         Self::check(options)
     }

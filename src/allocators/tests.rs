@@ -34,13 +34,24 @@ fn placements<A: Allocator, M: Memory<Trap: Debug>>(
             let size = Size(random.u64(..28));
             seen.push(match allocator.alloc(&mut mem, size).unwrap() {
                 Placement::Pool(address) => {
-                    live.push(Block { address, size, context: allocator.context() });
-                    let region = regions(&mem).into_iter().find(|region| region.contains(address)).unwrap();
+                    live.push(Block {
+                        address,
+                        size,
+                        context: allocator.context(),
+                    });
+                    let region = regions(&mem)
+                        .into_iter()
+                        .find(|region| region.contains(address))
+                        .unwrap();
                     if numbers.iter().all(|(known, _)| *known != region) {
                         numbers.push((region, round));
                     }
                     Ok((
-                        numbers.iter().find(|(known, _)| *known == region).unwrap().1,
+                        numbers
+                            .iter()
+                            .find(|(known, _)| *known == region)
+                            .unwrap()
+                            .1,
                         address - region.start,
                     ))
                 }
@@ -59,16 +70,28 @@ fn both_memories_give_the_same_placements() {
         fn visit<A: Allocator + Clone>(self, allocator: A) {
             // SAFETY: `placements` frees only live blocks, and writes to none.
             let native = unsafe { Native::new() };
-            let native = placements(allocator.clone(), native, |mem| mem.regions().collect(), |_| {});
-            let regions = |mem: &Sandbox| mem.regions().iter().map(|region| region.extent).collect();
-            let sandboxed =
-                placements(allocator, Sandbox::new(A::DESIGN.regions), regions, Sandbox::begin_search);
+            let native = placements(
+                allocator.clone(),
+                native,
+                |mem| mem.regions().collect(),
+                |_| {},
+            );
+            let regions =
+                |mem: &Sandbox| mem.regions().iter().map(|region| region.extent).collect();
+            let sandboxed = placements(
+                allocator,
+                Sandbox::new(A::DESIGN.regions),
+                regions,
+                Sandbox::begin_search,
+            );
             assert!(native.iter().filter(|placement| placement.is_ok()).count() > 100);
             assert!(native == sandboxed, "{}", A::DESIGN.name);
         }
     }
     for design in DESIGNS {
-        Spec::suited(design, &Demand::idle(Size(24))).unwrap().build(Compare);
+        Spec::suited(design, &Demand::idle(Size(24)))
+            .unwrap()
+            .build(Compare);
     }
 }
 
@@ -80,12 +103,21 @@ fn impossible_options_are_refused_by_name() {
             "init=1024 does not fit: nSize has 16 bits, so with 64-byte units the largest is 1023",
         ),
         ("fixed:unit=64K", "unit=65536 does not fit"),
-        ("fixed align=3", "align cannot be `3`; it must be 2, 4, 8 or 16"),
+        (
+            "fixed align=3",
+            "align cannot be `3`; it must be 2, 4, 8 or 16",
+        ),
         ("ring count=0", "count cannot be `0`"),
-        ("freelist unit=128 page=64", "page=64 does not fit: a unit of 128 bytes is larger than its page"),
+        (
+            "freelist unit=128 page=64",
+            "page=64 does not fit: a unit of 128 bytes is larger than its page",
+        ),
         ("masked block=1000", "a power of two, such as 1024"),
         ("general fit=next", "first, best or worst"),
-        ("bump unit=8", "bump has no option `unit`; use page or align"),
+        (
+            "bump unit=8",
+            "bump has no option `unit`; use page or align",
+        ),
         ("arena initial", "NAME=VALUE"),
         ("slab", "use fixed, ring, strings"),
     ] {
@@ -104,9 +136,22 @@ fn a_default_that_does_not_fit_is_lowered() {
 #[test]
 fn suited_options_work_for_any_demand() {
     for design in DESIGNS {
-        for (unit, units) in [(1, 0), (11, 65), (1024, 3), (40_000, 1 << 24), (16, 1 << 30)] {
-            let demand = Demand { unit: Size(unit), units, bytes: Size(unit * units) };
-            assert_eq!(Spec::suited(design, &demand).map(|spec| spec.design().name), Ok(design.name));
+        for (unit, units) in [
+            (1, 0),
+            (11, 65),
+            (1024, 3),
+            (40_000, 1 << 24),
+            (16, 1 << 30),
+        ] {
+            let demand = Demand {
+                unit: Size(unit),
+                units,
+                bytes: Size(unit * units),
+            };
+            assert_eq!(
+                Spec::suited(design, &demand).map(|spec| spec.design().name),
+                Ok(design.name)
+            );
         }
     }
 }

@@ -24,34 +24,59 @@ pub struct Advice {
 
 pub fn advise(ops: &OpLog, unsized_as: Size, monitor: &Monitor) -> Advice {
     let profile = Profile::of(ops, unsized_as);
-    let scores = score_all(&candidates(&profile), ops, (MOST_WORK * f64::from(ops.len())) as u64, monitor);
+    let scores = score_all(
+        &candidates(&profile),
+        ops,
+        (MOST_WORK * f64::from(ops.len())) as u64,
+        monitor,
+    );
     let mut candidates: Vec<_> = scores
         .into_iter()
         .map(|score| (objection(&score, &profile), score))
         .map(|(why, score)| (score, why))
         .collect();
     candidates.sort_by(|(a, a_why), (b, b_why)| {
-        a_why.is_some().cmp(&b_why.is_some()).then(merit(b, &profile).total_cmp(&merit(a, &profile)))
+        a_why
+            .is_some()
+            .cmp(&b_why.is_some())
+            .then(merit(b, &profile).total_cmp(&merit(a, &profile)))
     });
-    Advice { profile, candidates }
+    Advice {
+        profile,
+        candidates,
+    }
 }
 
 /// Pools with a unit are tried at several. The general heap is what they are measured against.
 fn candidates(profile: &Profile) -> Vec<Spec> {
-    let mut units: Vec<Size> =
-        profile.hot_sizes().iter().take(2).map(|(class, _)| *class).chain(profile.units_by_reach()).collect();
+    let mut units: Vec<Size> = profile
+        .hot_sizes()
+        .iter()
+        .take(2)
+        .map(|(class, _)| *class)
+        .chain(profile.units_by_reach())
+        .collect();
     units.sort_unstable();
     units.dedup();
     let designs = DESIGNS.iter().filter(|design| design.name != "general");
     let specs = designs.flat_map(|design| {
-        let units = if design.has_unit() { &units[..] } else { &[Size(16)] };
-        units.iter().filter_map(|&unit| Spec::suited(design, &profile.demand(unit)).ok())
+        let units = if design.has_unit() {
+            &units[..]
+        } else {
+            &[Size(16)]
+        };
+        units
+            .iter()
+            .filter_map(|&unit| Spec::suited(design, &profile.demand(unit)).ok())
     });
     specs.collect()
 }
 
 fn growth(score: &Score, profile: &Profile) -> f64 {
-    score.counters.peak_footprint.share_of(profile.system_footprint)
+    score
+        .counters
+        .peak_footprint
+        .share_of(profile.system_footprint)
 }
 
 /// The share of requests served, less what that costs in memory and work.
@@ -81,13 +106,20 @@ fn objection(score: &Score, profile: &Profile) -> Option<String> {
 
 impl Advice {
     pub fn recommended(&self) -> Option<&Score> {
-        let best = self.candidates.first().filter(|(_, objection)| objection.is_none());
-        best.filter(|_| self.profile.counters.requests() >= FEWEST_REQUESTS).map(|(score, _)| score)
+        let best = self
+            .candidates
+            .first()
+            .filter(|(_, objection)| objection.is_none());
+        best.filter(|_| self.profile.counters.requests() >= FEWEST_REQUESTS)
+            .map(|(score, _)| score)
     }
 
     /// The conclusion and its evidence.
     pub fn verdict(&self) -> String {
-        let (requests, system) = (self.profile.counters.requests(), self.profile.system_footprint);
+        let (requests, system) = (
+            self.profile.counters.requests(),
+            self.profile.system_footprint,
+        );
         match self.recommended() {
             Some(best) => format!(
                 "It takes {} of the {} requests off the heap, at {:.1} memory accesses per operation. \
@@ -98,7 +130,10 @@ impl Advice {
                 best.counters.peak_footprint,
             ),
             None if requests < FEWEST_REQUESTS => {
-                format!("No pool would help: the program makes only {}.", counted(requests, "request"))
+                format!(
+                    "No pool would help: the program makes only {}.",
+                    counted(requests, "request")
+                )
             }
             None => format!(
                 "No pool would help: none serves {} of the requests cheaply within {MOST_GROWTH} times the {system} that the heap alone needs.",

@@ -40,19 +40,32 @@ fn score(spec: &Spec, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
     for entry in ops.iter() {
         machine.apply(&entry);
         if machine.position().is_multiple_of(STRIDE)
-            && (!monitor.advance(STRIDE.into()) || machine.counters().total_work.accesses() > allowance)
+            && (!monitor.advance(STRIDE.into())
+                || machine.counters().total_work.accesses() > allowance)
         {
             break;
         }
     }
     monitor.advance((ops.len() - machine.position() / STRIDE * STRIDE).into());
     let (counters, regions_obtained) = (*machine.counters(), machine.mem().tally().obtained);
-    Score { spec: spec.clone(), counters, regions_obtained, is_complete: machine.position() == ops.len() }
+    Score {
+        spec: spec.clone(),
+        counters,
+        regions_obtained,
+        is_complete: machine.position() == ops.len(),
+    }
 }
 
 impl Score {
-    pub const COLUMNS: [&str; 7] =
-        ["allocator", "served", "footprint", "utilised", "regions", "mean work", "worst"];
+    pub const COLUMNS: [&str; 7] = [
+        "allocator",
+        "served",
+        "footprint",
+        "utilised",
+        "regions",
+        "mean work",
+        "worst",
+    ];
     pub const LEGEND: [&str; 4] = [
         "served: requests that the pool placed itself",
         "footprint: the peak of reserved bytes plus fallbacks, each costed as in glibc",
@@ -61,7 +74,9 @@ impl Score {
     ];
 
     pub fn utilisation(&self) -> f64 {
-        self.counters.peak_live_bytes.share_of(self.counters.peak_footprint)
+        self.counters
+            .peak_live_bytes
+            .share_of(self.counters.peak_footprint)
     }
 
     pub fn mean_work(&self) -> f64 {

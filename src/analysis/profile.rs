@@ -27,7 +27,11 @@ pub struct Share {
 
 impl Share {
     fn request(&mut self, size: Size) {
-        self.smallest = if self.requests == 0 { size } else { self.smallest.min(size) };
+        self.smallest = if self.requests == 0 {
+            size
+        } else {
+            self.smallest.min(size)
+        };
         self.largest = self.largest.max(size);
         self.requests += 1;
     }
@@ -70,7 +74,11 @@ impl Profile {
     /// `unsized_as` stands in for a missing size.
     pub fn of(ops: &OpLog, unsized_as: Size) -> Self {
         // With so small a unit the ledger does all the work, and the pool next to none.
-        let mut machine = Machine::new(&"ring unit=1 count=1".parse().expect("these options are in range"));
+        let mut machine = Machine::new(
+            &"ring unit=1 count=1"
+                .parse()
+                .expect("these options are in range"),
+        );
         let mut profile = Self::default();
         let mut classes = FxHashMap::<Size, (Share, u64, u64)>::default();
         let mut sites = FxHashMap::<SiteId, Share>::default();
@@ -82,7 +90,13 @@ impl Profile {
                 Op::Write { .. } | Op::Read { .. } => entry.op = Op::FreeNull,
                 _ => {}
             }
-            let ends = matches!(entry.op, Op::Free { offset: Size::ZERO, .. } | Op::Realloc { .. });
+            let ends = matches!(
+                entry.op,
+                Op::Free {
+                    offset: Size::ZERO,
+                    ..
+                } | Op::Realloc { .. }
+            );
             if let Some(old) = entry
                 .op
                 .name()
@@ -91,36 +105,55 @@ impl Profile {
                 .filter(|old| old.is_live())
             {
                 let lifetime = machine.position() + 1 - old.born.op;
-                profile.lifetimes[(lifetime - 1).checked_ilog10().map_or(0, |digits| digits as usize + 1)] +=
-                    1;
+                profile.lifetimes[(lifetime - 1)
+                    .checked_ilog10()
+                    .map_or(0, |digits| digits as usize + 1)] += 1;
                 let (share, live, _) = classes.entry(class_of(old.size)).or_default();
                 share.end(lifetime);
                 *live -= 1;
-                old.site.into_iter().for_each(|site| sites.entry(site).or_default().end(lifetime));
+                old.site
+                    .into_iter()
+                    .for_each(|site| sites.entry(site).or_default().end(lifetime));
             }
             if let Some(size) = request {
                 let (share, live, peak) = classes.entry(class_of(size)).or_default();
                 share.request(size);
                 *live += 1;
                 *peak = (*peak).max(*live);
-                entry.site.into_iter().for_each(|site| sites.entry(site).or_default().request(size));
+                entry
+                    .site
+                    .into_iter()
+                    .for_each(|site| sites.entry(site).or_default().request(size));
             }
             machine.apply(&entry);
             let counters = machine.counters();
-            let cost = counters.heap_cost + Counters::heap_cost_of(Size::ZERO) * counters.pooled_objects;
+            let cost =
+                counters.heap_cost + Counters::heap_cost_of(Size::ZERO) * counters.pooled_objects;
             profile.system_footprint = profile.system_footprint.max(cost);
         }
         profile.counters = *machine.counters();
-        profile.sizes = classes.iter().map(|(&class, (share, ..))| (class, *share)).collect();
-        profile.peaks = classes.iter().map(|(&class, (.., peak))| (class, *peak)).collect();
+        profile.sizes = classes
+            .iter()
+            .map(|(&class, (share, ..))| (class, *share))
+            .collect();
+        profile.peaks = classes
+            .iter()
+            .map(|(&class, (.., peak))| (class, *peak))
+            .collect();
         profile.sites = sites.into_iter().collect();
-        profile.sites.sort_unstable_by_key(|(site, share)| (Reverse(share.requests), *site));
+        profile
+            .sites
+            .sort_unstable_by_key(|(site, share)| (Reverse(share.requests), *site));
         profile
     }
 
     /// What a pool with this unit would have to hold, at most.
     pub fn demand(&self, unit: Size) -> Demand {
-        let units: u64 = self.peaks.range(..=class_of(unit)).map(|(_, peak)| peak).sum();
+        let units: u64 = self
+            .peaks
+            .range(..=class_of(unit))
+            .map(|(_, peak)| peak)
+            .sum();
         Demand {
             unit,
             units: units.min(self.counters.peak_live_objects),
@@ -139,8 +172,13 @@ impl Profile {
 
     /// Up to five small size classes that each take at least a twentieth of the requests, the busiest first.
     pub fn hot_sizes(&self) -> Vec<(Size, Share)> {
-        let small = self.sizes.range(..=Size(LARGEST_POOLED)).map(|(&class, &share)| (class, share));
-        let mut hot: Vec<_> = small.filter(|(_, share)| self.share(share.requests) >= 0.05).collect();
+        let small = self
+            .sizes
+            .range(..=Size(LARGEST_POOLED))
+            .map(|(&class, &share)| (class, share));
+        let mut hot: Vec<_> = small
+            .filter(|(_, share)| self.share(share.requests) >= 0.05)
+            .collect();
         hot.sort_by_key(|(_, share)| Reverse(share.requests));
         hot.truncate(5);
         hot
@@ -151,18 +189,25 @@ impl Profile {
         let is_alike = |share: &Share| {
             share.largest.0 <= LARGEST_POOLED && share.largest <= share.smallest * 2 + Size(CLASS)
         };
-        self.sites.iter().filter(move |(_, share)| self.share(share.requests) >= 0.02 && is_alike(share))
+        self.sites
+            .iter()
+            .filter(move |(_, share)| self.share(share.requests) >= 0.02 && is_alike(share))
     }
 
     /// The units at which a pool would serve a quarter, a half, three quarters and nearly all of the requests.
     pub fn units_by_reach(&self) -> Vec<Size> {
         let reaching = |goal: f64| {
             let mut served = 0;
-            self.sizes.range(..=Size(LARGEST_POOLED)).find_map(|(&class, share)| {
-                served += share.requests;
-                (self.share(served) >= goal).then_some(class)
-            })
+            self.sizes
+                .range(..=Size(LARGEST_POOLED))
+                .find_map(|(&class, share)| {
+                    served += share.requests;
+                    (self.share(served) >= goal).then_some(class)
+                })
         };
-        [0.25, 0.5, 0.75, 0.95].into_iter().filter_map(reaching).collect()
+        [0.25, 0.5, 0.75, 0.95]
+            .into_iter()
+            .filter_map(reaching)
+            .collect()
     }
 }

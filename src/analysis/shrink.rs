@@ -55,15 +55,23 @@ impl Shrinker<'_> {
         let mut seen = FxHashSet::default();
         let culprit = self.entries.last().and_then(|entry| entry.op.name());
         let names = self.entries.iter().filter_map(|entry| entry.op.name());
-        let mut names: Vec<NameId> =
-            names.filter(|&name| Some(name) != culprit && seen.insert(name)).collect();
+        let mut names: Vec<NameId> = names
+            .filter(|&name| Some(name) != culprit && seen.insert(name))
+            .collect();
         let mut group = names.len();
         while group > 0 {
             let survives = |group: &&[NameId]| {
                 let dropped: FxHashSet<NameId> = group.iter().copied().collect();
-                !self.try_keeping(|_, entry| entry.op.name().is_none_or(|name| !dropped.contains(&name)))
+                !self.try_keeping(|_, entry| {
+                    entry.op.name().is_none_or(|name| !dropped.contains(&name))
+                })
             };
-            names = names.chunks(group).filter(survives).flatten().copied().collect();
+            names = names
+                .chunks(group)
+                .filter(survives)
+                .flatten()
+                .copied()
+                .collect();
             group /= 2;
         }
     }
@@ -82,11 +90,20 @@ impl Shrinker<'_> {
 }
 
 /// The operations that remain, from which no single one can be dropped. `None` if there is no fault.
-pub fn shrink(spec: &Spec, mut entries: Vec<Entry>, monitor: &Monitor) -> Option<(FaultKind, Vec<Entry>)> {
+pub fn shrink(
+    spec: &Spec,
+    mut entries: Vec<Entry>,
+    monitor: &Monitor,
+) -> Option<(FaultKind, Vec<Entry>)> {
     let start = Machine::new(spec);
     let (kind, len) = first_fault(&start, &entries)?;
     entries.truncate(len);
-    let mut shrinker = Shrinker { start, kind, entries, monitor };
+    let mut shrinker = Shrinker {
+        start,
+        kind,
+        entries,
+        monitor,
+    };
     let culprit = shrinker.entries[len - 1].op.name();
     shrinker.try_keeping(|_, entry| entry.op.name() == culprit);
     shrinker.drop_names();

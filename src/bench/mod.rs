@@ -25,9 +25,17 @@ pub struct Effort {
 
 impl Effort {
     /// A few seconds in all.
-    pub const QUICK: Self = Self { is_quick: true, repeats: 5, sample: Duration::from_millis(8) };
+    pub const QUICK: Self = Self {
+        is_quick: true,
+        repeats: 5,
+        sample: Duration::from_millis(8),
+    };
     /// A minute or so.
-    pub const FULL: Self = Self { is_quick: false, repeats: 11, sample: Duration::from_millis(40) };
+    pub const FULL: Self = Self {
+        is_quick: false,
+        repeats: 11,
+        sample: Duration::from_millis(40),
+    };
 }
 
 /// One allocator, ready to run one workload.
@@ -71,15 +79,24 @@ impl Contender {
             }
         }
         let designs = DESIGNS.iter().filter(|design| {
-            (workload.unit().is_some() || !design.has_unit()) && (design.recycles || !workload.needs_reuse())
+            (workload.unit().is_some() || !design.has_unit())
+                && (design.recycles || !workload.needs_reuse())
         });
         let specs = designs.filter_map(|design| {
             // Every region is of the largest usual size, but a ring has just the nodes that it needs.
             let is_counted = design.options.iter().any(|option| option.name == "count");
-            let units = if is_counted { workload.live(effort.is_quick) as u64 } else { 1 << 20 };
+            let units = if is_counted {
+                workload.live(effort.is_quick) as u64
+            } else {
+                1 << 20
+            };
             Spec::suited(
                 design,
-                &Demand { unit: Size(workload.unit().unwrap_or(16) as u64), units, bytes: Size(1 << 30) },
+                &Demand {
+                    unit: Size(workload.unit().unwrap_or(16) as u64),
+                    units,
+                    bytes: Size(1 << 30),
+                },
             )
             .ok()
         });
@@ -113,13 +130,25 @@ pub struct Standing {
 impl Standing {
     fn of(name: String, samples: Vec<f64>) -> Self {
         let [lower, median, upper] = quartiles(samples.clone());
-        Self { name, median, spread: (upper - lower) / median.max(f64::MIN_POSITIVE), samples }
+        Self {
+            name,
+            median,
+            spread: (upper - lower) / median.max(f64::MIN_POSITIVE),
+            samples,
+        }
     }
 
     /// How many times as fast as a rival in the same race. Each sample is set against the rival's
     /// of the same turn, so that a machine whose speed drifts favours neither.
     pub fn speed_against(&self, rival: &Self) -> f64 {
-        quartiles(rival.samples.iter().zip(&self.samples).map(|(theirs, ours)| theirs / ours).collect())[1]
+        quartiles(
+            rival
+                .samples
+                .iter()
+                .zip(&self.samples)
+                .map(|(theirs, ours)| theirs / ours)
+                .collect(),
+        )[1]
     }
 }
 
@@ -166,13 +195,19 @@ mod tests {
         // It halves its speed after our third sample and before the rival's.
         let ours = Standing::of("ours".into(), vec![1.0, 1.0, 1.0, 2.0, 2.0]);
         let rival = Standing::of("rival".into(), vec![3.0, 3.0, 6.0, 6.0, 6.0]);
-        assert_eq!((rival.median / ours.median, ours.speed_against(&rival)), (6.0, 3.0));
+        assert_eq!(
+            (rival.median / ours.median, ours.speed_against(&rival)),
+            (6.0, 3.0)
+        );
     }
 
     #[test]
     fn every_contender_does_the_same_work() {
         // Each workload checks that what it reads back is what it wrote.
-        for workload in Workload::ALL.into_iter().filter(|workload| workload.live(true) <= 20_000) {
+        for workload in Workload::ALL
+            .into_iter()
+            .filter(|workload| workload.live(true) <= 20_000)
+        {
             let ops: Vec<u64> = Contender::ours(workload, Effort::QUICK)
                 .iter_mut()
                 .map(|contender| (contender.run)(2).1)

@@ -37,13 +37,20 @@ fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
         }
         let size = request.map_or(0, |size| size.at_least_one().0 as u32);
         match entry.op {
-            Op::Alloc { name, .. } | Op::Str { name, .. } => _ = names.insert(name, program.alloc(size)),
-            Op::Realloc { name, .. } => {
-                names.get_mut(&name).into_iter().for_each(|object| *object = program.realloc(*object, size))
+            Op::Alloc { name, .. } | Op::Str { name, .. } => {
+                _ = names.insert(name, program.alloc(size))
             }
-            Op::Free { name, offset: Size::ZERO } => {
-                names.remove(&name).into_iter().for_each(|object| program.free(object))
-            }
+            Op::Realloc { name, .. } => names
+                .get_mut(&name)
+                .into_iter()
+                .for_each(|object| *object = program.realloc(*object, size)),
+            Op::Free {
+                name,
+                offset: Size::ZERO,
+            } => names
+                .remove(&name)
+                .into_iter()
+                .for_each(|object| program.free(object)),
             Op::Enter => program.scope(Call::Enter),
             Op::Leave => program.scope(Call::Leave),
             Op::Reset => program.reset(),
@@ -62,22 +69,48 @@ pub fn contenders_for_script(specs: &[Spec], ops: &OpLog, most: usize) -> (Vec<C
         fn visit<A: Allocator + Clone + 'static>(self, allocator: A) -> Contender {
             let run = move |rounds| {
                 OnNative::<A, false>::new(allocator.clone())
-                    .map_or((Duration::MAX, 1), |mut subject| self.0.run(&mut subject, rounds))
+                    .map_or((Duration::MAX, 1), |mut subject| {
+                        self.0.run(&mut subject, rounds)
+                    })
             };
-            Contender { name: self.1, run: Box::new(run) }
+            Contender {
+                name: self.1,
+                run: Box::new(run),
+            }
         }
     }
-    let program = Rc::new(compile(ops, most, specs.first().map_or(Size(16), Spec::default_size)));
+    let program = Rc::new(compile(
+        ops,
+        most,
+        specs.first().map_or(Size(16), Spec::default_size),
+    ));
     let (calls, shared) = (program.calls(), program.clone());
-    let system =
-        Contender { name: "system".into(), run: Box::new(move |rounds| shared.run(&mut System, rounds)) };
-    let is_alone =
-        |spec: &Spec| specs.iter().filter(|other| other.design().name == spec.design().name).count() == 1;
-    let name = |spec: &Spec| if is_alone(spec) { spec.design().name.into() } else { spec.as_argument() };
+    let system = Contender {
+        name: "system".into(),
+        run: Box::new(move |rounds| shared.run(&mut System, rounds)),
+    };
+    let is_alone = |spec: &Spec| {
+        specs
+            .iter()
+            .filter(|other| other.design().name == spec.design().name)
+            .count()
+            == 1
+    };
+    let name = |spec: &Spec| {
+        if is_alone(spec) {
+            spec.design().name.into()
+        } else {
+            spec.as_argument()
+        }
+    };
     (
         [system]
             .into_iter()
-            .chain(specs.iter().map(|spec| spec.build(Enter(program.clone(), name(spec)))))
+            .chain(
+                specs
+                    .iter()
+                    .map(|spec| spec.build(Enter(program.clone(), name(spec)))),
+            )
             .collect(),
         calls,
     )
@@ -86,9 +119,16 @@ pub fn contenders_for_script(specs: &[Spec], ops: &OpLog, most: usize) -> (Vec<C
 /// A short measurement of the start of a script, for the inspector.
 pub fn time_script(spec: &Spec, ops: &OpLog, monitor: &Monitor) -> Option<ScriptTiming> {
     let (contenders, calls) = contenders_for_script(std::slice::from_ref(spec), ops, 200_000);
-    let effort = Effort { repeats: 3, sample: Duration::from_millis(2), ..Effort::QUICK };
+    let effort = Effort {
+        repeats: 3,
+        sample: Duration::from_millis(2),
+        ..Effort::QUICK
+    };
     let standings = (calls > 0 && monitor.advance(0)).then(|| race(contenders, effort))?;
-    Some(ScriptTiming { system: standings[0].median, allocator: standings[1].median })
+    Some(ScriptTiming {
+        system: standings[0].median,
+        allocator: standings[1].median,
+    })
 }
 
 #[cfg(test)]

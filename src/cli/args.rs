@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
-use super::{Failure, advise, bench, capture, compare, convert, inspect, learn, run, samples, show, shrink};
+use super::{
+    Failure, advise, bench, capture, compare, convert, inspect, learn, run, samples, show, shrink,
+};
 use crate::allocators::Spec;
 use crate::import::{Filter, Settings, Trace};
 use crate::memory::Size;
@@ -86,8 +88,18 @@ pub struct Reading {
 
 impl Reading {
     pub fn open(&self, file: &Path, forgetful: bool) -> Result<Trace, Failure> {
-        let filter = Filter { sizes: self.sizes.clone(), site: self.site.clone() };
-        Ok(Trace::open(samples::open(file)?, Settings { filter, pid: self.pid, forgetful })?)
+        let filter = Filter {
+            sizes: self.sizes.clone(),
+            site: self.site.clone(),
+        };
+        Ok(Trace::open(
+            samples::open(file)?,
+            Settings {
+                filter,
+                pid: self.pid,
+                forgetful,
+            },
+        )?)
     }
 
     pub fn is_filtered(&self) -> bool {
@@ -108,7 +120,11 @@ pub struct Appearance {
 impl Appearance {
     pub fn as_given(&self) -> Looks {
         Looks {
-            theme: self.theme.as_deref().and_then(Theme::named).unwrap_or(Theme::ALL[0]),
+            theme: self
+                .theme
+                .as_deref()
+                .and_then(Theme::named)
+                .unwrap_or(Theme::ALL[0]),
             ascii: self.ascii,
         }
     }
@@ -116,11 +132,18 @@ impl Appearance {
     /// As given, or else as the environment asks.
     pub fn looks(&self) -> Looks {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
-        let is_legacy = locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+            .into_iter()
+            .find_map(variable);
+        let is_legacy =
+            locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
         let is_plain = self.theme.is_none() && variable("NO_COLOR").is_some();
         Looks {
-            theme: if is_plain { Theme::MONO } else { self.as_given().theme },
+            theme: if is_plain {
+                Theme::MONO
+            } else {
+                self.as_given().theme
+            },
             ascii: self.ascii || is_legacy,
         }
     }
@@ -148,9 +171,20 @@ pub struct Destination {
 }
 
 fn size_range(text: &str) -> Result<RangeInclusive<Size>, &'static str> {
-    let (low, high) = text.split_once("..").or_else(|| text.split_once('-')).unwrap_or((text, text));
-    let end = |text: &str, open| if text.is_empty() { Some(Size(open)) } else { parse_size(text).map(Size) };
-    let range = end(low, 0).zip(end(high, u64::MAX)).map(|(low, high)| low..=high);
+    let (low, high) = text
+        .split_once("..")
+        .or_else(|| text.split_once('-'))
+        .unwrap_or((text, text));
+    let end = |text: &str, open| {
+        if text.is_empty() {
+            Some(Size(open))
+        } else {
+            parse_size(text).map(Size)
+        }
+    };
+    let range = end(low, 0)
+        .zip(end(high, u64::MAX))
+        .map(|(low, high)| low..=high);
     range
         .filter(|range| !range.is_empty())
         .ok_or("write a size, or the smallest and the largest, such as 16..64")
@@ -171,17 +205,27 @@ pub fn write_manual(out: &mut impl Write) -> io::Result<()> {
         page.render_synopsis_section(&mut parts)?;
         page.render_description_section(&mut parts)?;
         page.render_options_section(&mut parts)?;
-        writeln!(out, ".SH \"POOLSCOPE {}\"", command.get_name().to_uppercase())?;
+        writeln!(
+            out,
+            ".SH \"POOLSCOPE {}\"",
+            command.get_name().to_uppercase()
+        )?;
         for line in String::from_utf8_lossy(&parts)
             .lines()
             .filter(|line| !line.starts_with(".ie") && !line.starts_with(".el"))
         {
-            writeln!(out, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+            writeln!(
+                out,
+                "{}",
+                if line.starts_with(".SH") { ".PP" } else { line }
+            )?;
         }
     }
     writeln!(
         out,
         ".SH EXAMPLES\n.nf\n{}\n.fi",
-        EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-")
+        EXAMPLES
+            .trim_start_matches("Examples:\n")
+            .replace('-', "\\-")
     )
 }

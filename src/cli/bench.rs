@@ -16,7 +16,9 @@ use crate::words::{counted, grouped, percent};
 
 /// Time the allocators on real memory
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  poolscope bench --quick\n  poolscope bench app.trace -a masked:unit=48")]
+#[command(
+    after_help = "Examples:\n  poolscope bench --quick\n  poolscope bench app.trace -a masked:unit=48"
+)]
 pub struct Bench {
     /// Time this trace, instead of the built-in workloads
     file: Option<PathBuf>,
@@ -37,12 +39,20 @@ pub fn bench(args: &Bench, out: &mut impl Write) -> Result<(), Failure> {
     if cfg!(debug_assertions) {
         tell("warning: this is a debug build, so these times mean little; build with --release");
     }
-    let effort = if args.quick { Effort::QUICK } else { Effort::FULL };
+    let effort = if args.quick {
+        Effort::QUICK
+    } else {
+        Effort::FULL
+    };
     let heats = match &args.file {
         Some(file) => vec![trace_heat(args, file)?],
         None => Workload::ALL
             .map(|workload| {
-                (workload.name(), workload.describe(args.quick), Contender::ours(workload, effort))
+                (
+                    workload.name(),
+                    workload.describe(args.quick),
+                    Contender::ours(workload, effort),
+                )
             })
             .into(),
     };
@@ -61,12 +71,18 @@ pub fn bench(args: &Bench, out: &mut impl Write) -> Result<(), Failure> {
     if args.json {
         return Ok(write_json(out, &json!({"results": results}))?);
     }
-    let method =
-        "An alloc and a free are an operation each. Longer bars are slower; spread is between the quartiles.";
-    Ok(writeln!(out, "Medians of {} interleaved samples. {method}", effort.repeats)?)
+    let method = "An alloc and a free are an operation each. Longer bars are slower; spread is between the quartiles.";
+    Ok(writeln!(
+        out,
+        "Medians of {} interleaved samples. {method}",
+        effort.repeats
+    )?)
 }
 
-fn trace_heat(args: &Bench, file: &std::path::Path) -> Result<(String, String, Vec<Contender>), Failure> {
+fn trace_heat(
+    args: &Bench,
+    file: &std::path::Path,
+) -> Result<(String, String, Vec<Contender>), Failure> {
     let mut trace = args.reading.open(file, false)?;
     let mut ops = load(&mut trace)?.ops;
     let len = ops.len();
@@ -83,17 +99,30 @@ fn trace_heat(args: &Bench, file: &std::path::Path) -> Result<(String, String, V
             trace.name
         )));
     }
-    let unit = specs.iter().find_map(Spec::unit).map(|unit| format!("; unit {unit}")).unwrap_or_default();
+    let unit = specs
+        .iter()
+        .find_map(Spec::unit)
+        .map(|unit| format!("; unit {unit}"))
+        .unwrap_or_default();
     Ok((
         trace.name,
-        format!("the first {} of its {} operations{unit}", counted(calls, "allocator call"), grouped(len)),
+        format!(
+            "the first {} of its {} operations{unit}",
+            counted(calls, "allocator call"),
+            grouped(len)
+        ),
         contenders,
     ))
 }
 
 fn write_chart(out: &mut impl Write, standings: &[Standing]) -> io::Result<()> {
-    let (system, slowest) =
-        (standings[0].median, standings.iter().map(|standing| standing.median).fold(0.0, f64::max));
+    let (system, slowest) = (
+        standings[0].median,
+        standings
+            .iter()
+            .map(|standing| standing.median)
+            .fold(0.0, f64::max),
+    );
     let row = |standing: &Standing| {
         let verdict = match system / standing.median {
             _ if standing.name == "system" => String::new(),

@@ -14,7 +14,9 @@ use crate::words::shown_path;
 
 /// Record a real program's allocations, with heaptrack or else valgrind
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  poolscope capture -o sqlite.trace -- sqlite3 :memory: 'select 1'")]
+#[command(
+    after_help = "Example:\n  poolscope capture -o sqlite.trace -- sqlite3 :memory: 'select 1'"
+)]
 pub struct Capture {
     /// The trace to write [default: a new PROGRAM-N.trace here]
     #[arg(short, long, value_name = "OUT")]
@@ -51,8 +53,7 @@ fn recorder(folder: &Path) -> Result<Command, Failure> {
         command.arg("-o").arg(folder.join("trace"));
         return Ok(command);
     }
-    let missing =
-        "capture needs heaptrack or valgrind; install one, for example with `sudo apt install heaptrack`";
+    let missing = "capture needs heaptrack or valgrind; install one, for example with `sudo apt install heaptrack`";
     let mut command =
         Command::new(find_program("valgrind").ok_or_else(|| Failure::Unusable(missing.into()))?);
     let log = folder.join("trace").to_string_lossy().replace('%', "%%");
@@ -65,14 +66,28 @@ pub fn capture(args: Capture) -> Outcome {
     let output = args.output.clone().unwrap_or_else(|| {
         let stem = program.file_name().unwrap_or_default().to_string_lossy();
         let names = (1..).map(|number| PathBuf::from(format!("{stem}-{number}.trace")));
-        names.into_iter().find(|path| !path.exists()).unwrap_or_default()
+        names
+            .into_iter()
+            .find(|path| !path.exists())
+            .unwrap_or_default()
     });
-    if output.metadata().is_ok_and(|found| !found.is_file() || found.len() > 0 && !args.force) {
+    if output
+        .metadata()
+        .is_ok_and(|found| !found.is_file() || found.len() > 0 && !args.force)
+    {
         return Err(RecordError::Exists(output).into());
     }
-    let unwritable = |source| RecordError::Io { path: output.clone(), source };
-    let beside = std::path::absolute(&output).map_err(unwritable)?.with_file_name("");
-    let folder = tempfile::Builder::new().prefix(".poolscope").tempdir_in(beside).map_err(unwritable)?;
+    let unwritable = |source| RecordError::Io {
+        path: output.clone(),
+        source,
+    };
+    let beside = std::path::absolute(&output)
+        .map_err(unwritable)?
+        .with_file_name("");
+    let folder = tempfile::Builder::new()
+        .prefix(".poolscope")
+        .tempdir_in(beside)
+        .map_err(unwritable)?;
     let mut command = recorder(folder.path())?;
     if find_program(program).is_none() {
         return Err(Failure::Unusable(format!(
@@ -92,16 +107,28 @@ pub fn capture(args: Capture) -> Outcome {
     #[cfg(unix)]
     drop(interrupts);
     if !status.success() {
-        tell(format_args!("warning: {} ended with {status}", shown_path(program)));
+        tell(format_args!(
+            "warning: {} ended with {status}",
+            shown_path(program)
+        ));
     }
 
-    let trace = folder.path().read_dir().map_err(unwritable)?.flatten().next();
-    let trace =
-        trace.ok_or_else(|| Failure::Unusable(format!("{tool} wrote no trace; its messages are above")))?;
+    let trace = folder
+        .path()
+        .read_dir()
+        .map_err(unwritable)?
+        .flatten()
+        .next();
+    let trace = trace.ok_or_else(|| {
+        Failure::Unusable(format!("{tool} wrote no trace; its messages are above"))
+    })?;
     std::fs::rename(trace.path(), &output).map_err(unwritable)?;
     drop(folder);
     Trace::open(Input::open(&output)?, Settings::default())?;
-    tell(format_args!("\nThe trace has been moved to {0}. Next: poolscope advise {0}", shown_path(&output)));
+    tell(format_args!(
+        "\nThe trace has been moved to {0}. Next: poolscope advise {0}",
+        shown_path(&output)
+    ));
     if args.no_open || !io::stdout().is_terminal() {
         return Ok(ExitCode::SUCCESS);
     }

@@ -48,9 +48,19 @@ pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
         )?);
     }
     writeln!(out, "{}: {}\n", trace.name, counted(ops.len(), "operation"))?;
-    let heading = Score::COLUMNS.into_iter().chain(["options"]).map(String::from).collect();
-    let rows = scores.iter().map(|score| [score.cells(), vec![score.spec.settings().join(" ")]].concat());
-    write_table(out, "lrrrrrrl", &[heading].into_iter().chain(rows).collect::<Vec<_>>())?;
+    let heading = Score::COLUMNS
+        .into_iter()
+        .chain(["options"])
+        .map(String::from)
+        .collect();
+    let rows = scores
+        .iter()
+        .map(|score| [score.cells(), vec![score.spec.settings().join(" ")]].concat());
+    write_table(
+        out,
+        "lrrrrrrl",
+        &[heading].into_iter().chain(rows).collect::<Vec<_>>(),
+    )?;
     Ok(writeln!(out, "\n{}", Score::LEGEND.join("\n"))?)
 }
 

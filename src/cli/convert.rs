@@ -26,7 +26,8 @@ pub fn convert(args: &Convert, out: &mut impl Write) -> Result<(), Failure> {
     let mut trace = args.reading.open(&args.replay.file, false)?;
     let script = load(&mut trace)?;
     let spec = args.replay.allocator.as_ref().or(trace.spec.as_ref());
-    args.to.write(out, |out| PoolWriter::start(out, spec)?.script(&script))?;
+    args.to
+        .write(out, |out| PoolWriter::start(out, spec)?.script(&script))?;
     if !args.to.is_stdout() {
         tell(format_args!(
             "wrote {} to {}",

@@ -40,31 +40,55 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn of(file: PathBuf) -> Self {
-        Self { file: Some(file), ..Self::default() }
+        Self {
+            file: Some(file),
+            ..Self::default()
+        }
     }
 }
 
 pub fn need_terminal() -> Result<(), Failure> {
     let hint = "the inspector needs a terminal; `poolscope run FILE` prints a report, and `poolscope show FILE` one frame";
-    if io::stdout().is_terminal() { Ok(()) } else { Err(Failure::Unusable(hint.into())) }
+    if io::stdout().is_terminal() {
+        Ok(())
+    } else {
+        Err(Failure::Unusable(hint.into()))
+    }
 }
 
 pub fn inspect(args: &Inspect) -> Outcome {
     let dir = SessionDir(state_dir());
     let nothing = || {
         Failure::Unusable(
-            "there is no recording to resume; one is made as soon as you act in the inspector".into(),
+            "there is no recording to resume; one is made as soon as you act in the inspector"
+                .into(),
         )
     };
-    let file = if args.resume { Some(dir.latest().ok_or_else(nothing)?) } else { args.file.clone() };
-    let trace = file.as_deref().map(|file| args.reading.open(file, false)).transpose()?;
+    let file = if args.resume {
+        Some(dir.latest().ok_or_else(nothing)?)
+    } else {
+        args.file.clone()
+    };
+    let trace = file
+        .as_deref()
+        .map(|file| args.reading.open(file, false))
+        .transpose()?;
     need_terminal()?;
-    let choice = trace.as_ref().map(|trace| trace.choose(args.allocator.as_ref()));
-    let empty = || args.allocator.as_ref().map_or_else(|| Spec::small(DESIGNS[0]), Spec::or_small);
-    let spec = choice.as_ref().map_or_else(empty, |choice| choice.spec.clone());
+    let choice = trace
+        .as_ref()
+        .map(|trace| trace.choose(args.allocator.as_ref()));
+    let empty = || {
+        args.allocator
+            .as_ref()
+            .map_or_else(|| Spec::small(DESIGNS[0]), Spec::or_small)
+    };
+    let spec = choice
+        .as_ref()
+        .map_or_else(empty, |choice| choice.spec.clone());
     let recorder = match &args.record {
         Some(out) => {
-            file.iter().try_for_each(|file| refuse_same_file(file, out))?;
+            file.iter()
+                .try_for_each(|file| refuse_same_file(file, out))?;
             Recorder::at(dir.clone(), out, args.force, &spec)?
         }
         None => Recorder::in_dir(dir.clone()),
@@ -83,22 +107,31 @@ pub fn inspect(args: &Inspect) -> Outcome {
         session.go_to_end();
     }
     let mut app = App::new(session, args.appearance.looks(), dir.0);
-    choice.and_then(|choice| choice.reason()).into_iter().for_each(|reason| app.say(reason));
+    choice
+        .and_then(|choice| choice.reason())
+        .into_iter()
+        .for_each(|reason| app.say(reason));
     app.work(Deadline::after(HEAD_START));
-    app.read_error.take().map_or_else(|| present(app), |error| Err(error.into()))
+    app.read_error
+        .take()
+        .map_or_else(|| present(app), |error| Err(error.into()))
 }
 
 /// Runs the app in the terminal, and then says what has to be said outside it.
 pub fn present(mut app: App) -> Outcome {
     let ending = tui::run(&mut app);
-    app.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+    app.warnings
+        .iter()
+        .for_each(|warning| tell(format_args!("warning: {warning}")));
     app.farewells().for_each(tell);
     let signal = ending.map_err(|error| {
         Failure::Unusable(format!(
             "cannot use the terminal: {error}; `poolscope run` and `poolscope show` need none"
         ))
     })?;
-    let status = signal.map_or(ExitCode::SUCCESS, |signal| ExitCode::from(128 + signal as u8));
+    let status = signal.map_or(ExitCode::SUCCESS, |signal| {
+        ExitCode::from(128 + signal as u8)
+    });
     let error = app.read_error.take();
     // Freeing the checkpoints of a large trace one by one would only keep the user waiting.
     std::mem::forget(app);

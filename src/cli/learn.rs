@@ -63,9 +63,9 @@ pub struct Practice {
 
 fn find(wanted: &str) -> Result<Lesson, Failure> {
     let mut course = (1..).zip(lessons::built_in());
-    if let Some((_, lesson)) = course
-        .find(|(number, lesson)| wanted.parse() == Ok(*number) || lesson.name.as_deref() == Some(wanted))
-    {
+    if let Some((_, lesson)) = course.find(|(number, lesson)| {
+        wanted.parse() == Ok(*number) || lesson.name.as_deref() == Some(wanted)
+    }) {
         return Ok(lesson);
     }
     let path = Path::new(wanted);
@@ -75,8 +75,10 @@ fn find(wanted: &str) -> Result<Lesson, Failure> {
             quoted(wanted)
         )));
     }
-    let (text, name) =
-        (Input::open(path)?.into_text()?, shown_path(&path.canonicalize().unwrap_or(path.into())));
+    let (text, name) = (
+        Input::open(path)?.into_text()?,
+        shown_path(&path.canonicalize().unwrap_or(path.into())),
+    );
     lessons::parse(Some(&name), &text)
         .map_err(|error| Failure::Unusable(format!("{}:{error}", shown_path(path))))
 }
@@ -84,8 +86,11 @@ fn find(wanted: &str) -> Result<Lesson, Failure> {
 fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
     need_terminal()?;
     let keeper = Keeper::new(Recorder::in_dir(SessionDir(state_dir())), None);
-    let mut app =
-        App::new(Session::new(Spec::small(DESIGNS[0]), Script::default(), keeper), looks, state_dir());
+    let mut app = App::new(
+        Session::new(Spec::small(DESIGNS[0]), Script::default(), keeper),
+        looks,
+        state_dir(),
+    );
     match lesson {
         Some(lesson) => app.start_lesson(lesson),
         None => app.open_course_menu(),
@@ -107,7 +112,9 @@ pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
                 ]
             };
             let rows: Vec<_> = (1..).zip(lessons::built_in()).map(row).collect();
-            table("llll", &rows).iter().try_for_each(|line| writeln!(out, "{line}"))?;
+            table("llll", &rows)
+                .iter()
+                .try_for_each(|line| writeln!(out, "{line}"))?;
         }
         Some(lesson) if args.restart => {
             Progress::save(state_dir().as_deref(), &lesson, 0);
@@ -131,14 +138,25 @@ pub fn practice(args: &Practice, out: &mut impl Write) -> Outcome {
 }
 
 fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Result<(), Failure> {
-    writeln!(out, "{}\nallocator {}", lesson.title, lesson.pages[0].stage.spec)?;
+    writeln!(
+        out,
+        "{}\nallocator {}",
+        lesson.title, lesson.pages[0].stage.spec
+    )?;
     for (number, page) in (1..).zip(&lesson.pages) {
-        let mut session = Session::new(page.stage.spec.clone(), page.stage.script.clone(), Keeper::default());
+        let mut session = Session::new(
+            page.stage.spec.clone(),
+            page.stage.script.clone(),
+            Keeper::default(),
+        );
         session.go(page.stage.position);
         let mut app = App::new(session, looks, None);
         app.resize(80, 70);
         app.finish_work();
-        let operation = page.question.as_ref().map_or("", |question| &question.operation);
+        let operation = page
+            .question
+            .as_ref()
+            .map_or("", |question| &question.operation);
         writeln!(
             out,
             "\n{number}. {}\n   Next comes: {operation}\n\n{}\n   Answer: __________",
@@ -151,13 +169,25 @@ fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Resul
 
 fn write_key(out: &mut impl Write, lesson: &Lesson) -> Result<(), Failure> {
     writeln!(out, "{}: answers", lesson.title)?;
-    for (number, question) in (1..).zip(lesson.pages.iter().filter_map(|page| page.question.as_ref())) {
-        writeln!(out, "\n{number}. {} (after {})", question.answer, question.operation)?;
+    for (number, question) in (1..).zip(
+        lesson
+            .pages
+            .iter()
+            .filter_map(|page| page.question.as_ref()),
+    ) {
+        writeln!(
+            out,
+            "\n{number}. {} (after {})",
+            question.answer, question.operation
+        )?;
         let why = question.steps[question.steps.len().saturating_sub(6)..].join(" ");
         write_table(
             out,
             "l",
-            &wrap(&why, 76).into_iter().map(|line| vec![format!(" {line}")]).collect::<Vec<_>>(),
+            &wrap(&why, 76)
+                .into_iter()
+                .map(|line| vec![format!(" {line}")])
+                .collect::<Vec<_>>(),
         )?;
     }
     Ok(())

@@ -45,7 +45,9 @@ pub fn main() -> ExitCode {
     let mut out = io::BufWriter::new(io::stdout());
     match dispatch(cli, &mut out).and_then(|status| Ok(out.flush().map(|()| status)?)) {
         Ok(status) => status,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
         Err(failure) => {
             let _ = out.flush();
             output::tell(format_args!("error: {failure}"));

@@ -16,7 +16,9 @@ pub fn tell(message: impl Display) {
 }
 
 pub fn warn_about(trace: &Trace) {
-    trace.warnings().for_each(|warning| tell(format_args!("warning: {warning}")));
+    trace
+        .warnings()
+        .for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
 pub fn write_json(out: &mut impl Write, value: &serde_json::Value) -> io::Result<()> {
@@ -25,7 +27,9 @@ pub fn write_json(out: &mut impl Write, value: &serde_json::Value) -> io::Result
 
 /// `layout` has an `l` or `r` for each column's alignment.
 pub fn write_table(out: &mut impl Write, layout: &str, rows: &[Vec<String>]) -> io::Result<()> {
-    table(layout, rows).iter().try_for_each(|line| writeln!(out, "  {line}"))
+    table(layout, rows)
+        .iter()
+        .try_for_each(|line| writeln!(out, "  {line}"))
 }
 
 /// A bar of up to 24 characters.
@@ -54,9 +58,9 @@ impl Destination {
 /// Opening a file never changes it, even with `--force`.
 pub fn refuse_same_file(input: &Path, output: &Path) -> Result<(), Failure> {
     match (input.canonicalize(), output.canonicalize()) {
-        (Ok(input), Ok(output)) if input == output && input.is_file() => {
-            Err(Failure::Unusable("OUT is the file that is being read; choose another name".into()))
-        }
+        (Ok(input), Ok(output)) if input == output && input.is_file() => Err(Failure::Unusable(
+            "OUT is the file that is being read; choose another name".into(),
+        )),
         _ => Ok(()),
     }
 }

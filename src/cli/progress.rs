@@ -21,7 +21,12 @@ pub struct Progress {
 
 impl Progress {
     pub fn new() -> Self {
-        Self { next: io::stderr().is_terminal().then(|| Instant::now() + PATIENCE), width: 0 }
+        Self {
+            next: io::stderr()
+                .is_terminal()
+                .then(|| Instant::now() + PATIENCE),
+            width: 0,
+        }
     }
 
     pub fn show(&mut self, text: impl FnOnce() -> String) {
@@ -35,7 +40,11 @@ impl Progress {
 
     pub fn reading(&mut self, trace: &Trace, ops: u32) {
         self.show(|| match trace.progress() {
-            Some(share) => format!("{}, {} of the file", counted(ops, "operation"), percent(share)),
+            Some(share) => format!(
+                "{}, {} of the file",
+                counted(ops, "operation"),
+                percent(share)
+            ),
             None => counted(ops, "operation"),
         });
     }
@@ -59,7 +68,10 @@ pub fn load(trace: &mut Trace) -> Result<Script, ReadError> {
 }
 
 /// Does `work` while another thread reports on it.
-pub fn watching<R>(describe: impl Fn(&Monitor) -> String + Send, work: impl FnOnce(&Monitor) -> R) -> R {
+pub fn watching<R>(
+    describe: impl Fn(&Monitor) -> String + Send,
+    work: impl FnOnce(&Monitor) -> R,
+) -> R {
     let monitor = &Monitor::default();
     std::thread::scope(|scope| {
         let (_working, finished) = mpsc::channel::<()>();

@@ -18,9 +18,17 @@ const SAMPLES: &[(&str, &str)] = samples![
 ];
 
 fn text_of(name: &str) -> Result<&'static str, Failure> {
-    let unknown =
-        || Failure::Unusable(format!("{} is not a sample; `poolscope samples` lists them", quoted(name)));
-    SAMPLES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text).ok_or_else(unknown)
+    let unknown = || {
+        Failure::Unusable(format!(
+            "{} is not a sample; `poolscope samples` lists them",
+            quoted(name)
+        ))
+    };
+    SAMPLES
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|(_, text)| *text)
+        .ok_or_else(unknown)
 }
 
 /// A file, or a sample if there is no file of that name.
@@ -43,8 +51,16 @@ pub fn samples(name: Option<&str>, out: &mut impl Write) -> Result<(), Failure> 
     let row = |(name, text): &(&str, &str)| {
         vec![
             format!("sample:{name}"),
-            text.lines().nth(1).unwrap_or_default().trim_start_matches("# ").into(),
+            text.lines()
+                .nth(1)
+                .unwrap_or_default()
+                .trim_start_matches("# ")
+                .into(),
         ]
     };
-    Ok(write_table(out, "ll", &SAMPLES.iter().map(row).collect::<Vec<_>>())?)
+    Ok(write_table(
+        out,
+        "ll",
+        &SAMPLES.iter().map(row).collect::<Vec<_>>(),
+    )?)
 }

@@ -49,7 +49,9 @@ pub struct Show {
 
 fn frame_size(text: &str) -> Result<(u16, u16), &'static str> {
     let side = |text: &str| text.parse().ok().filter(|side| (1..=1000).contains(side));
-    let size = text.split_once(['x', 'X', '×']).and_then(|(columns, rows)| side(columns).zip(side(rows)));
+    let size = text
+        .split_once(['x', 'X', '×'])
+        .and_then(|(columns, rows)| side(columns).zip(side(rows)));
     size.ok_or("write COLUMNSxROWS, each from 1 to 1000, such as 120x36")
 }
 
@@ -77,11 +79,18 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
         )));
     }
     let mut session = Session::new(choice.spec, script, Keeper::default());
-    (session.title, session.position, session.step) =
-        (Some(trace.name), position, args.step.map(|step| step as usize));
+    (session.title, session.position, session.step) = (
+        Some(trace.name),
+        position,
+        args.step.map(|step| step as usize),
+    );
     session.unit = session.spec().unit().unwrap_or(trace.common_size);
     // A picture is not for this terminal, so only flags decide how it looks.
-    let looks = if args.format == Format::Svg { args.appearance.as_given() } else { args.appearance.looks() };
+    let looks = if args.format == Format::Svg {
+        args.appearance.as_given()
+    } else {
+        args.appearance.looks()
+    };
     let mut app = App::new(session, looks, None);
     app.resize(args.size.0, args.size.1);
     settle(&mut app);

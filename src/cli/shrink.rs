@@ -27,22 +27,33 @@ pub fn shrink(args: &Shrink, out: &mut impl Write) -> Result<(), Failure> {
     let mut trace = args.reading.open(&args.replay.file, false)?;
     let spec = trace.choose(args.replay.allocator.as_ref()).spec;
     let script = load(&mut trace)?;
-    let describe = |monitor: &analysis::Monitor| format!("shrinking, {}", counted(monitor.done(), "replay"));
-    let (kind, entries) =
-        watching(describe, |monitor| analysis::shrink(&spec, script.ops.iter().collect(), monitor))
-            .ok_or_else(|| {
-                Failure::Unusable(format!(
-                    "{}: has no fault on {spec}, so there is nothing to shrink",
-                    trace.name
-                ))
-            })?;
+    let describe =
+        |monitor: &analysis::Monitor| format!("shrinking, {}", counted(monitor.done(), "replay"));
+    let (kind, entries) = watching(describe, |monitor| {
+        analysis::shrink(&spec, script.ops.iter().collect(), monitor)
+    })
+    .ok_or_else(|| {
+        Failure::Unusable(format!(
+            "{}: has no fault on {spec}, so there is nothing to shrink",
+            trace.name
+        ))
+    })?;
     args.to.write(out, |out| {
         let mut writer = PoolWriter::start(out, Some(&spec))?;
-        entries.iter().try_for_each(|entry| writer.entry(entry, &script.catalog))
+        entries
+            .iter()
+            .try_for_each(|entry| writer.entry(entry, &script.catalog))
     })?;
     if !args.to.is_stdout() {
-        let (before, after) = (grouped(script.ops.len()), counted(entries.len() as u64, "operation"));
-        writeln!(out, "{}: the {kind} in {after}, down from {before}", shown_path(&args.to.output))?;
+        let (before, after) = (
+            grouped(script.ops.len()),
+            counted(entries.len() as u64, "operation"),
+        );
+        writeln!(
+            out,
+            "{}: the {kind} in {after}, down from {before}",
+            shown_path(&args.to.output)
+        )?;
     }
     Ok(())
 }

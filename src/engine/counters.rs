@@ -57,7 +57,10 @@ impl Counters {
 
     /// The share of requests that the pool itself placed.
     pub fn served(&self) -> f64 {
-        (self.requests().saturating_sub(self.fallbacks + self.refused)) as f64 / self.requests().max(1) as f64
+        (self
+            .requests()
+            .saturating_sub(self.fallbacks + self.refused)) as f64
+            / self.requests().max(1) as f64
     }
 
     pub fn per_op(&self, total: u64) -> f64 {

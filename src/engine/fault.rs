@@ -35,11 +35,30 @@ impl fmt::Display for FaultKind {
 /// `owner` is another allocation that has the bytes now.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum What {
-    DoubleFree { call: &'static str, target: Allocation, owner: Option<Allocation> },
-    Unknown { call: &'static str, name: NameId },
-    Interior { target: Allocation, offset: Size },
-    BadAccess { kind: AccessKind, target: Allocation, touch: Touch, owner: Option<Allocation> },
-    Overlap { new: Allocation, other: Allocation, place: String },
+    DoubleFree {
+        call: &'static str,
+        target: Allocation,
+        owner: Option<Allocation>,
+    },
+    Unknown {
+        call: &'static str,
+        name: NameId,
+    },
+    Interior {
+        target: Allocation,
+        offset: Size,
+    },
+    BadAccess {
+        kind: AccessKind,
+        target: Allocation,
+        touch: Touch,
+        owner: Option<Allocation>,
+    },
+    Overlap {
+        new: Allocation,
+        other: Allocation,
+        place: String,
+    },
     Corruption(String),
     Crash(String),
 }
@@ -90,20 +109,46 @@ impl Fault {
     pub fn headline(&self, catalog: &Catalog) -> String {
         let name = |record: &Allocation| catalog.name(record.name);
         let owned = |owner: &Option<Allocation>| {
-            owner.map(|owner| format!(", and the bytes belong to {}", name(&owner))).unwrap_or_default()
+            owner
+                .map(|owner| format!(", and the bytes belong to {}", name(&owner)))
+                .unwrap_or_default()
         };
         match &self.what {
-            What::DoubleFree { call, target, owner } => {
-                format!("{call} of {}, which has already ended{}", name(target), owned(owner))
+            What::DoubleFree {
+                call,
+                target,
+                owner,
+            } => {
+                format!(
+                    "{call} of {}, which has already ended{}",
+                    name(target),
+                    owned(owner)
+                )
             }
             What::Unknown { call, name } => {
-                format!("{call} of {}, which was never allocated", catalog.name(*name))
+                format!(
+                    "{call} of {}, which was never allocated",
+                    catalog.name(*name)
+                )
             }
             What::Interior { target, offset } => {
-                format!("free of {}+{}, which is not the start of the allocation", name(target), offset.0)
+                format!(
+                    "free of {}+{}, which is not the start of the allocation",
+                    name(target),
+                    offset.0
+                )
             }
-            What::BadAccess { kind, target, touch, owner } => {
-                let access = if *kind == AccessKind::Read { "read" } else { "write" };
+            What::BadAccess {
+                kind,
+                target,
+                touch,
+                owner,
+            } => {
+                let access = if *kind == AccessKind::Read {
+                    "read"
+                } else {
+                    "write"
+                };
                 let why = if target.ended.is_some() {
                     "has ended".into()
                 } else {
@@ -118,7 +163,11 @@ impl Fault {
                 )
             }
             What::Overlap { new, other, place } => {
-                format!("{} is placed at {place}, where {} is still live", name(new), name(other))
+                format!(
+                    "{} is placed at {place}, where {} is still live",
+                    name(new),
+                    name(other)
+                )
             }
             What::Corruption(why) | What::Crash(why) => why.clone(),
         }
@@ -126,26 +175,42 @@ impl Fault {
 
     /// The operations that led here and the fault itself, in order.
     pub fn story(&self, catalog: &Catalog) -> Vec<(Moment, String)> {
-        let mut beats = self.cause.as_ref().map_or_else(Vec::new, |cause| cause.story(catalog));
+        let mut beats = self
+            .cause
+            .as_ref()
+            .map_or_else(Vec::new, |cause| cause.story(catalog));
         let cast = match &self.what {
             What::DoubleFree { target, owner, .. } | What::BadAccess { target, owner, .. } => {
                 [Some(*target), *owner]
             }
-            What::Interior { target, .. } | What::Overlap { other: target, .. } => [Some(*target), None],
+            What::Interior { target, .. } | What::Overlap { other: target, .. } => {
+                [Some(*target), None]
+            }
             _ => [None, None],
         };
         for record in cast.into_iter().flatten() {
             let name = catalog.name(record.name);
-            let site = record.site.map(|site| format!(", from {}", catalog.site(site))).unwrap_or_default();
-            let birth = (record.born, format!("{name} is allocated, {}{site}", record.size));
-            let death = record.ended.map(|(at, how)| (at, format!("{name} is {}", how.verb())));
+            let site = record
+                .site
+                .map(|site| format!(", from {}", catalog.site(site)))
+                .unwrap_or_default();
+            let birth = (
+                record.born,
+                format!("{name} is allocated, {}{site}", record.size),
+            );
+            let death = record
+                .ended
+                .map(|(at, how)| (at, format!("{name} is {}", how.verb())));
             for beat in [birth].into_iter().chain(death) {
                 if !beats.contains(&beat) {
                     beats.push(beat);
                 }
             }
         }
-        beats.push((self.at, format!("{}: {}", self.kind(), self.headline(catalog))));
+        beats.push((
+            self.at,
+            format!("{}: {}", self.kind(), self.headline(catalog)),
+        ));
         beats.sort_by_key(|(at, _)| at.op);
         beats
     }
@@ -155,6 +220,11 @@ impl Fault {
         let mut story = self.story(catalog);
         story.pop();
         let earlier = story.iter().map(|(at, beat)| format!("; at {at} {beat}"));
-        format!("at {} {}{}", self.at, self.headline(catalog), earlier.collect::<String>())
+        format!(
+            "at {} {}{}",
+            self.at,
+            self.headline(catalog),
+            earlier.collect::<String>()
+        )
     }
 }

@@ -24,9 +24,18 @@ impl Frame {
     /// The whole of an operation.
     pub fn new(before: Machine, entry: Option<Entry>) -> Self {
         let mut machine = before.clone();
-        let journal =
-            entry.as_ref().map(|entry| machine.apply_logged(entry, Journal::default())).unwrap_or_default();
-        Self { machine, old_fields: before.model().fields(), before, entry, journal, step: None }
+        let journal = entry
+            .as_ref()
+            .map(|entry| machine.apply_logged(entry, Journal::default()))
+            .unwrap_or_default();
+        Self {
+            machine,
+            old_fields: before.model().fields(),
+            before,
+            entry,
+            journal,
+            step: None,
+        }
     }
 
     /// The same operation, run again and stopped after `step` steps, counted from 1.
@@ -35,15 +44,23 @@ impl Frame {
             let mut machine = self.before.clone();
             if let Some(entry) = self.entry.as_ref().filter(|_| steps > 0) {
                 // The last step includes the ledger's part, which follows it.
-                let journal =
-                    if steps < self.steps() { Journal::pausing_after(steps) } else { Journal::default() };
+                let journal = if steps < self.steps() {
+                    Journal::pausing_after(steps)
+                } else {
+                    Journal::default()
+                };
                 machine.apply_logged(entry, journal);
             }
             machine
         };
         let step = step.min(self.steps());
         let old_fields = paused(step.saturating_sub(1)).model().fields();
-        Self { machine: paused(step), old_fields, step: Some(step).filter(|&step| step > 0), ..self.clone() }
+        Self {
+            machine: paused(step),
+            old_fields,
+            step: Some(step).filter(|&step| step > 0),
+            ..self.clone()
+        }
     }
 
     pub fn position(&self) -> u32 {
@@ -61,7 +78,9 @@ impl Frame {
 
     /// The one step that is being shown, or else all of them.
     pub fn shown_steps(&self) -> &[StepRecord] {
-        self.step.map_or(&self.journal.steps, |step| &self.journal.steps[step - 1..step])
+        self.step.map_or(&self.journal.steps, |step| {
+            &self.journal.steps[step - 1..step]
+        })
     }
 
     pub fn accesses(&self) -> impl DoubleEndedIterator<Item = &Access> {

@@ -40,8 +40,11 @@ impl Sorted {
         for (id, record) in source.records() {
             if record.is_pooled() {
                 let extent = record.address.extent(machine.granted(&record));
-                (low, high, longest) =
-                    (low.min(extent.start), high.max(extent.end()), longest.max(extent.len));
+                (low, high, longest) = (
+                    low.min(extent.start),
+                    high.max(extent.end()),
+                    longest.max(extent.len),
+                );
                 scratch[usize::from(record.is_live())].push((extent, id));
             } else if record.is_live() {
                 newest_fallback = newest_fallback.max(record.born.op);
@@ -58,7 +61,14 @@ impl Sorted {
         });
         (
             low.up_to(high),
-            Rc::new(Self { source: source.clone(), live, ended, longest, newest, newest_fallback }),
+            Rc::new(Self {
+                source: source.clone(),
+                live,
+                ended,
+                longest,
+                newest,
+                newest_fallback,
+            }),
         )
     }
 }
@@ -77,13 +87,25 @@ impl AddressIndex {
             Some(known) if Rc::ptr_eq(&known.1.source, source) => known.clone(),
             _ => Sorted::new(source, machine, &mut scratch),
         };
-        Self { shards: machine.ledger().shards().iter().enumerate().map(sort).collect() }
+        Self {
+            shards: machine
+                .ledger()
+                .shards()
+                .iter()
+                .enumerate()
+                .map(sort)
+                .collect(),
+        }
     }
 
     /// The pooled allocations that touch `range`, ended ones too, by address and then age.
     pub fn within(&self, machine: &Machine, range: Extent) -> Vec<Allocation> {
         let mut found: Vec<Allocation> = Vec::new();
-        for (_, shard) in self.shards.iter().filter(|(span, _)| span.intersects(range)) {
+        for (_, shard) in self
+            .shards
+            .iter()
+            .filter(|(span, _)| span.intersects(range))
+        {
             let earliest = Address(range.start.0.saturating_sub(shard.longest.0));
             for Row { extents, ids } in [&shard.live, &shard.ended] {
                 let first = extents.partition_point(|extent| extent.start <= earliest);
@@ -107,19 +129,30 @@ impl AddressIndex {
     }
 
     pub fn newest(&self, machine: &Machine) -> Option<Allocation> {
-        let (_, id) = self.shards.iter().filter_map(|(_, shard)| shard.newest).max_by_key(|(op, _)| *op)?;
+        let (_, id) = self
+            .shards
+            .iter()
+            .filter_map(|(_, shard)| shard.newest)
+            .max_by_key(|(op, _)| *op)?;
         machine.ledger().get(id)
     }
 
     /// Up to `count` of the newest live fallbacks, oldest first.
     pub fn fallbacks(&self, count: usize) -> Vec<Allocation> {
-        let mut shards: Vec<&Sorted> =
-            self.shards.iter().map(|(_, shard)| &**shard).filter(|shard| shard.newest_fallback > 0).collect();
+        let mut shards: Vec<&Sorted> = self
+            .shards
+            .iter()
+            .map(|(_, shard)| &**shard)
+            .filter(|shard| shard.newest_fallback > 0)
+            .collect();
         shards.sort_unstable_by_key(|shard| Reverse(shard.newest_fallback));
         // Each shard that is taken has a fallback newer than this.
         let oldest = shards.get(count).map_or(0, |shard| shard.newest_fallback);
-        let records =
-            shards.iter().take(count).flat_map(|shard| shard.source.records()).map(|(_, record)| record);
+        let records = shards
+            .iter()
+            .take(count)
+            .flat_map(|shard| shard.source.records())
+            .map(|(_, record)| record);
         let mut found: Vec<_> = records
             .filter(|record| record.born.op > oldest && record.is_live() && !record.is_pooled())
             .collect();

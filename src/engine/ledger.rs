@@ -93,8 +93,8 @@ impl Record {
 
     #[inline(always)]
     fn unpack(&self, shard: u32) -> Allocation {
-        let how =
-            [Ending::Free, Ending::Realloc, Ending::Leave, Ending::Reset][self.site_and_ending as usize & 3];
+        let how = [Ending::Free, Ending::Realloc, Ending::Leave, Ending::Reset]
+            [self.site_and_ending as usize & 3];
         Allocation {
             address: self.address,
             size: self.size,
@@ -133,7 +133,15 @@ pub struct Shard {
 impl Shard {
     #[inline]
     pub fn records(&self) -> impl Iterator<Item = (Id, Allocation)> {
-        self.records.iter().map(|(key, record)| (Id { shard: self.number, key }, record.unpack(self.number)))
+        self.records.iter().map(|(key, record)| {
+            (
+                Id {
+                    shard: self.number,
+                    key,
+                },
+                record.unpack(self.number),
+            )
+        })
     }
 }
 
@@ -151,14 +159,23 @@ impl Ledger {
 
     #[inline(always)]
     pub fn get(&self, id: Id) -> Option<Allocation> {
-        Some(self.shards.get(id.shard as usize)?.records.get(id.key)?.unpack(id.shard))
+        Some(
+            self.shards
+                .get(id.shard as usize)?
+                .records
+                .get(id.key)?
+                .unpack(id.shard),
+        )
     }
 
     /// What a name points to, which may have ended.
     #[inline(always)]
     pub fn named(&self, name: NameId) -> Option<(Id, Allocation)> {
         let shard = name.index() / SHARD;
-        let id = Id { shard: shard as u32, key: self.shards.get(shard)?.names[name.index() % SHARD]? };
+        let id = Id {
+            shard: shard as u32,
+            key: self.shards.get(shard)?.names[name.index() % SHARD]?,
+        };
         Some((id, self.get(id)?))
     }
 
@@ -185,7 +202,10 @@ impl Ledger {
         if let Some(old) = name.filter(|&old| !shard.records[old].unpack(0).is_live()) {
             shard.records.remove(old);
         }
-        Id { shard: number as u32, key: *name.insert(shard.records.insert(record)) }
+        Id {
+            shard: number as u32,
+            key: *name.insert(shard.records.insert(record)),
+        }
     }
 
     /// Lists the live allocations for a reset, which must end them all.
@@ -202,9 +222,15 @@ impl Ledger {
     #[cold]
     fn add_shards(&mut self, last: usize) {
         let empty = |number| {
-            Rc::new(Shard { number, is_busy: false, names: [None; SHARD], records: SlotMap::with_key() })
+            Rc::new(Shard {
+                number,
+                is_busy: false,
+                names: [None; SHARD],
+                records: SlotMap::with_key(),
+            })
         };
-        self.shards.extend((self.shards.len() as u32..=last as u32).map(empty));
+        self.shards
+            .extend((self.shards.len() as u32..=last as u32).map(empty));
     }
 
     #[inline(always)]
@@ -220,9 +246,13 @@ impl Ledger {
 
     /// The bytes of real memory that a copy made now would keep alive by itself.
     pub fn unshared_bytes(&self) -> usize {
-        let own = self.shards.iter().filter(|shard| Rc::strong_count(shard) == 1);
-        let weight =
-            |shard: &Rc<Shard>| size_of::<Shard>() + shard.records.capacity() * (size_of::<Record>() + 8);
+        let own = self
+            .shards
+            .iter()
+            .filter(|shard| Rc::strong_count(shard) == 1);
+        let weight = |shard: &Rc<Shard>| {
+            size_of::<Shard>() + shard.records.capacity() * (size_of::<Record>() + 8)
+        };
         size_of_val(&*self.shards) + own.map(weight).sum::<usize>()
     }
 }

@@ -22,19 +22,25 @@ impl Ranges {
     pub fn insert(&mut self, extent: Extent, born: u32, id: Id) {
         let group = extent.len.0.ilog2();
         self.groups |= 1 << group;
-        self.ranges.insert((group, extent.start, born), (extent, id));
+        self.ranges
+            .insert((group, extent.start, born), (extent, id));
     }
 
     pub fn remove(&mut self, extent: Extent, born: u32) {
-        self.ranges.remove(&(extent.len.0.ilog2(), extent.start, born));
+        self.ranges
+            .remove(&(extent.len.0.ilog2(), extent.start, born));
     }
 
     pub fn intersecting(&self, extent: Extent) -> impl Iterator<Item = Id> {
         let groups = (0..63).filter(|group| self.groups >> group & 1 == 1);
         groups.flat_map(move |group| {
             let earliest = Address(extent.start.0.saturating_sub(2 << group));
-            let near = self.ranges.range((group, earliest, 0)..(group, extent.end(), 0)).rev();
-            near.filter(move |(_, (other, _))| other.intersects(extent)).map(|(_, (_, id))| *id)
+            let near = self
+                .ranges
+                .range((group, earliest, 0)..(group, extent.end(), 0))
+                .rev();
+            near.filter(move |(_, (other, _))| other.intersects(extent))
+                .map(|(_, (_, id))| *id)
         })
     }
 }

@@ -39,22 +39,35 @@ impl FaultLog {
 
     /// The position of the first fault after `position`.
     pub fn next_after(&self, position: u32) -> Option<u32> {
-        self.0.get(self.up_to(position).len()).map(|fault| fault.at.op)
+        self.0
+            .get(self.up_to(position).len())
+            .map(|fault| fault.at.op)
     }
 
     /// The faults, grouped by the misuse that they come from.
     pub fn episodes(&self) -> Vec<Episode<'_>> {
         let (mut episodes, mut by_root) = (Vec::<Episode>::new(), FxHashMap::default());
         for fault in &self.0 {
-            let root =
-                std::iter::successors(Some(fault), |fault| fault.cause.as_ref()).last().unwrap_or(fault);
+            let root = std::iter::successors(Some(fault), |fault| fault.cause.as_ref())
+                .last()
+                .unwrap_or(fault);
             // Replay can make the same fault anew, so it is known by its place and not by its pointer.
-            let index = *by_root.entry((root.at.op, root.kind())).or_insert(episodes.len());
+            let index = *by_root
+                .entry((root.at.op, root.kind()))
+                .or_insert(episodes.len());
             if index == episodes.len() {
-                episodes.push(Episode { thread: Vec::new(), faults: 0, last: fault.at });
+                episodes.push(Episode {
+                    thread: Vec::new(),
+                    faults: 0,
+                    last: fault.at,
+                });
             }
             let episode = &mut episodes[index];
-            if episode.thread.last().is_none_or(|last| fault.cause.as_deref() == Some(last)) {
+            if episode
+                .thread
+                .last()
+                .is_none_or(|last| fault.cause.as_deref() == Some(last))
+            {
                 episode.thread.push(fault);
             }
             (episode.faults, episode.last) = (episode.faults + 1, fault.at);
@@ -73,20 +86,31 @@ pub struct Episode<'a> {
 
 impl Episode<'_> {
     pub fn title(&self) -> String {
-        let parts: Vec<String> =
-            self.thread.iter().map(|fault| format!("{} at {}", fault.kind(), fault.at.op)).collect();
+        let parts: Vec<String> = self
+            .thread
+            .iter()
+            .map(|fault| format!("{} at {}", fault.kind(), fault.at.op))
+            .collect();
         parts.join(", then ")
     }
 
     pub fn story(&self, catalog: &Catalog) -> Vec<(Moment, String)> {
-        self.thread.last().map(|fault| fault.story(catalog)).unwrap_or_default()
+        self.thread
+            .last()
+            .map(|fault| fault.story(catalog))
+            .unwrap_or_default()
     }
 
     /// What the story leaves out.
     pub fn aftermath(&self) -> Option<String> {
         let more = self.faults - self.thread.len() as u64;
-        (more > 0)
-            .then(|| format!("and {} from the same cause, up to {}", counted(more, "more fault"), self.last))
+        (more > 0).then(|| {
+            format!(
+                "and {} from the same cause, up to {}",
+                counted(more, "more fault"),
+                self.last
+            )
+        })
     }
 }
 
@@ -131,7 +155,11 @@ impl Leaks {
     /// The call site, if the trace has them.
     pub fn origin(&self, catalog: &Catalog) -> Option<String> {
         let (site, count) = self.site?;
-        let some = if count == self.count { String::new() } else { format!("{} of them ", grouped(count)) };
+        let some = if count == self.count {
+            String::new()
+        } else {
+            format!("{} of them ", grouped(count))
+        };
         Some(format!("{some}from {}", catalog.site(site)))
     }
 
@@ -143,7 +171,13 @@ impl Leaks {
             catalog.name(self.oldest.name),
             self.oldest.born
         );
-        vec![grouped(self.count), "x".into(), self.size.to_string(), self.bytes().to_string(), first]
+        vec![
+            grouped(self.count),
+            "x".into(),
+            self.size.to_string(),
+            self.bytes().to_string(),
+            first,
+        ]
     }
 
     pub fn bytes(&self) -> Size {

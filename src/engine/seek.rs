@@ -59,32 +59,57 @@ pub struct Seek {
 
 impl Seek {
     /// Looks for up to `wanted` hits after or before `from`, which is left out.
-    pub fn new(goal: Goal, direction: Direction, from: u32, script: &Script, wanted: usize) -> Self {
+    pub fn new(
+        goal: Goal,
+        direction: Direction,
+        from: u32,
+        script: &Script,
+        wanted: usize,
+    ) -> Self {
         let (low, high) = match direction {
             Direction::Forward => (from, script.ops.len()),
             Direction::Backward => (0, from.saturating_sub(1)),
         };
-        let mut seek =
-            Self { goal, direction, wanted, hits: Vec::new(), low, high, total: high - low, stretch: None };
+        let mut seek = Self {
+            goal,
+            direction,
+            wanted,
+            hits: Vec::new(),
+            low,
+            high,
+            total: high - low,
+            stretch: None,
+        };
         if seek.goal == Goal::Bookmark {
             let mut positions = script.notes.iter().map(|note| note.position);
             let position = match direction {
                 Direction::Forward => positions.find(|&position| position > from),
                 Direction::Backward => positions.rfind(|&position| position < from),
             };
-            seek.hits.extend(position.map(|position| Hit { position, ..Hit::default() }));
+            seek.hits.extend(position.map(|position| Hit {
+                position,
+                ..Hit::default()
+            }));
             seek.high = seek.low;
         }
         seek
     }
 
     pub fn progress(&self) -> f64 {
-        let replayed = self.stretch.as_ref().map_or(0, |(start, machine, _)| machine.position() - start);
+        let replayed = self
+            .stretch
+            .as_ref()
+            .map_or(0, |(start, machine, _)| machine.position() - start);
         f64::from(self.total - (self.high - self.low) + replayed) / f64::from(self.total.max(1))
     }
 
     /// Goes on until the deadline, and says whether the search is over.
-    pub fn advance(&mut self, timeline: &mut Timeline, script: &Script, deadline: Deadline) -> bool {
+    pub fn advance(
+        &mut self,
+        timeline: &mut Timeline,
+        script: &Script,
+        deadline: Deadline,
+    ) -> bool {
         while self.low < self.high && self.hits.len() < self.wanted {
             let is_done = match self.goal {
                 Goal::Name(_) | Goal::Text(_) => self.read_next(script, deadline),
@@ -99,7 +124,11 @@ impl Seek {
     }
 
     fn read_next(&mut self, script: &Script, deadline: Deadline) -> bool {
-        let position = if self.direction == Direction::Forward { self.low + 1 } else { self.high };
+        let position = if self.direction == Direction::Forward {
+            self.low + 1
+        } else {
+            self.high
+        };
         if self.direction == Direction::Forward {
             self.low += 1;
         } else {
@@ -110,17 +139,30 @@ impl Seek {
             Goal::Name(name) => entry.op.name() == Some(*name),
             Goal::Text(text) => {
                 script.spell(position).contains(text)
-                    || entry.site.is_some_and(|site| script.catalog.site(site).contains(text))
-                    || script.notes_at(position).iter().any(|note| note.text.contains(text))
+                    || entry
+                        .site
+                        .is_some_and(|site| script.catalog.site(site).contains(text))
+                    || script
+                        .notes_at(position)
+                        .iter()
+                        .any(|note| note.text.contains(text))
             }
             _ => false,
         };
-        self.hits.extend(found.then(|| Hit { position, ..Hit::default() }));
+        self.hits.extend(found.then(|| Hit {
+            position,
+            ..Hit::default()
+        }));
         !(position.is_multiple_of(1024) && deadline.has_passed())
     }
 
     /// Time runs only forwards, so a backward search replays one stretch between checkpoints after another.
-    fn replay_stretch(&mut self, timeline: &mut Timeline, script: &Script, deadline: Deadline) -> bool {
+    fn replay_stretch(
+        &mut self,
+        timeline: &mut Timeline,
+        script: &Script,
+        deadline: Deadline,
+    ) -> bool {
         let forward = self.direction == Direction::Forward;
         let resumed = self.stretch.take().or_else(|| {
             let mut machine = if forward {
@@ -133,7 +175,9 @@ impl Seek {
             }
             Some((machine.position(), machine, Vec::new()))
         });
-        let Some((start, mut machine, mut hits)) = resumed else { return false };
+        let Some((start, mut machine, mut hits)) = resumed else {
+            return false;
+        };
         while machine.position() < self.high && !(forward && hits.len() >= self.wanted) {
             hits.extend(self.try_next(&mut machine, script));
             if deadline.stops(&machine) {
@@ -157,13 +201,17 @@ impl Seek {
         let found = match self.goal {
             Goal::Write(_) => was_written,
             Goal::History(_) => was_written || !allocations.is_empty(),
-            Goal::End(_, born) => {
-                allocations.iter().any(|record| record.born.op == born && record.ended.is_some())
-            }
+            Goal::End(_, born) => allocations
+                .iter()
+                .any(|record| record.born.op == born && record.ended.is_some()),
             _ => before != after,
         };
         let written = was_written.then(|| (before.unwrap_or(0), after.unwrap_or(0)));
-        found.then(|| Hit { position: machine.position(), written, allocations })
+        found.then(|| Hit {
+            position: machine.position(),
+            written,
+            allocations,
+        })
     }
 
     /// A value that changes when the goal is met.
@@ -173,14 +221,15 @@ impl Seek {
             Goal::Fault => Some(machine.counters().faults),
             Goal::Region => Some(tally.obtained + tally.released),
             Goal::Change(extent) | Goal::History(extent) => machine.mem().peek_bits(extent),
-            Goal::Field(name) => {
-                machine.model().fields().iter().find(|field| field.name == name).map(|field| {
-                    match field.value {
-                        Value::Number(number) => number,
-                        Value::Pointer(at) => at.0,
-                    }
-                })
-            }
+            Goal::Field(name) => machine
+                .model()
+                .fields()
+                .iter()
+                .find(|field| field.name == name)
+                .map(|field| match field.value {
+                    Value::Number(number) => number,
+                    Value::Pointer(at) => at.0,
+                }),
             _ => None,
         }
     }

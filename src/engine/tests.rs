@@ -14,24 +14,36 @@ use crate::memory::{AccessKind, Size};
 use crate::session::Script;
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn script(text: &str) -> Script {
     let input = Input::from_bytes("test.pool", format!("poolscope 1\n{text}\n"));
-    Trace::open(input, Settings::default()).unwrap().read_all(|_, _| {}).unwrap()
+    Trace::open(input, Settings::default())
+        .unwrap()
+        .read_all(|_, _| {})
+        .unwrap()
 }
 
 /// Every allocator, small enough for a short script to fill, grow and shrink it.
 pub fn small_specs() -> Vec<Spec> {
-    let suited = DESIGNS.iter().map(|design| Spec::suited(design, &Demand::idle(Size(24))).unwrap());
+    let suited = DESIGNS
+        .iter()
+        .map(|design| Spec::suited(design, &Demand::idle(Size(24))).unwrap());
     let odd = [
         "fixed unit=11 init=3 grow=0 align=2",
         "general fit=best region=256",
         "general fit=worst",
         "arena initial=40",
     ];
-    suited.chain(odd.map(|spec| spec.parse().unwrap())).collect()
+    suited
+        .chain(odd.map(|spec| spec.parse().unwrap()))
+        .collect()
 }
 
 /// Random `.pool` text over a few names. Without `misuse` it breaks no rule.
@@ -40,8 +52,12 @@ pub fn programs(misuse: bool) -> impl Strategy<Value = String> {
         move |choices| {
             // The size and scope depth of each live name.
             let mut live = BTreeMap::<usize, (i64, usize)>::new();
-            let (mut text, mut depth) =
-                ((0..14).map(|name| format!("alloc n{name} 4\nfree n{name}\n")).collect::<String>(), 0);
+            let (mut text, mut depth) = (
+                (0..14)
+                    .map(|name| format!("alloc n{name} 4\nfree n{name}\n"))
+                    .collect::<String>(),
+                0,
+            );
             for (kind, name, size, byte) in choices {
                 let (held, line) = (live.get(&name).map(|(size, _)| *size), &mut text);
                 let mut allocate = |call: String, size| {
@@ -64,7 +80,12 @@ pub fn programs(misuse: bool) -> impl Strategy<Value = String> {
                     }
                     (3, _) if misuse => format!("free n{name}+{}", size % 3 * 8),
                     (4..=6, _) if misuse => {
-                        format!("write n{name} {} {} {}", size - 16, byte % 24, byte % 4 * (byte / 4))
+                        format!(
+                            "write n{name} {} {} {}",
+                            size - 16,
+                            byte % 24,
+                            byte % 4 * (byte / 4)
+                        )
                     }
                     (7, _) if misuse => format!("realloc n{name} {size}"),
                     (8, _) => allocate(format!("str n{name} \"abc\""), 8),
@@ -74,7 +95,10 @@ pub fn programs(misuse: bool) -> impl Strategy<Value = String> {
                         live.remove(&name);
                         format!("free n{name}")
                     }
-                    _ => allocate(format!("alloc n{name} {}", size * if byte > 240 { 20 } else { 1 }), size),
+                    _ => allocate(
+                        format!("alloc n{name} {}", size * if byte > 240 { 20 } else { 1 }),
+                        size,
+                    ),
                 };
                 line.push('\n');
             }
@@ -93,13 +117,29 @@ fn portrait(machine: &Machine) -> String {
         .collect();
     let mut live: Vec<_> = machine.live().collect();
     live.sort_by_key(|record| record.born);
-    format!("{:?}", (machine.counters(), machine.model().fields(), bytes, live, machine.faults()))
+    format!(
+        "{:?}",
+        (
+            machine.counters(),
+            machine.model().fields(),
+            bytes,
+            live,
+            machine.faults()
+        )
+    )
 }
 
 fn kinds(spec: &str, text: &str) -> Vec<String> {
     let mut machine = Machine::new(&spec.parse().unwrap());
-    let faults = script(text).ops.iter().flat_map(|entry| machine.apply(&entry).to_vec()).collect::<Vec<_>>();
-    faults.iter().map(|fault| format!("{} {}", fault.at.op, fault.kind())).collect()
+    let faults = script(text)
+        .ops
+        .iter()
+        .flat_map(|entry| machine.apply(&entry).to_vec())
+        .collect::<Vec<_>>();
+    faults
+        .iter()
+        .map(|fault| format!("{} {}", fault.at.op, fault.kind()))
+        .collect()
 }
 
 proptest! {
@@ -212,23 +252,46 @@ proptest! {
 fn misuse_does_its_damage() {
     let double = "alloc a\nalloc b\nalloc keep\nfree a\nfree a\nalloc x\nalloc y";
     for spec in ["fixed init=8", "freelist", "arena", "masked"] {
-        assert_eq!(kinds(spec, double), ["5 double-free", "5 corruption", "7 overlap"], "{spec}");
+        assert_eq!(
+            kinds(spec, double),
+            ["5 double-free", "5 corruption", "7 overlap"],
+            "{spec}"
+        );
     }
     assert_eq!(kinds("bump", double), ["5 double-free"]);
     let stale = "alloc a\nalloc b\nfree a\nwrite a 0 8\nalloc x\nalloc y\nwrite y 0 1";
     for spec in ["freelist", "arena", "masked"] {
-        assert_eq!(kinds(spec, stale), ["4 use-after-free", "4 corruption", "6 crash", "7 crash"], "{spec}");
+        assert_eq!(
+            kinds(spec, stale),
+            ["4 use-after-free", "4 corruption", "6 crash", "7 crash"],
+            "{spec}"
+        );
     }
     let overrun = "alloc a\nalloc b\nfree b\nwrite a 0 20\nalloc c\nalloc d\nwrite d 0 1";
-    assert_eq!(kinds("ring count=3", overrun), ["4 overflow", "4 corruption", "7 crash"]);
-    assert_eq!(kinds("general", "alloc a\nwrite a -1 1"), ["2 overflow", "2 corruption"]);
-    assert_eq!(kinds("strings", "alloc a\nwrite a -16 1\nreset"), ["2 overflow", "2 corruption", "3 crash"]);
-    assert_eq!(kinds("freelist", "alloc a\nfree a\nwrite a 0 8 0"), ["3 use-after-free", "3 corruption"]);
+    assert_eq!(
+        kinds("ring count=3", overrun),
+        ["4 overflow", "4 corruption", "7 crash"]
+    );
+    assert_eq!(
+        kinds("general", "alloc a\nwrite a -1 1"),
+        ["2 overflow", "2 corruption"]
+    );
+    assert_eq!(
+        kinds("strings", "alloc a\nwrite a -16 1\nreset"),
+        ["2 overflow", "2 corruption", "3 crash"]
+    );
+    assert_eq!(
+        kinds("freelist", "alloc a\nfree a\nwrite a 0 8 0"),
+        ["3 use-after-free", "3 corruption"]
+    );
 }
 
 #[test]
 fn names_tell_a_stale_pointer_from_the_next_owner() {
-    assert_eq!(kinds("fixed", "alloc a\nfree a\nalloc b\nfree a"), ["4 double-free", "4 corruption"]);
+    assert_eq!(
+        kinds("fixed", "alloc a\nfree a\nalloc b\nfree a"),
+        ["4 double-free", "4 corruption"]
+    );
     assert_eq!(
         kinds("bump", "enter\nalloc a\nleave\nread a 0 1\nrealloc a 4"),
         ["4 use-after-free", "5 double-free"]
@@ -237,7 +300,13 @@ fn names_tell_a_stale_pointer_from_the_next_owner() {
         kinds("bump", "free a\nrealloc a 1\nalloc a\nfree a+4\nfree a"),
         ["1 invalid-free", "2 invalid-free", "4 invalid-free"]
     );
-    assert_eq!(kinds("fixed init=1 grow=0", "alloc a\nalloc b\nfree b\nfree b\nread b 0 1"), ["5 crash"]);
+    assert_eq!(
+        kinds(
+            "fixed init=1 grow=0",
+            "alloc a\nalloc b\nfree b\nfree b\nread b 0 1"
+        ),
+        ["5 crash"]
+    );
 }
 
 #[test]
@@ -250,24 +319,44 @@ fn recorded_ranges_overlap_only_while_live() {
 fn a_search_of_a_looped_list_is_a_crash() {
     // One byte of B1's pNext, which pointed to B0, now makes it point to B1.
     let text = "alloc a\nalloc b\nwrite b -3 1 2\nalloc c";
-    assert_eq!(kinds("fixed init=1 grow=1", text), ["3 overflow", "3 corruption", "4 crash"]);
+    assert_eq!(
+        kinds("fixed init=1 grow=1", text),
+        ["3 overflow", "3 corruption", "4 crash"]
+    );
 }
 
 #[test]
 fn long_histories_are_searched_in_both_directions() {
-    let text: String = (0..30_000).map(|n| format!("alloc n{} 16\nfree n{0}\n", n % 7)).collect();
+    let text: String = (0..30_000)
+        .map(|n| format!("alloc n{} 16\nfree n{0}\n", n % 7))
+        .collect();
     let script = script(&format!("alloc first 16\n{text}free first\nfree first"));
     let mut timeline = Timeline::new("freelist".parse().unwrap());
-    let end = timeline.machine_at(&script, 60_001, Deadline::NEVER).unwrap();
+    let end = timeline
+        .machine_at(&script, 60_001, Deadline::NEVER)
+        .unwrap();
     let first = end.named(script.catalog.find("first").unwrap()).unwrap();
     let mut find = |goal, direction, from| {
         let mut seek = Seek::new(goal, direction, from, &script, 1);
-        while !seek.advance(&mut timeline, &script, Deadline::after(std::time::Duration::ZERO)) {}
+        while !seek.advance(
+            &mut timeline,
+            &script,
+            Deadline::after(std::time::Duration::ZERO),
+        ) {}
         seek.hits.first().map(|hit| hit.position)
     };
-    assert_eq!(find(Goal::Write(first.extent()), Direction::Backward, 60_001), Some(1));
-    assert_eq!(find(Goal::End(first.extent(), 1), Direction::Forward, 1), Some(60_002));
+    assert_eq!(
+        find(Goal::Write(first.extent()), Direction::Backward, 60_001),
+        Some(1)
+    );
+    assert_eq!(
+        find(Goal::End(first.extent(), 1), Direction::Forward, 1),
+        Some(60_002)
+    );
     assert_eq!(find(Goal::Fault, Direction::Forward, 0), Some(60_003));
     assert_eq!(find(Goal::Region, Direction::Forward, 1), None);
-    assert_eq!(find(Goal::Text("free fi".into()), Direction::Backward, 60_003), Some(60_002));
+    assert_eq!(
+        find(Goal::Text("free fi".into()), Direction::Backward, 60_003),
+        Some(60_002)
+    );
 }

@@ -65,7 +65,10 @@ impl Sample {
 
     #[inline]
     fn max(self, other: Self) -> Self {
-        Self { live: self.live.max(other.live), held: self.held.max(other.held) }
+        Self {
+            live: self.live.max(other.live),
+            held: self.held.max(other.held),
+        }
     }
 }
 
@@ -119,14 +122,24 @@ impl Timeline {
     }
 
     /// The nearest fault on one side of `position`, or `None` if only a replay could tell.
-    pub fn known_fault(&self, script: &Script, position: u32, direction: Direction) -> Option<Option<u32>> {
+    pub fn known_fault(
+        &self,
+        script: &Script,
+        position: u32,
+        direction: Direction,
+    ) -> Option<Option<u32>> {
         let is_whole = self.faults.all().len() as u64 == self.frontier.counters().faults;
         match direction {
-            Direction::Backward => is_whole
-                .then(|| self.faults.up_to(position.saturating_sub(1)).last().map(|fault| fault.at.op)),
+            Direction::Backward => is_whole.then(|| {
+                self.faults
+                    .up_to(position.saturating_sub(1))
+                    .last()
+                    .map(|fault| fault.at.op)
+            }),
             Direction::Forward => {
                 let next = self.faults.next_after(position);
-                (next.is_some() || is_whole && self.frontier.position() == script.ops.len()).then_some(next)
+                (next.is_some() || is_whole && self.frontier.position() == script.ops.len())
+                    .then_some(next)
             }
         }
     }
@@ -134,13 +147,21 @@ impl Timeline {
     /// The most that the script has needed so far.
     pub fn demand(&self, unit: Size) -> Demand {
         let counters = self.frontier.counters();
-        Demand { unit, units: counters.peak_live_objects, bytes: counters.peak_live_bytes }
+        Demand {
+            unit,
+            units: counters.peak_live_objects,
+            bytes: counters.peak_live_bytes,
+        }
     }
 
     /// The highest values from position `from` to `to`, if the frontier has reached them.
     pub fn sample(&self, from: u32, to: u32) -> Option<Sample> {
         let [from, to] = [from, to].map(|position| (position >> self.sample_shift) as usize);
-        self.samples.get(from..=to.min(self.samples.len() - 1))?.iter().copied().reduce(Sample::max)
+        self.samples
+            .get(from..=to.min(self.samples.len() - 1))?
+            .iter()
+            .copied()
+            .reduce(Sample::max)
     }
 
     /// Moves the frontier towards `target`, and says whether it is there.
@@ -160,16 +181,25 @@ impl Timeline {
     }
 
     /// The state at `target`, or `None` if time ran out on the way. Asking again goes on from there.
-    pub fn machine_at(&mut self, script: &Script, target: u32, deadline: Deadline) -> Option<Machine> {
+    pub fn machine_at(
+        &mut self,
+        script: &Script,
+        target: u32,
+        deadline: Deadline,
+    ) -> Option<Machine> {
         if !self.scan(script, target.saturating_sub(TRAIL_DISTANCES[0]), deadline) {
             return None;
         }
         let mut machine = self.nearest(target).clone();
         // A copy left by a replay that ran out of time would only make this one copy pages again.
         self.trail.retain(|other| {
-            other.position() != machine.position() || target - other.position() <= TRAIL_DISTANCES[0]
+            other.position() != machine.position()
+                || target - other.position() <= TRAIL_DISTANCES[0]
         });
-        for stop in TRAIL_DISTANCES.into_iter().filter_map(|distance| target.checked_sub(distance)) {
+        for stop in TRAIL_DISTANCES
+            .into_iter()
+            .filter_map(|distance| target.checked_sub(distance))
+        {
             let start = machine.position();
             while machine.position() < stop {
                 machine.apply(&script.ops.get(machine.position()));
@@ -190,16 +220,29 @@ impl Timeline {
     /// What to show at `position`, likewise.
     pub fn frame(&mut self, script: &Script, position: u32, deadline: Deadline) -> Option<Frame> {
         let before = self.machine_at(script, position.saturating_sub(1), deadline)?;
-        self.scan(script, position, deadline)
-            .then(|| Frame::new(before, position.checked_sub(1).map(|index| script.ops.get(index))))
+        self.scan(script, position, deadline).then(|| {
+            Frame::new(
+                before,
+                position.checked_sub(1).map(|index| script.ops.get(index)),
+            )
+        })
     }
 
     /// The latest known state at or before `position`.
     pub fn nearest(&self, position: u32) -> &Machine {
-        let checkpoint =
-            &self.checkpoints[self.checkpoints.partition_point(|other| other.position() <= position) - 1];
-        let known = self.trail.iter().chain([&self.frontier]).filter(|other| other.position() <= position);
-        known.chain([checkpoint]).max_by_key(|other| other.position()).unwrap_or(checkpoint)
+        let checkpoint = &self.checkpoints[self
+            .checkpoints
+            .partition_point(|other| other.position() <= position)
+            - 1];
+        let known = self
+            .trail
+            .iter()
+            .chain([&self.frontier])
+            .filter(|other| other.position() <= position);
+        known
+            .chain([checkpoint])
+            .max_by_key(|other| other.position())
+            .unwrap_or(checkpoint)
     }
 
     /// Forgets what comes after `position`, where the script is about to change.
@@ -218,7 +261,8 @@ impl Timeline {
     }
 
     fn leave_on_trail(&mut self, machine: Machine, target: u32) {
-        self.trail.retain(|other| other.position().abs_diff(target) <= 2 * TRAIL_DISTANCES[0]);
+        self.trail
+            .retain(|other| other.position().abs_diff(target) <= 2 * TRAIL_DISTANCES[0]);
         if self.trail.len() == TRAIL_LENGTH {
             // The copy that saves the least: one that is ahead, or else the closest behind another.
             self.trail.sort_by_key(Machine::position);
@@ -226,7 +270,8 @@ impl Timeline {
                 ahead if ahead > target => 0,
                 position => position - self.trail[index - 1].position(),
             };
-            self.trail.remove((1..TRAIL_LENGTH).rev().min_by_key(gap).unwrap_or(0));
+            self.trail
+                .remove((1..TRAIL_LENGTH).rev().min_by_key(gap).unwrap_or(0));
         }
         self.trail.push(machine);
     }
@@ -234,26 +279,40 @@ impl Timeline {
     #[inline]
     fn take_sample(&mut self) {
         let sample = Sample::of(&self.frontier);
-        match self.samples.get_mut((self.frontier.position() >> self.sample_shift) as usize) {
+        match self
+            .samples
+            .get_mut((self.frontier.position() >> self.sample_shift) as usize)
+        {
             Some(slot) => *slot = slot.max(sample),
             None => self.samples.push(sample),
         }
         if self.samples.len() > MOST_SAMPLES {
-            self.samples = self.samples.chunks(2).map(|pair| pair[0].max(pair[pair.len() - 1])).collect();
+            self.samples = self
+                .samples
+                .chunks(2)
+                .map(|pair| pair[0].max(pair[pair.len() - 1]))
+                .collect();
             self.sample_shift += 1;
         }
     }
 
     #[cold]
     fn consider_checkpoint(&mut self) {
-        let (position, last) = (self.frontier.position(), &self.checkpoints[self.checkpoints.len() - 1]);
+        let (position, last) = (
+            self.frontier.position(),
+            &self.checkpoints[self.checkpoints.len() - 1],
+        );
         self.next_checkpoint = position + 256;
         if effort(&self.frontier) - effort(last) < CHECKPOINT_EFFORT {
             return;
         }
         let (bytes, stretch) = (self.frontier.unshared_bytes(), position - last.position());
         let has_savings = self.checkpoint_bytes + bytes <= CHECKPOINT_BUDGET * position as usize;
-        let rate = if has_savings && stretch >= LONG_STRETCH { SAVINGS_RATE } else { USUAL_RATE };
+        let rate = if has_savings && stretch >= LONG_STRETCH {
+            SAVINGS_RATE
+        } else {
+            USUAL_RATE
+        };
         if bytes <= rate * stretch as usize {
             self.checkpoints.push(self.frontier.clone());
             self.checkpoint_bytes += bytes;

@@ -54,7 +54,8 @@ impl Watchdog {
     pub fn report(&mut self, fault: Fault) {
         let fault = Rc::new(fault);
         if matches!(fault.what, What::Corruption(_)) {
-            self.corruptions.drain(..self.corruptions.len().saturating_sub(CORRUPTIONS_KEPT));
+            self.corruptions
+                .drain(..self.corruptions.len().saturating_sub(CORRUPTIONS_KEPT));
             self.corruptions.push(fault.clone());
         }
         self.faults.push(fault);
@@ -63,7 +64,11 @@ impl Watchdog {
     /// The latest corruption that names `place`, or else the latest of all.
     pub fn likely_cause(&self, place: &str) -> Option<Rc<Fault>> {
         let names_it = |fault: &&Rc<Fault>| matches!(&fault.what, What::Corruption(why) if why.split([' ', ',']).any(|word| word == place));
-        self.corruptions.iter().rfind(names_it).or(self.corruptions.last()).cloned()
+        self.corruptions
+            .iter()
+            .rfind(names_it)
+            .or(self.corruptions.last())
+            .cloned()
     }
 
     #[inline]
@@ -97,7 +102,8 @@ impl Watchdog {
     }
 
     pub fn can_afford(&mut self, cost: u64, ops: u32) -> bool {
-        let affordable = self.audit_spent + cost <= AUDIT_ALLOWANCE + AUDIT_ALLOWANCE_PER_OP * u64::from(ops);
+        let affordable =
+            self.audit_spent + cost <= AUDIT_ALLOWANCE + AUDIT_ALLOWANCE_PER_OP * u64::from(ops);
         if affordable {
             self.audit_spent += cost;
         } else {
@@ -119,7 +125,9 @@ impl Watchdog {
     pub fn addresses(&mut self, ledger: &Ledger) -> &Ranges {
         self.addresses.get_or_insert_with(|| {
             let mut ranges = Ranges::default();
-            ledger.live().for_each(|(id, record)| ranges.insert(record.extent(), record.born.op, id));
+            ledger
+                .live()
+                .for_each(|(id, record)| ranges.insert(record.extent(), record.born.op, id));
             Rc::new(ranges)
         })
     }
@@ -154,12 +162,17 @@ impl Watchdog {
         if let Some(recorded) = self.recorded.as_mut().map(Rc::make_mut)
             && let Some(at) = recorded.addresses.remove(&old.born.op)
         {
-            recorded.ranges.remove(at.extent(old.extent().len), old.born.op);
+            recorded
+                .ranges
+                .remove(at.extent(old.extent().len), old.born.op);
         }
     }
 
     pub fn unshared_bytes(&self) -> usize {
-        let recorded = self.recorded.as_ref().map_or(0, |recorded| recorded.ranges.len());
+        let recorded = self
+            .recorded
+            .as_ref()
+            .map_or(0, |recorded| recorded.ranges.len());
         (self.addresses.as_ref().map_or(0, |ranges| ranges.len()) + recorded) * 100
     }
 }

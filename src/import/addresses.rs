@@ -26,14 +26,23 @@ pub(super) struct Addresses {
 
 impl Addresses {
     pub fn remembering_stale() -> Self {
-        Self { stale: Some(FxHashMap::default()), ..Self::default() }
+        Self {
+            stale: Some(FxHashMap::default()),
+            ..Self::default()
+        }
     }
 
     pub fn is_live(&self, at: Address) -> bool {
         self.live.contains_key(&at)
     }
 
-    pub fn alloc(&mut self, at: Address, size: u64, call: Call, sink: &mut Sink) -> Result<(), Problem> {
+    pub fn alloc(
+        &mut self,
+        at: Address,
+        size: u64,
+        call: Call,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
         if at.is_null() {
             sink.skip(call.line);
             return Ok(());
@@ -77,10 +86,22 @@ impl Addresses {
     }
 
     /// A free that the trace itself calls invalid, spelled so that the engine finds the same fault.
-    pub fn invalid_free(&mut self, at: Address, call: Call, sink: &mut Sink) -> Result<(), Problem> {
-        let holder = || self.live.iter().find(|(start, (_, size))| start.extent(*size).contains(at));
+    pub fn invalid_free(
+        &mut self,
+        at: Address,
+        call: Call,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
+        let holder = || {
+            self.live
+                .iter()
+                .find(|(start, (_, size))| start.extent(*size).contains(at))
+        };
         let op = if let Some((&start, &(name, _))) = holder() {
-            Op::Free { name, offset: at - start }
+            Op::Free {
+                name,
+                offset: at - start,
+            }
         } else if let Some(&name) = self.stale.as_ref().and_then(|stale| stale.get(&at)) {
             Op::free(name)
         } else {
@@ -109,11 +130,18 @@ impl Addresses {
             *self.late_frees.entry(at).or_default() += 1;
             self.end(at, name, call, sink)?;
         }
-        self.spare.extend(self.stale.as_mut().and_then(|stale| stale.remove(&at)));
+        self.spare
+            .extend(self.stale.as_mut().and_then(|stale| stale.remove(&at)));
         Ok(())
     }
 
-    fn end(&mut self, at: Address, name: NameId, call: Call, sink: &mut Sink) -> Result<(), Problem> {
+    fn end(
+        &mut self,
+        at: Address,
+        name: NameId,
+        call: Call,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
         match &mut self.stale {
             Some(stale) => self.spare.extend(stale.insert(at, name)),
             None => self.spare.push(name),

@@ -31,7 +31,10 @@ pub enum Problem {
     #[error("has no operations; expected lines such as `{0}`")]
     NoOperations(&'static str),
     #[error("{} is not understood; expected {expected}", quoted(line))]
-    Malformed { line: String, expected: &'static str },
+    Malformed {
+        line: String,
+        expected: &'static str,
+    },
     #[error("this is heaptrack file version {0}, and poolscope reads versions 1 to 3")]
     HeaptrackVersion(u64),
     #[error(transparent)]
@@ -51,7 +54,10 @@ pub enum Problem {
 
 impl Problem {
     pub(super) fn malformed(line: &[u8], expected: &'static str) -> Self {
-        Self::Malformed { line: super::lines::decode(line).into_owned(), expected }
+        Self::Malformed {
+            line: super::lines::decode(line).into_owned(),
+            expected,
+        }
     }
 
     /// Whether it lies in one line, and not in the file as a whole.

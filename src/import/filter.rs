@@ -24,26 +24,48 @@ pub(super) struct Sieve {
 impl Sieve {
     pub fn new(filter: &Filter) -> Option<Self> {
         let is_set = filter.sizes.is_some() || filter.site.is_some();
-        is_set.then(|| Self { filter: filter.clone(), site_matches: Vec::new(), left_out: Vec::new() })
+        is_set.then(|| Self {
+            filter: filter.clone(),
+            site_matches: Vec::new(),
+            left_out: Vec::new(),
+        })
     }
 
     pub fn add_site(&mut self, site: &str) {
-        self.site_matches.push(self.filter.site.as_ref().is_some_and(|text| site.contains(text)));
+        self.site_matches.push(
+            self.filter
+                .site
+                .as_ref()
+                .is_some_and(|text| site.contains(text)),
+        );
     }
 
     /// What remains of an operation. A realloc across the filter's edge becomes an alloc or a free.
     pub fn pass(&mut self, op: Op, site: Option<SiteId>, unsized_as: Size) -> Option<Op> {
-        let Some(name) = op.name() else { return Some(op) };
+        let Some(name) = op.name() else {
+            return Some(op);
+        };
         if self.left_out.len() <= name.index() {
             self.left_out.resize(name.index() + 1, false);
         }
         let was_kept = !self.left_out[name.index()];
-        let Some(size) = op.request(unsized_as) else { return was_kept.then_some(op) };
-        let is_kept = self.filter.sizes.as_ref().is_none_or(|sizes| sizes.contains(&size))
-            && (self.filter.site.is_none() || site.is_some_and(|site| self.site_matches[site.index()]));
+        let Some(size) = op.request(unsized_as) else {
+            return was_kept.then_some(op);
+        };
+        let is_kept = self
+            .filter
+            .sizes
+            .as_ref()
+            .is_none_or(|sizes| sizes.contains(&size))
+            && (self.filter.site.is_none()
+                || site.is_some_and(|site| self.site_matches[site.index()]));
         self.left_out[name.index()] = !is_kept;
         match op {
-            Op::Realloc { at, .. } if is_kept && !was_kept => Some(Op::Alloc { name, size: Some(size), at }),
+            Op::Realloc { at, .. } if is_kept && !was_kept => Some(Op::Alloc {
+                name,
+                size: Some(size),
+                at,
+            }),
             Op::Realloc { .. } if was_kept && !is_kept => Some(Op::free(name)),
             _ => is_kept.then_some(op),
         }

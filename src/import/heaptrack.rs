@@ -7,14 +7,20 @@ use super::{Format, Problem};
 use crate::memory::{Address, Size};
 use crate::session::{NameId, Op, SiteId};
 
-pub(super) const FORMAT: Format = Format { name: "heaptrack", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "heaptrack",
+    recognises,
+    read,
+};
 
 /// How many frames of a stack make up a call site.
 const SITE_FRAMES: usize = 3;
 const DEEPEST_WRAPPER: usize = 12;
 
 fn recognises(first: &str, _head: &str) -> bool {
-    first.strip_prefix("v ").is_some_and(|versions| fields::<2>(versions.as_bytes()).is_some())
+    first
+        .strip_prefix("v ")
+        .is_some_and(|versions| fields::<2>(versions.as_bytes()).is_some())
 }
 
 /// Exactly `N` hex numbers.
@@ -59,8 +65,11 @@ struct Reader {
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
     let mut reader = Reader::default();
     // The command line may spill over several lines, which end at the system information.
-    let command_has_end =
-        lines.ahead()?.windows(3).take(1 << 16).any(|bytes| matches!(bytes, [b'\n' | b'\r', b'I', b' ']));
+    let command_has_end = lines
+        .ahead()?
+        .windows(3)
+        .take(1 << 16)
+        .any(|bytes| matches!(bytes, [b'\n' | b'\r', b'I', b' ']));
     let (mut in_command, mut seen_system) = (false, false);
     while let Some(line) = lines.next(sink.last_op)? {
         match line.bytes {
@@ -82,7 +91,10 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
         }
     }
     if sink.last_op == 0 {
-        sink.warn(0, "it has no allocations; heaptrack cannot trace a statically linked program");
+        sink.warn(
+            0,
+            "it has no allocations; heaptrack cannot trace a statically linked program",
+        );
     } else if !reader.is_raw {
         sink.warn(0, "it has no addresses, so each free is paired with the newest object of its size and stack; `heaptrack --raw` pairs exactly");
     }
@@ -91,19 +103,29 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
 
 impl Reader {
     #[inline]
-    fn take(&mut self, letter: u8, rest: &[u8], line: &Line, sink: &mut Sink) -> Result<(), Problem> {
+    fn take(
+        &mut self,
+        letter: u8,
+        rest: &[u8],
+        line: &Line,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
         let expected = |expected| move || Problem::malformed(line.bytes, expected);
-        let call = |site| Call { line: line.number, site };
+        let call = |site| Call {
+            line: line.number,
+            site,
+        };
         match letter {
             b'+' | b'-' if !self.kinds.is_empty() => {
                 let kind = hex(rest).filter(|&kind| kind < self.kinds.len() as u64);
-                let kind = kind.ok_or_else(expected("the number of an entry that an `a` line has defined"))?
-                    as usize;
+                let kind = kind.ok_or_else(expected(
+                    "the number of an entry that an `a` line has defined",
+                ))? as usize;
                 self.event(letter == b'+', kind, line.number, sink)?;
             }
             b'+' => {
-                let [size, stack, at] =
-                    fields(rest).ok_or_else(expected("`+ SIZE TRACE ADDRESS`, or an `a` line before it"))?;
+                let [size, stack, at] = fields(rest)
+                    .ok_or_else(expected("`+ SIZE TRACE ADDRESS`, or an `a` line before it"))?;
                 self.is_raw = true;
                 let site = self.site(stack, sink);
                 self.addresses.alloc(Address(at), size, call(site), sink)?;
@@ -116,17 +138,26 @@ impl Reader {
             b'a' => {
                 let [size, stack] = fields(rest).ok_or_else(expected("`a SIZE TRACE`"))?;
                 let site = self.site(stack, sink);
-                self.kinds.push(Kind { size: checked_size(size)?, site, newest: None });
+                self.kinds.push(Kind {
+                    size: checked_size(size)?,
+                    site,
+                    newest: None,
+                });
             }
-            b't' => self.stacks.push(fields(rest).ok_or_else(expected("`t IP PARENT`"))?),
+            b't' => self
+                .stacks
+                .push(fields(rest).ok_or_else(expected("`t IP PARENT`"))?),
             b'i' => {
                 let mut numbers = words(rest).map(hex);
-                self.code.push(std::array::from_fn(|_| numbers.next().flatten().unwrap_or(0)));
+                self.code.push(std::array::from_fn(|_| {
+                    numbers.next().flatten().unwrap_or(0)
+                }));
             }
             b's' => {
                 let text = decode(rest);
                 let counted = text.split_once(' ').map_or("", |(_, text)| text);
-                self.strings.push(if self.version >= 3 { counted } else { &text }.into());
+                self.strings
+                    .push(if self.version >= 3 { counted } else { &text }.into());
             }
             b'v' if self.version == 0 => {
                 [_, self.version] = fields(rest).ok_or_else(expected("`v TOOL FILE`"))?;
@@ -140,8 +171,18 @@ impl Reader {
     }
 
     #[inline(always)]
-    fn event(&mut self, is_alloc: bool, kind: usize, line: u32, sink: &mut Sink) -> Result<(), Problem> {
-        if is_alloc { self.alloc(kind, line, sink) } else { self.free(kind, line, sink) }
+    fn event(
+        &mut self,
+        is_alloc: bool,
+        kind: usize,
+        line: u32,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
+        if is_alloc {
+            self.alloc(kind, line, sink)
+        } else {
+            self.free(kind, line, sink)
+        }
     }
 
     #[inline(always)]
@@ -172,14 +213,18 @@ impl Reader {
         if let Some(site) = *lookup(&self.stack_sites, stack)? {
             return Some(site);
         }
-        let callers =
-            std::iter::successors(lookup(&self.stacks, stack), |[_, parent]| lookup(&self.stacks, *parent));
+        let callers = std::iter::successors(lookup(&self.stacks, stack), |[_, parent]| {
+            lookup(&self.stacks, *parent)
+        });
         let mut frames = callers
             .take(DEEPEST_WRAPPER)
             .map(|[ip, _]| self.frame(*ip))
             .skip_while(|frame| frame.starts_with("operator new"));
         let is_wrapper = |frame: &String| {
-            frame.split('(').next().is_some_and(|function| function.to_lowercase().contains("alloc"))
+            frame
+                .split('(')
+                .next()
+                .is_some_and(|function| function.to_lowercase().contains("alloc"))
         };
         let innermost = frames.next();
         let skips = innermost.as_ref().is_some_and(is_wrapper);
@@ -198,7 +243,11 @@ impl Reader {
             return format!("{ip:#x}");
         };
         let base_name = |path| lookup(&self.strings, path).and_then(|path| path.rsplit('/').next());
-        match (lookup(&self.strings, function), base_name(file), base_name(module)) {
+        match (
+            lookup(&self.strings, function),
+            base_name(file),
+            base_name(module),
+        ) {
             (Some(function), Some(file), _) => format!("{function} ({file}:{line})"),
             (Some(function), None, _) => function.clone(),
             (None, _, Some(module)) => format!("{address:#x} ({module})"),

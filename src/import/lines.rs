@@ -41,7 +41,10 @@ pub struct Lines {
 
 /// Text as UTF-8 if it is that, and else as the commonest legacy code page.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
+    std::str::from_utf8(bytes).map_or_else(
+        |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Cow::from,
+    )
 }
 
 /// Looks at the first four bytes without consuming them.
@@ -66,7 +69,11 @@ impl Lines {
         };
         let mut lines = Self {
             source: match utf16 {
-                Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).build(source)),
+                Some(_) => Box::new(
+                    DecodeReaderBytesBuilder::new()
+                        .encoding(utf16)
+                        .build(source),
+                ),
                 None => source,
             },
             buffer: vec![0; BLOCK],
@@ -80,8 +87,10 @@ impl Lines {
             last_useful: (0, 0),
         };
         let head = lines.ahead()?;
-        let (has_mark, is_old_mac) =
-            (head.starts_with(b"\xEF\xBB\xBF"), head.contains(&b'\r') && !head.contains(&b'\n'));
+        let (has_mark, is_old_mac) = (
+            head.starts_with(b"\xEF\xBB\xBF"),
+            head.contains(&b'\r') && !head.contains(&b'\n'),
+        );
         lines.start = if has_mark { 3 } else { 0 };
         lines.newline = if is_old_mac { b'\r' } else { b'\n' };
         Ok(lines)
@@ -183,12 +192,25 @@ impl Lines {
             self.last_useful = (last_op, self.unpacked);
         }
         let limits = [
-            ((self.end - self.start) as u64, LONGEST_LINE as u64, "bytes in a line"),
-            ((self.number - self.last_useful.0).into(), MOST_IDLE_LINES, "lines without an operation"),
-            (self.unpacked - self.last_useful.1, MOST_IDLE_BYTES, "bytes without an operation"),
+            (
+                (self.end - self.start) as u64,
+                LONGEST_LINE as u64,
+                "bytes in a line",
+            ),
+            (
+                (self.number - self.last_useful.0).into(),
+                MOST_IDLE_LINES,
+                "lines without an operation",
+            ),
+            (
+                self.unpacked - self.last_useful.1,
+                MOST_IDLE_BYTES,
+                "bytes without an operation",
+            ),
             (self.number.into(), 4_000_000_000, "lines"),
         ];
-        let Some((_, limit, what)) = limits.into_iter().find(|(value, limit, _)| value > limit) else {
+        let Some((_, limit, what)) = limits.into_iter().find(|(value, limit, _)| value > limit)
+        else {
             return Ok(());
         };
         self.number += 1;
@@ -206,7 +228,9 @@ impl Lines {
         }
         match self.source.read(&mut self.buffer[self.end..]) {
             Ok(0) => self.at_end = true,
-            Ok(count) => (self.end, self.unpacked) = (self.end + count, self.unpacked + count as u64),
+            Ok(count) => {
+                (self.end, self.unpacked) = (self.end + count, self.unpacked + count as u64)
+            }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
                 (self.at_end, self.archive_was_cut) = (true, true)
@@ -243,11 +267,16 @@ pub fn hex(word: &[u8]) -> Option<u64> {
 
 #[inline]
 pub fn decimal(word: &[u8]) -> Option<u64> {
-    let add = |value: u64, &digit| value.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into());
+    let add = |value: u64, &digit| {
+        value
+            .checked_mul(10)?
+            .checked_add(char::from(digit).to_digit(10)?.into())
+    };
     word.iter().try_fold(0, add).filter(|_| !word.is_empty())
 }
 
 #[inline]
 pub fn words(line: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
-    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+    line.split(u8::is_ascii_whitespace)
+        .filter(|word| !word.is_empty())
 }

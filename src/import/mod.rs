@@ -42,5 +42,10 @@ struct Format {
 }
 
 /// In the order in which they are tried.
-const FORMATS: [&Format; 5] =
-    [&pool::FORMAT, &heaptrack::FORMAT, &valgrind::FORMAT, &mtrace::FORMAT, &malloclab::FORMAT];
+const FORMATS: [&Format; 5] = [
+    &pool::FORMAT,
+    &heaptrack::FORMAT,
+    &valgrind::FORMAT,
+    &mtrace::FORMAT,
+    &malloclab::FORMAT,
+];

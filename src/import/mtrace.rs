@@ -9,10 +9,13 @@ use super::{Format, Problem};
 use crate::memory::Address;
 use crate::session::SiteId;
 
-pub(super) const FORMAT: Format = Format { name: "mtrace", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "mtrace",
+    recognises,
+    read,
+};
 
-const EXPECTED: &str =
-    "`+ ADDRESS SIZE`, `- ADDRESS`, `< OLD`, `> NEW SIZE` or `! OLD SIZE`, after an optional `@ CALLER`";
+const EXPECTED: &str = "`+ ADDRESS SIZE`, `- ADDRESS`, `< OLD`, `> NEW SIZE` or `! OLD SIZE`, after an optional `@ CALLER`";
 
 fn recognises(first: &str, _head: &str) -> bool {
     first.trim_end() == "= Start" || parse(first.trim_end().as_bytes()).is_some()
@@ -34,24 +37,42 @@ struct Record<'a> {
 }
 
 fn last_word(text: &[u8]) -> (&[u8], &[u8]) {
-    let start = text.iter().rposition(|&byte| byte == b' ').map_or(0, |space| space + 1);
+    let start = text
+        .iter()
+        .rposition(|&byte| byte == b' ')
+        .map_or(0, |space| space + 1);
     (text[..start].trim_ascii_end(), &text[start..])
 }
 
 /// Reads from the right, since a caller may contain spaces.
 fn parse(line: &[u8]) -> Option<Record<'_>> {
     let number = |word: &[u8]| {
-        if word == b"(nil)" || word == b"0" { Some(0) } else { hex(word).filter(|_| word.starts_with(b"0x")) }
+        if word == b"(nil)" || word == b"0" {
+            Some(0)
+        } else {
+            hex(word).filter(|_| word.starts_with(b"0x"))
+        }
     };
     let (rest, last) = last_word(line);
     let (rest, before) = last_word(rest);
     let (caller, sign, at, size) = match (before, last_word(rest)) {
         (&[sign @ (b'-' | b'<')], _) => (rest, sign, number(last)?, 0),
-        (_, (caller, &[sign @ (b'+' | b'>' | b'!')])) => (caller, sign, number(before)?, number(last)?),
+        (_, (caller, &[sign @ (b'+' | b'>' | b'!')])) => {
+            (caller, sign, number(before)?, number(last)?)
+        }
         _ => return None,
     };
-    let caller = if caller.is_empty() { caller } else { caller.strip_prefix(b"@ ")? };
-    Some(Record { caller, sign, at: Address(at), size })
+    let caller = if caller.is_empty() {
+        caller
+    } else {
+        caller.strip_prefix(b"@ ")?
+    };
+    Some(Record {
+        caller,
+        sign,
+        at: Address(at),
+        size,
+    })
 }
 
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
@@ -63,13 +84,23 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
         if matches!(line.bytes, b"= Start" | b"= End") || sink.drops(&line) {
             continue;
         }
-        let Record { caller, sign, at, size } =
-            parse(line.bytes).ok_or_else(|| Problem::malformed(line.bytes, EXPECTED))?;
-        let site = (matches!(sign, b'+' | b'>') && !caller.is_empty()).then(|| match sites.get(caller) {
-            Some(&site) => site,
-            None => *sites.entry(caller.into()).or_insert(sink.site(&decode(caller))),
-        });
-        let call = Call { line: line.number, site };
+        let Record {
+            caller,
+            sign,
+            at,
+            size,
+        } = parse(line.bytes).ok_or_else(|| Problem::malformed(line.bytes, EXPECTED))?;
+        let site =
+            (matches!(sign, b'+' | b'>') && !caller.is_empty()).then(|| match sites.get(caller) {
+                Some(&site) => site,
+                None => *sites
+                    .entry(caller.into())
+                    .or_insert(sink.site(&decode(caller))),
+            });
+        let call = Call {
+            line: line.number,
+            site,
+        };
         match sign {
             b'+' => addresses.alloc(at, size, call, sink)?,
             b'-' => addresses.free(at, call, sink)?,
@@ -83,7 +114,10 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
         }
     }
     if moving.is_some() {
-        sink.warn(lines.number(), "the log ends in the middle of a realloc, which is dropped");
+        sink.warn(
+            lines.number(),
+            "the log ends in the middle of a realloc, which is dropped",
+        );
     }
     if sink.last_op == 0 {
         sink.warn(0, "the log has no calls");

@@ -11,12 +11,18 @@ use crate::session::{
     DEEPEST_SCOPE, KEYWORDS, Label, NameId, Op, SiteId, Statement, SyntaxError, parse_line,
 };
 
-pub(super) const FORMAT: Format = Format { name: "pool", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "pool",
+    recognises,
+    read,
+};
 
 fn recognises(first: &str, head: &str) -> bool {
     let word = first.split_whitespace().next().unwrap_or_default();
     // A program under valgrind may print a keyword before the log starts.
-    KEYWORDS.iter().any(|(keyword, _)| keyword.eq_ignore_ascii_case(word))
+    KEYWORDS
+        .iter()
+        .any(|(keyword, _)| keyword.eq_ignore_ascii_case(word))
         && !super::valgrind::has_log_line(head)
 }
 
@@ -38,9 +44,14 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
         match parse_line(&decode(line.bytes)) {
             Ok((statement, comment)) => reader.take(statement, comment, line.number, sink)?,
             Err(error)
-                if line.is_open && reader.has_statement && !matches!(error, SyntaxError::NewerVersion(_)) =>
+                if line.is_open
+                    && reader.has_statement
+                    && !matches!(error, SyntaxError::NewerVersion(_)) =>
             {
-                sink.warn(line.number, format!("the last line has no newline and is dropped: {error}"));
+                sink.warn(
+                    line.number,
+                    format!("the last line has no newline and is dropped: {error}"),
+                );
             }
             Err(error) => return Err(error.into()),
         }
@@ -75,7 +86,11 @@ impl Reader {
             }
             Statement::Note(text) => sink.note(text),
             Statement::Op(op) => {
-                let name = op.name().map(|word| self.name(word, sink)).transpose()?.unwrap_or(NameId(0));
+                let name = op
+                    .name()
+                    .map(|word| self.name(word, sink))
+                    .transpose()?
+                    .unwrap_or(NameId(0));
                 self.check(&op, name)?;
                 sink.push(
                     op.rename(|_| name),
@@ -89,7 +104,8 @@ impl Reader {
 
     fn name(&mut self, word: &str, sink: &mut Sink) -> Result<NameId, Problem> {
         let number = Label::number_of(word);
-        if let Some(&name) = number.map_or_else(|| self.words.get(word), |number| self.numbered.get(&number))
+        if let Some(&name) =
+            number.map_or_else(|| self.words.get(word), |number| self.numbered.get(&number))
         {
             return Ok(name);
         }
@@ -107,11 +123,16 @@ impl Reader {
     fn check(&mut self, op: &Op<&str>, name: NameId) -> Result<(), Problem> {
         match *op {
             Op::Alloc { .. } | Op::Str { .. } => self.allocated[name.index()] = true,
-            Op::Write { name: word, .. } | Op::Read { name: word, .. } if !self.allocated[name.index()] => {
+            Op::Write { name: word, .. } | Op::Read { name: word, .. }
+                if !self.allocated[name.index()] =>
+            {
                 return Err(Problem::NeverAllocated(word.into()));
             }
             Op::Enter if self.depth == DEEPEST_SCOPE => {
-                return Err(Problem::Limit { limit: DEEPEST_SCOPE as u64, what: "open scopes" });
+                return Err(Problem::Limit {
+                    limit: DEEPEST_SCOPE as u64,
+                    what: "open scopes",
+                });
             }
             Op::Enter => self.depth += 1,
             Op::Leave => self.depth = self.depth.checked_sub(1).ok_or(Problem::NoOpenScope)?,

@@ -13,7 +13,8 @@ use super::{MOST_OBJECTS, Problem, Settings, Summary};
 use crate::allocators::Spec;
 use crate::memory::Size;
 use crate::session::{
-    CHUNK, Catalog, Chunk, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, Script, SiteId,
+    CHUNK, Catalog, Chunk, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, Script,
+    SiteId,
 };
 
 /// A run of operations, with the names and sites that are new in it.
@@ -28,14 +29,18 @@ pub struct Batch {
 
 impl Batch {
     pub fn define_in(&mut self, catalog: &mut Catalog) {
-        self.labels.drain(..).for_each(|(name, label)| catalog.define(name, label));
+        self.labels
+            .drain(..)
+            .for_each(|(name, label)| catalog.define(name, label));
         self.sites.drain(..).for_each(|site| catalog.add_site(site));
     }
 
     pub fn append_to(mut self, script: &mut Script) {
         self.define_in(&mut script.catalog);
         script.ops.append(self.entries);
-        self.notes.into_iter().for_each(|note| script.add_note(note));
+        self.notes
+            .into_iter()
+            .for_each(|note| script.add_note(note));
     }
 }
 
@@ -71,7 +76,10 @@ impl Sink {
 
     pub fn new_name(&mut self, label: impl FnOnce(NameId) -> Label) -> Result<NameId, Problem> {
         if u64::from(self.names) == MOST_OBJECTS {
-            return Err(Problem::Limit { limit: MOST_OBJECTS, what: "names" });
+            return Err(Problem::Limit {
+                limit: MOST_OBJECTS,
+                what: "names",
+            });
         }
         let name = NameId(self.names);
         self.names += 1;
@@ -86,15 +94,19 @@ impl Sink {
     /// A name for an object that the trace does not name: one of `spare`, or a new one.
     #[inline]
     pub fn anonymous(&mut self, spare: &mut Vec<NameId>) -> Result<NameId, Problem> {
-        spare.pop().map_or_else(|| self.new_name(|name| Label::Numbered(name.0.into())), Ok)
+        spare
+            .pop()
+            .map_or_else(|| self.new_name(|name| Label::Numbered(name.0.into())), Ok)
     }
 
     pub fn site(&mut self, text: &str) -> SiteId {
         if let Some(&site) = self.sites.get(text) {
             return site;
         }
-        let (site, text) =
-            (SiteId(NonZeroU32::MIN.saturating_add(self.sites.len() as u32)), Arc::<str>::from(text));
+        let (site, text) = (
+            SiteId(NonZeroU32::MIN.saturating_add(self.sites.len() as u32)),
+            Arc::<str>::from(text),
+        );
         if let Some(sieve) = &mut self.sieve {
             sieve.add_site(&text);
         }
@@ -109,7 +121,10 @@ impl Sink {
     }
 
     pub fn note(&mut self, text: &str) {
-        self.batch.notes.push(Note { position: self.ops, text: text.into() });
+        self.batch.notes.push(Note {
+            position: self.ops,
+            text: text.into(),
+        });
     }
 
     /// Counts a call that failed or freed nothing live.
@@ -126,7 +141,10 @@ impl Sink {
     #[inline]
     pub fn drops(&mut self, line: &Line) -> bool {
         if line.is_open {
-            self.warn(line.number, "the last line has no newline and may be cut short, so it is dropped");
+            self.warn(
+                line.number,
+                "the last line has no newline and may be cut short, so it is dropped",
+            );
         }
         line.is_open
     }
@@ -134,12 +152,19 @@ impl Sink {
     #[inline(always)]
     pub fn push(&mut self, op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
         self.last_op = line;
-        if self.sieve.is_some() { self.push_filtered(op, line, site) } else { self.keep(op, line, site) }
+        if self.sieve.is_some() {
+            self.push_filtered(op, line, site)
+        } else {
+            self.keep(op, line, site)
+        }
     }
 
     #[inline(never)]
     fn push_filtered(&mut self, op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
-        let kept = self.sieve.as_mut().and_then(|sieve| sieve.pass(op, site, self.unsized_as));
+        let kept = self
+            .sieve
+            .as_mut()
+            .and_then(|sieve| sieve.pass(op, site, self.unsized_as));
         self.summary.filtered_out += u64::from(kept.is_none());
         kept.map_or(Ok(()), |op| self.keep(op, line, site))
     }
@@ -147,15 +172,25 @@ impl Sink {
     #[inline(always)]
     fn keep(&mut self, op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
         if self.ops == MOST_OPERATIONS {
-            return Err(Problem::Limit { limit: MOST_OPERATIONS.into(), what: "operations" });
+            return Err(Problem::Limit {
+                limit: MOST_OPERATIONS.into(),
+                what: "operations",
+            });
         }
         self.ops += 1;
         self.batch.entries.push(Entry { op, line, site });
-        if self.batch.entries.len() == CHUNK { self.flush() } else { Ok(()) }
+        if self.batch.entries.len() == CHUNK {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     pub fn flush(&mut self) -> Result<(), Problem> {
-        let next = Batch { entries: Chunk::with_capacity(CHUNK), ..Batch::default() };
+        let next = Batch {
+            entries: Chunk::with_capacity(CHUNK),
+            ..Batch::default()
+        };
         self.out
             .send(Message::Batch(std::mem::replace(&mut self.batch, next)))
             .map_err(|_| Problem::Cancelled)
@@ -173,6 +208,13 @@ impl Sink {
 
 #[inline]
 pub(super) fn checked_size(bytes: u64) -> Result<Size, Problem> {
-    let limit = Problem::Limit { limit: LARGEST_SIZE.0, what: "bytes in a request (256 TiB)" };
-    if bytes <= LARGEST_SIZE.0 { Ok(Size(bytes)) } else { Err(limit) }
+    let limit = Problem::Limit {
+        limit: LARGEST_SIZE.0,
+        what: "bytes in a request (256 TiB)",
+    };
+    if bytes <= LARGEST_SIZE.0 {
+        Ok(Size(bytes))
+    } else {
+        Err(limit)
+    }
 }

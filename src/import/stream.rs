@@ -32,7 +32,11 @@ impl Input {
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self, ReadError> {
         if path == Path::new("-") {
-            return Ok(Self { name: "standard input".into(), source: Box::new(io::stdin()), len: None });
+            return Ok(Self {
+                name: "standard input".into(),
+                source: Box::new(io::stdin()),
+                len: None,
+            });
         }
         let name = shown_path(path);
         let file = File::open(path).map_err(|error| ReadError {
@@ -40,8 +44,16 @@ impl Input {
             line: 0,
             problem: error.into(),
         })?;
-        let len = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
-        Ok(Self { name, source: Box::new(file), len })
+        let len = file
+            .metadata()
+            .ok()
+            .filter(|found| found.is_file())
+            .map(|found| found.len());
+        Ok(Self {
+            name,
+            source: Box::new(file),
+            len,
+        })
     }
 
     /// A small text file, whatever its encoding, with its lines where they were.
@@ -52,7 +64,10 @@ impl Input {
             let mut number = 1;
             while let Some(line) = lines.next(0)? {
                 if text.len() + (line.number - number) as usize + line.bytes.len() > MOST_BYTES {
-                    return Err(Problem::Limit { limit: MOST_BYTES as u64, what: "bytes" });
+                    return Err(Problem::Limit {
+                        limit: MOST_BYTES as u64,
+                        what: "bytes",
+                    });
                 }
                 text += &"\n".repeat((line.number - number) as usize);
                 text += &decode(line.bytes);
@@ -60,11 +75,19 @@ impl Input {
             }
             Ok(())
         });
-        read.map(|()| text).map_err(|problem| ReadError { file: self.name, line: 0, problem })
+        read.map(|()| text).map_err(|problem| ReadError {
+            file: self.name,
+            line: 0,
+            problem,
+        })
     }
 
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), source: Box::new(Cursor::new(bytes.into())), len: None }
+        Self {
+            name: name.into(),
+            source: Box::new(Cursor::new(bytes.into())),
+            len: None,
+        }
     }
 }
 
@@ -137,7 +160,10 @@ impl Trace {
     pub fn open(input: Input, settings: Settings) -> Result<Self, ReadError> {
         let (sender, receiver) = mpsc::sync_channel(32);
         let bytes_read = Arc::new(AtomicU64::new(0));
-        let (source, name) = (Counting(input.source, bytes_read.clone()), input.name.clone());
+        let (source, name) = (
+            Counting(input.source, bytes_read.clone()),
+            input.name.clone(),
+        );
         std::thread::spawn(move || {
             let end = read(Box::new(source), &name, Sink::new(settings, sender.clone()));
             let _ = sender.send(Message::End(end));
@@ -164,16 +190,25 @@ impl Trace {
             && let Some(mut batch) = self.next_batch()?
         {
             self.spec = self.spec.take().or(batch.spec.take());
-            let sized =
-                batch.entries.iter().filter(|entry| !matches!(entry.op, Op::Alloc { size: None, .. }));
+            let sized = batch
+                .entries
+                .iter()
+                .filter(|entry| !matches!(entry.op, Op::Alloc { size: None, .. }));
             sizes.extend(sized.filter_map(|entry| entry.op.request(Size::ZERO)));
             early.push_back(batch);
         }
         let mut counts = BTreeMap::<Size, u32>::new();
-        for size in sizes.into_iter().take(SAMPLED_REQUESTS).filter(|size| (1..=1024).contains(&size.0)) {
+        for size in sizes
+            .into_iter()
+            .take(SAMPLED_REQUESTS)
+            .filter(|size| (1..=1024).contains(&size.0))
+        {
             *counts.entry(size).or_default() += 1;
         }
-        if let Some((size, _)) = counts.into_iter().max_by_key(|&(size, count)| (count, size)) {
+        if let Some((size, _)) = counts
+            .into_iter()
+            .max_by_key(|&(size, count)| (count, size))
+        {
             self.common_size = size;
         }
         self.early = early;
@@ -182,22 +217,35 @@ impl Trace {
 
     /// The unit of the file's allocator, or else the commonest size.
     pub fn unit(&self) -> Size {
-        self.spec.as_ref().and_then(Spec::unit).unwrap_or(self.common_size)
+        self.spec
+            .as_ref()
+            .and_then(Spec::unit)
+            .unwrap_or(self.common_size)
     }
 
     /// The allocator that was asked for, or else the file's, or else `fixed` with the commonest size.
     pub fn choose(&self, asked: Option<&Spec>) -> Choice {
         let named = asked.or(self.spec.as_ref()).cloned();
-        let guess =
-            || format!("fixed unit={}", self.common_size.0).parse().expect("fixed takes any unit up to 1024");
-        Choice { guessed: named.is_none(), spec: named.unwrap_or_else(guess) }
+        let guess = || {
+            format!("fixed unit={}", self.common_size.0)
+                .parse()
+                .expect("fixed takes any unit up to 1024")
+        };
+        Choice {
+            guessed: named.is_none(),
+            spec: named.unwrap_or_else(guess),
+        }
     }
 
     pub fn poll(&mut self, patience: Duration) -> Result<Poll, ReadError> {
         if let Some(batch) = self.early.pop_front() {
             return Ok(Poll::Batch(batch));
         }
-        let end = match self.messages.as_ref().map(|messages| messages.recv_timeout(patience)) {
+        let end = match self
+            .messages
+            .as_ref()
+            .map(|messages| messages.recv_timeout(patience))
+        {
             None => return Ok(Poll::Done),
             Some(Ok(Message::Batch(batch))) => return Ok(Poll::Batch(batch)),
             Some(Err(RecvTimeoutError::Timeout)) => return Ok(Poll::Waiting),
@@ -205,7 +253,11 @@ impl Trace {
             Some(Ok(Message::End(end))) => end,
         };
         self.messages = None;
-        self.summary = end.map_err(|(line, problem)| ReadError { file: self.name.clone(), line, problem })?;
+        self.summary = end.map_err(|(line, problem)| ReadError {
+            file: self.name.clone(),
+            line,
+            problem,
+        })?;
         Ok(Poll::Done)
     }
 
@@ -231,29 +283,50 @@ impl Trace {
 
     /// The share of the file read so far, if its length is known.
     pub fn progress(&self) -> Option<f64> {
-        self.len.map(|len| Size(self.bytes_read.load(Ordering::Relaxed)).share_of(Size(len)).min(1.0))
+        self.len.map(|len| {
+            Size(self.bytes_read.load(Ordering::Relaxed))
+                .share_of(Size(len))
+                .min(1.0)
+        })
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.summary.warnings.iter().map(|(line, warning)| match line {
-            0 => format!("{}: {warning}", self.name),
-            line => format!("{}:{line}: {warning}", self.name),
-        })
+        self.summary
+            .warnings
+            .iter()
+            .map(|(line, warning)| match line {
+                0 => format!("{}: {warning}", self.name),
+                line => format!("{}:{line}: {warning}", self.name),
+            })
     }
 }
 
-fn read(source: Box<dyn Read + Send>, name: &str, mut sink: Sink) -> Result<Summary, (u32, Problem)> {
+fn read(
+    source: Box<dyn Read + Send>,
+    name: &str,
+    mut sink: Sink,
+) -> Result<Summary, (u32, Problem)> {
     let mut lines = Lines::new(source).map_err(|problem| (0, problem))?;
     let outcome = detect(&mut lines, name).and_then(|format| {
         sink.summary.format = format.name;
         (format.read)(&mut lines, &mut sink)
     });
     // What came before a bad line is still delivered, so that the inspector can show it.
-    outcome
-        .and(sink.flush())
-        .map_err(|problem| (if problem.has_line() { lines.number() } else { 0 }, problem))?;
+    outcome.and(sink.flush()).map_err(|problem| {
+        (
+            if problem.has_line() {
+                lines.number()
+            } else {
+                0
+            },
+            problem,
+        )
+    })?;
     if lines.archive_was_cut() {
-        sink.warn(lines.number(), "the archive is cut short after this line; what came before it is kept");
+        sink.warn(
+            lines.number(),
+            "the archive is cut short after this line; what came before it is kept",
+        );
     }
     Ok(sink.finish())
 }

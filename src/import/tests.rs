@@ -18,15 +18,25 @@ const RAW: &str = "v 10400 3\nt 4000 0\n+ 18 1 5000\n+ 8 1 5000\n- 5000\n- 6000\
 const VALGRIND: &str = "note: café\n==7== Memcheck\n--7-- malloc(24) = 0x50\nno newline--7-- free(0x50)\n--7-- calloc(2,8) = 0x90\n";
 const SAMPLES: [&str; 6] = [POOL, REP, MTRACE, HEAPTRACK, RAW, VALGRIND];
 
-fn read_with(bytes: impl Into<Vec<u8>>, settings: Settings) -> Result<(Vec<String>, Trace), String> {
+fn read_with(
+    bytes: impl Into<Vec<u8>>,
+    settings: Settings,
+) -> Result<(Vec<String>, Trace), String> {
     let mut trace =
         Trace::open(Input::from_bytes("t", bytes), settings).map_err(|error| error.to_string())?;
-    let script = trace.read_all(|_, _| {}).map_err(|error| error.to_string())?;
+    let script = trace
+        .read_all(|_, _| {})
+        .map_err(|error| error.to_string())?;
     let mut machine = Machine::new(&trace.choose(None).spec);
     let spell = |entry: crate::session::Entry| {
-        let faults: String =
-            machine.apply(&entry).iter().map(|fault| format!(" !{}", fault.kind())).collect();
-        let site = entry.site.map(|site| format!(" @{}", script.catalog.site(site)));
+        let faults: String = machine
+            .apply(&entry)
+            .iter()
+            .map(|fault| format!(" !{}", fault.kind()))
+            .collect();
+        let site = entry
+            .site
+            .map(|site| format!(" @{}", script.catalog.site(site)));
         script.catalog.spell(&entry.op) + &site.unwrap_or_default() + &faults
     };
     let ops = script.ops.iter().map(spell).collect();
@@ -47,22 +57,45 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn each_format_gives_its_operations() {
     assert_eq!(
         read(REP).unwrap(),
-        ["alloc p0 24", "alloc p1 24", "realloc p0 48", "write p1 0 4", "free p0"]
+        [
+            "alloc p0 24",
+            "alloc p1 24",
+            "realloc p0 48",
+            "write p1 0 4",
+            "free p0"
+        ]
     );
     assert_eq!(
         read(MTRACE).unwrap(),
-        ["alloc p0 32 @./my café:[0x11a9]", "realloc p0 64", "alloc p1 0", "free p0"]
+        [
+            "alloc p0 32 @./my café:[0x11a9]",
+            "realloc p0 64",
+            "alloc p1 0",
+            "free p0"
+        ]
     );
-    assert_eq!(read(HEAPTRACK).unwrap(), ["alloc p0 24 @café", "alloc p1 24 @café", "free p1"]);
-    assert_eq!(read(RAW).unwrap(), ["alloc p0 24 @0x4000", "free p0", "alloc p0 8 @0x4000"]);
-    assert_eq!(read(VALGRIND).unwrap(), ["alloc p0 24", "free p0", "alloc p1 16"]);
+    assert_eq!(
+        read(HEAPTRACK).unwrap(),
+        ["alloc p0 24 @café", "alloc p1 24 @café", "free p1"]
+    );
+    assert_eq!(
+        read(RAW).unwrap(),
+        ["alloc p0 24 @0x4000", "free p0", "alloc p0 8 @0x4000"]
+    );
+    assert_eq!(
+        read(VALGRIND).unwrap(),
+        ["alloc p0 24", "free p0", "alloc p1 16"]
+    );
 }
 
 #[test]
 fn files_read_the_same_however_they_were_saved() {
     for sample in SAMPLES {
         let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| {
-            format!("{mark}{sample}").encode_utf16().flat_map(order).collect::<Vec<_>>()
+            format!("{mark}{sample}")
+                .encode_utf16()
+                .flat_map(order)
+                .collect::<Vec<_>>()
         };
         let variants = [
             format!("\u{FEFF}{sample}").into_bytes(),
@@ -77,11 +110,21 @@ fn files_read_the_same_however_they_were_saved() {
             zstd::encode_all(&utf16("\u{FEFF}", u16::to_le_bytes)[..], 1).unwrap(),
         ];
         for (index, variant) in variants.into_iter().enumerate() {
-            assert_eq!(read(variant), Ok(read(sample).unwrap()), "variant {index} of {sample}");
+            assert_eq!(
+                read(variant),
+                Ok(read(sample).unwrap()),
+                "variant {index} of {sample}"
+            );
         }
     }
-    for (typed, shouted) in [(POOL, POOL.replace("alloc", "ALLOC")), (REP, REP.to_uppercase())] {
-        assert_eq!(read(shouted.replace(' ', "\t").trim_end()), Ok(read(typed).unwrap()));
+    for (typed, shouted) in [
+        (POOL, POOL.replace("alloc", "ALLOC")),
+        (REP, REP.to_uppercase()),
+    ] {
+        assert_eq!(
+            read(shouted.replace(' ', "\t").trim_end()),
+            Ok(read(typed).unwrap())
+        );
     }
 }
 
@@ -101,7 +144,11 @@ fn valgrind_decides_which_frees_are_faults() {
         "free p2",
     ];
     assert!(
-        ops.len() == starts.len() && ops.iter().zip(starts).all(|(op, start)| op.starts_with(start)),
+        ops.len() == starts.len()
+            && ops
+                .iter()
+                .zip(starts)
+                .all(|(op, start)| op.starts_with(start)),
         "{ops:?}"
     );
     assert_eq!(trace.summary.skipped, 1);
@@ -118,50 +165,90 @@ fn what_is_no_trace_is_refused_with_its_cause() {
         ("a 0 8\na 1 x\n", "t:2: `a 1 x` is not understood"),
         ("a 0 999999999999999\n", "t:1: is past the limit"),
         ("\nMemory not freed:\n---\n", "open the log itself"),
-        ("==7== Memcheck\n==7== HEAP SUMMARY:\n", "--trace-malloc=yes"),
+        (
+            "==7== Memcheck\n==7== HEAP SUMMARY:\n",
+            "--trace-malloc=yes",
+        ),
         ("v 10400 4\n", "t:1: this is heaptrack file version 4"),
         ("v 1 3\na 8 0\n+ 1\n", "t:3: `+ 1` is not understood"),
         ("alloc a\nwrite b 0 1\n", "t:2: `b` was never allocated"),
         ("enter\nreset\nleave\n", "t:3: `leave` has no open scope"),
-        ("alloc a\nallocator ring\n", "t:2: `allocator` must come once"),
+        (
+            "alloc a\nallocator ring\n",
+            "t:2: `allocator` must come once",
+        ),
         ("aloc a\nfree a\n", "t:1: `aloc` is not a keyword"),
     ] {
         let error = read(text).unwrap_err();
         assert!(error.contains(message), "{text:?}: {error}");
     }
     let long_line = gzip(&[b"alloc a\n", &[b'x'; 17 << 20][..]].concat());
-    assert_eq!(read(long_line).unwrap_err(), "t:2: is past the limit of 16,777,216 bytes in a line");
-    assert!(read("enter\n".repeat(100_001)).unwrap_err().starts_with("t:100001: is past the limit"));
+    assert_eq!(
+        read(long_line).unwrap_err(),
+        "t:2: is past the limit of 16,777,216 bytes in a line"
+    );
+    assert!(
+        read("enter\n".repeat(100_001))
+            .unwrap_err()
+            .starts_with("t:100001: is past the limit")
+    );
 }
 
 #[test]
 fn cut_files_keep_what_came_before_and_warn() {
     let long: String = (0..20_000).map(|n| format!("alloc n{n} 16\n")).collect();
     let archive = gzip(long.as_bytes());
-    for cut in
-        [&b"alloc a 8\nwrite a 0"[..], b"= Start\n+ 0x10 0x8\n+ 0x20 0x1", &archive[..archive.len() / 2]]
-    {
+    for cut in [
+        &b"alloc a 8\nwrite a 0"[..],
+        b"= Start\n+ 0x10 0x8\n+ 0x20 0x1",
+        &archive[..archive.len() / 2],
+    ] {
         let (ops, trace) = read_with(cut, Settings::default()).unwrap();
-        assert!(!ops.is_empty() && ops.iter().all(|op| op.ends_with(" 8") || op.ends_with(" 16")));
+        assert!(
+            !ops.is_empty()
+                && ops
+                    .iter()
+                    .all(|op| op.ends_with(" 8") || op.ends_with(" 16"))
+        );
         assert_eq!(trace.warnings().count(), 1);
     }
 }
 
 #[test]
 fn a_filter_follows_an_object_across_reallocs() {
-    let filter = Filter { sizes: Some(Size(10)..=Size(20)), site: None };
-    let (ops, _) =
-        read_with("a 0 8\nr 0 16\nr 0 20\nr 0 32\nf 0\n", Settings { filter, ..Settings::default() })
-            .unwrap();
+    let filter = Filter {
+        sizes: Some(Size(10)..=Size(20)),
+        site: None,
+    };
+    let (ops, _) = read_with(
+        "a 0 8\nr 0 16\nr 0 20\nr 0 32\nf 0\n",
+        Settings {
+            filter,
+            ..Settings::default()
+        },
+    )
+    .unwrap();
     assert_eq!(ops, ["alloc p0 16", "realloc p0 20", "free p0"]);
 }
 
 #[test]
 fn the_guessed_unit_is_the_commonest_small_size_and_the_larger_on_a_tie() {
-    let unit = |text: &str| read_with(text, Settings::default()).unwrap().1.common_size.0;
-    assert_eq!(unit("a 0 8\na 1 40\na 2 8\nr 0 40\na 3 2000\na 4\na 5\n"), 40);
+    let unit = |text: &str| {
+        read_with(text, Settings::default())
+            .unwrap()
+            .1
+            .common_size
+            .0
+    };
+    assert_eq!(
+        unit("a 0 8\na 1 40\na 2 8\nr 0 40\na 3 2000\na 4\na 5\n"),
+        40
+    );
     assert_eq!(unit("a 0 0\na 1 1025\n"), 16);
-    assert_eq!(unit(&("a 0 8\n".repeat(5001) + &"a 0 24\n".repeat(9000))), 8);
+    assert_eq!(
+        unit(&("a 0 8\n".repeat(5001) + &"a 0 24\n".repeat(9000))),
+        8
+    );
 }
 
 proptest! {

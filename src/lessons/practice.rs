@@ -21,12 +21,20 @@ struct Author<'a> {
 
 impl Author<'_> {
     fn next_op(&mut self) -> Op {
-        let op = if self.random.usize(2..2 * MOST_LIVE) < self.live.len() || self.live.len() == MOST_LIVE {
-            Op::free(self.live.swap_remove(self.random.u64(..self.live.len() as u64) as usize))
+        let op = if self.random.usize(2..2 * MOST_LIVE) < self.live.len()
+            || self.live.len() == MOST_LIVE
+        {
+            Op::free(
+                self.live
+                    .swap_remove(self.random.u64(..self.live.len() as u64) as usize),
+            )
         } else {
             let largest = self.spec.unit().map_or(60, |unit| unit.0);
             self.live.push(self.catalog.fresh());
-            Op::alloc(self.live[self.live.len() - 1], Size(self.random.u64(largest.div_ceil(4)..=largest)))
+            Op::alloc(
+                self.live[self.live.len() - 1],
+                Size(self.random.u64(largest.div_ceil(4)..=largest)),
+            )
         };
         self.machine.apply(&op.clone().into());
         op
@@ -44,22 +52,38 @@ impl Author<'_> {
             .unwrap_or_default();
         let region = mem.region(subject).map(|region| region.extent);
         match (op, region) {
-            (Op::Alloc { .. }, Some(_)) if design.has_unit() => {
-                asked.push(("unit".into(), format!("Which unit of its {noun} will the next request get?")))
-            }
+            (Op::Alloc { .. }, Some(_)) if design.has_unit() => asked.push((
+                "unit".into(),
+                format!("Which unit of its {noun} will the next request get?"),
+            )),
             (Op::Alloc { .. }, Some(_)) => asked.extend([
-                ("granted".into(), "How many bytes will the next request really get?".into()),
-                ("offset".into(), format!("At which offset in its {noun} will the next object start?")),
+                (
+                    "granted".into(),
+                    "How many bytes will the next request really get?".into(),
+                ),
+                (
+                    "offset".into(),
+                    format!("At which offset in its {noun} will the next object start?"),
+                ),
             ]),
-            (Op::Alloc { .. }, None) => {
-                asked.push(("fallback".into(), "Will the next request fall back to the heap?".into()))
-            }
+            (Op::Alloc { .. }, None) => asked.push((
+                "fallback".into(),
+                "Will the next request fall back to the heap?".into(),
+            )),
             _ => {}
         }
-        if mem.tally().regions() != before.mem().tally().regions() || asked.is_empty() && !design.has_unit() {
-            let (what, verb) =
-                if matches!(op, Op::Alloc { .. }) { ("obtains", "obtain") } else { ("releases", "release") };
-            asked.push((what.into(), format!("Will the next operation {verb} a {noun}?")));
+        if mem.tally().regions() != before.mem().tally().regions()
+            || asked.is_empty() && !design.has_unit()
+        {
+            let (what, verb) = if matches!(op, Op::Alloc { .. }) {
+                ("obtains", "obtain")
+            } else {
+                ("releases", "release")
+            };
+            asked.push((
+                what.into(),
+                format!("Will the next operation {verb} a {noun}?"),
+            ));
         }
         let old = before.model().fields();
         let own = self
@@ -82,18 +106,27 @@ impl Author<'_> {
                     .into_iter()
                     .filter(move |field| !old.contains(field));
                 // The link that a block's last unit leaves behind is junk, and nobody should have to predict it.
-                changed.take(1).map(move |field| format!("{}.{}", mem.region_name(region.start), field.name))
+                changed
+                    .take(1)
+                    .map(move |field| format!("{}.{}", mem.region_name(region.start), field.name))
             });
         asked.extend(
             own.chain(header)
                 .filter(|name| !self.is_pointer(name))
-                .map(|name| (name.clone(), format!("What will {name} be after the next operation?"))),
+                .map(|name| {
+                    (
+                        name.clone(),
+                        format!("What will {name} be after the next operation?"),
+                    )
+                }),
         );
         asked
     }
 
     fn is_pointer(&self, name: &str) -> bool {
-        self.machine.field(name).is_some_and(|field| matches!(field.value, Value::Pointer(_)))
+        self.machine
+            .field(name)
+            .is_some_and(|field| matches!(field.value, Value::Pointer(_)))
     }
 }
 
@@ -106,7 +139,10 @@ pub fn practice(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, LessonEr
         machine: Machine::new(spec),
         live: Vec::new(),
     };
-    let mut text = format!("title Practice on {}, seed {seed}\nallocator {spec}\n", spec.design().name);
+    let mut text = format!(
+        "title Practice on {}, seed {seed}\nallocator {spec}\n",
+        spec.design().name
+    );
     let (mut written, mut wait) = (0, 5);
     while written < count {
         let before = author.machine.clone();
@@ -114,7 +150,15 @@ pub fn practice(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, LessonEr
         let (line, questions) = (author.catalog.spell(&op), author.questions(&op, &before));
         let _ = if wait > 0 || questions.is_empty() {
             wait -= u64::from(wait > 0);
-            writeln!(text, "{}{line}", if text.ends_with("\n\n") { "page memory\n" } else { "" })
+            writeln!(
+                text,
+                "{}{line}",
+                if text.ends_with("\n\n") {
+                    "page memory\n"
+                } else {
+                    ""
+                }
+            )
         } else {
             let (what, words) = &questions[author.random.u64(..questions.len() as u64) as usize];
             let opening = if written == 0 { "page memory\n" } else { "" };

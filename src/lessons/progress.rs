@@ -13,8 +13,9 @@ pub struct Progress(BTreeMap<String, String>);
 
 impl Progress {
     pub fn load(state_dir: Option<&Path>) -> Self {
-        let text =
-            state_dir.and_then(|folder| std::fs::read_to_string(folder.join(FILE)).ok()).unwrap_or_default();
+        let text = state_dir
+            .and_then(|folder| std::fs::read_to_string(folder.join(FILE)).ok())
+            .unwrap_or_default();
         Self(
             text.lines()
                 .filter_map(|line| line.split_once(' '))
@@ -26,15 +27,27 @@ impl Progress {
     /// A page past the last means that the lesson is done, and it stays so when taken again.
     pub fn save(state_dir: Option<&Path>, lesson: &Lesson, page: usize) {
         let mut progress = Self::load(state_dir);
-        let Some((folder, name)) = state_dir.zip(lesson.name.clone()).filter(|_| !progress.is_done(lesson))
+        let Some((folder, name)) = state_dir
+            .zip(lesson.name.clone())
+            .filter(|_| !progress.is_done(lesson))
         else {
             return;
         };
-        progress.0.insert(name, if page < lesson.pages.len() { page.to_string() } else { DONE.into() });
+        progress.0.insert(
+            name,
+            if page < lesson.pages.len() {
+                page.to_string()
+            } else {
+                DONE.into()
+            },
+        );
         // The course is still worth taking on a machine where nothing can be written.
         let _ = std::fs::create_dir_all(folder);
         let _ = save_as(&folder.join(FILE), true, |out| {
-            progress.0.iter().try_for_each(|(name, state)| writeln!(out, "{state} {name}"))
+            progress
+                .0
+                .iter()
+                .try_for_each(|(name, state)| writeln!(out, "{state} {name}"))
         });
     }
 

@@ -39,18 +39,25 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
         .region(placed)
         .map(|region| region.extent)
         .ok_or_else(|| unexpected(what, "an operation that places an object in the pool"));
-    let new = frame.entry.as_ref().and_then(|entry| machine.named(entry.op.name()?));
+    let new = frame
+        .entry
+        .as_ref()
+        .and_then(|entry| machine.named(entry.op.name()?));
     let number = |number: u64| (Kind::Number, number.to_string());
     let yes_or_no = |is_so: bool| (Kind::YesOrNo, if is_so { "yes" } else { "no" }.into());
     let (kind, answer) = match what {
         "unit" => {
             let grid = machine.model().region(mem, region?).grid();
-            let (units, grid) =
-                grid.ok_or_else(|| unexpected(what, "an allocator that has units; ask for the offset"))?;
+            let (units, grid) = grid.ok_or_else(|| {
+                unexpected(what, "an allocator that has units; ask for the offset")
+            })?;
             number((placed - units.start) / grid.stride)
         }
         "offset" => number((placed - region?.start).0),
-        "region" => (Kind::Word("its name, such as B9"), mem.region_name(region?.start)),
+        "region" => (
+            Kind::Word("its name, such as B9"),
+            mem.region_name(region?.start),
+        ),
         "granted" => number(region.map(|_| new.map_or(0, |new| machine.granted(&new).0))?),
         "reuses" => {
             let there = frame
@@ -58,7 +65,10 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
                 .records()
                 .filter(|record| record.address == placed)
                 .max_by_key(|record| record.born);
-            (Kind::Word("a name, or none"), there.map_or("none".into(), |record| catalog.name(record.name)))
+            (
+                Kind::Word("a name, or none"),
+                there.map_or("none".into(), |record| catalog.name(record.name)),
+            )
         }
         "obtains" => yes_or_no(mem.tally().obtained > old.obtained),
         "releases" => yes_or_no(mem.tally().released > old.released),
@@ -70,7 +80,13 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
         "fault" => yes_or_no(!machine.faults().is_empty()),
         name => {
             let expected = || {
-                unexpected(name, format!("{}; or a field such as pBlock or B0.nFirst", one_of(QUANTITIES)))
+                unexpected(
+                    name,
+                    format!(
+                        "{}; or a field such as pBlock or B0.nFirst",
+                        one_of(QUANTITIES)
+                    ),
+                )
             };
             let answer = machine.field(name).ok_or_else(expected)?.value.show(mem);
             (
@@ -83,9 +99,17 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
             )
         }
     };
-    let faults =
-        machine.faults().iter().map(|fault| format!("{}: {}.", fault.kind(), fault.headline(catalog)));
-    let steps = frame.journal.steps.iter().map(|step| step.told.sentence.clone()).chain(faults).collect();
+    let faults = machine
+        .faults()
+        .iter()
+        .map(|fault| format!("{}: {}.", fault.kind(), fault.headline(catalog)));
+    let steps = frame
+        .journal
+        .steps
+        .iter()
+        .map(|step| step.told.sentence.clone())
+        .chain(faults)
+        .collect();
     Ok(Question {
         operation: after.script.spell(after.position),
         answer,
@@ -122,8 +146,12 @@ impl Question {
         match self.kind {
             _ if given.is_empty() => Ok(false),
             Kind::Number => Ok(Some(
-                parse_number(given.trim_end_matches([' ', 'b']).trim_start_matches("unit "))
-                    .ok_or_else(again)?,
+                parse_number(
+                    given
+                        .trim_end_matches([' ', 'b'])
+                        .trim_start_matches("unit "),
+                )
+                .ok_or_else(again)?,
             ) == parse_number(&self.answer)),
             Kind::YesOrNo => ["yes", "no"]
                 .into_iter()

@@ -77,7 +77,11 @@ impl Size {
 
     /// This size as a share of `whole`, or 0 of nothing.
     pub fn share_of(self, whole: Self) -> f64 {
-        if whole == Self::ZERO { 0.0 } else { self.0 as f64 / whole.0 as f64 }
+        if whole == Self::ZERO {
+            0.0
+        } else {
+            self.0 as f64 / whole.0 as f64
+        }
     }
 }
 
@@ -97,7 +101,9 @@ impl Extent {
 
     /// The bytes that both ranges hold.
     pub fn clip(self, other: Self) -> Self {
-        self.start.max(other.start).up_to(self.end().min(other.end()))
+        self.start
+            .max(other.start)
+            .up_to(self.end().min(other.end()))
     }
 
     pub fn intersects(self, other: Self) -> bool {

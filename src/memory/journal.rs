@@ -40,7 +40,10 @@ pub struct Journal {
 impl Journal {
     /// A journal that stops the operation once `steps` steps are done, leaving it half made.
     pub fn pausing_after(steps: usize) -> Self {
-        Self { pause_after: Some(steps), ..Self::default() }
+        Self {
+            pause_after: Some(steps),
+            ..Self::default()
+        }
     }
 
     fn is_full(&self) -> bool {
@@ -59,7 +62,10 @@ impl Journal {
             self.steps_dropped += 1;
             return false;
         }
-        self.steps.push(StepRecord { told: tell(), accesses: std::mem::take(&mut self.pending) });
+        self.steps.push(StepRecord {
+            told: tell(),
+            accesses: std::mem::take(&mut self.pending),
+        });
         self.pause_after == Some(self.steps.len())
     }
 }

@@ -27,7 +27,12 @@ impl Native {
     /// Loads and stores are not checked. The value may serve one allocator only, which must be
     /// asked to free nothing but its own live blocks, and whose blocks must not be overrun.
     pub unsafe fn new() -> Self {
-        Self { regions: FxHashMap::default(), resident: None, resident_is_idle: false, reserved: 0 }
+        Self {
+            regions: FxHashMap::default(),
+            resident: None,
+            resident_is_idle: false,
+            reserved: 0,
+        }
     }
 
     /// The sum of the sizes of the regions held.
@@ -49,7 +54,8 @@ impl Native {
     fn allocate(&mut self, layout: Layout) -> Option<Address> {
         self.regions.try_reserve(1).ok()?;
         // SAFETY: `obtain` makes the layout's size at least 1.
-        let base = Some(Self::address(unsafe { alloc::alloc(layout) })).filter(|base| !base.is_null())?;
+        let base =
+            Some(Self::address(unsafe { alloc::alloc(layout) })).filter(|base| !base.is_null())?;
         if self.resident.is_none() && layout.size() <= LARGEST_RESIDENT {
             self.resident = Some((base, layout));
         } else {

@@ -26,7 +26,10 @@ fn word_pieces(start: usize, len: usize) -> impl Iterator<Item = (usize, usize)>
 
 impl Page {
     pub fn filled(byte: u8) -> Self {
-        Self { present: u128::MAX, words: vec![u64::from_le_bytes([byte; 8]); u128::BITS as usize] }
+        Self {
+            present: u128::MAX,
+            words: vec![u64::from_le_bytes([byte; 8]); u128::BITS as usize],
+        }
     }
 
     pub fn is_blank(&self) -> bool {
@@ -43,18 +46,26 @@ impl Page {
     fn find(&self, at: usize) -> Result<usize, usize> {
         let bit = 1_u128 << (at / 8);
         let index = (self.present & (bit - 1)).count_ones() as usize;
-        if self.present & bit != 0 { Ok(index) } else { Err(index) }
+        if self.present & bit != 0 {
+            Ok(index)
+        } else {
+            Err(index)
+        }
     }
 
     /// `width` bytes, which lie within one word.
     #[inline]
     pub fn bits(&self, at: usize, width: usize) -> u64 {
-        self.find(at).map_or(0, |index| self.words[index] >> (at % 8 * 8) & mask(width))
+        self.find(at)
+            .map_or(0, |index| self.words[index] >> (at % 8 * 8) & mask(width))
     }
 
     #[inline]
     pub fn set_bits(&mut self, at: usize, width: usize, value: u64) {
-        let (mask, value) = (mask(width) << (at % 8 * 8), (value & mask(width)) << (at % 8 * 8));
+        let (mask, value) = (
+            mask(width) << (at % 8 * 8),
+            (value & mask(width)) << (at % 8 * 8),
+        );
         match self.find(at) {
             Ok(index) => self.words[index] = self.words[index] & !mask | value,
             Err(_) if value == 0 => {}
@@ -67,7 +78,8 @@ impl Page {
 
     pub fn read(&self, start: usize, out: &mut [u8]) {
         for (at, width) in word_pieces(start, out.len()) {
-            out[at - start..][..width].copy_from_slice(&self.bits(at, width).to_le_bytes()[..width]);
+            out[at - start..][..width]
+                .copy_from_slice(&self.bits(at, width).to_le_bytes()[..width]);
         }
     }
 

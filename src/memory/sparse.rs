@@ -52,7 +52,9 @@ impl SparseBytes {
     #[inline]
     pub fn word(&self, at: u64, width: usize) -> u64 {
         match self.runs.get(&(at / PAGE)) {
-            Some(Run::Page(page)) if at as usize % 8 + width <= 8 => page.bits((at % PAGE) as usize, width),
+            Some(Run::Page(page)) if at as usize % 8 + width <= 8 => {
+                page.bits((at % PAGE) as usize, width)
+            }
             _ => {
                 let mut bytes = [0; 8];
                 self.read(at, &mut bytes[..width]);
@@ -98,13 +100,21 @@ impl SparseBytes {
         } else {
             self.clear_pages(whole.clone());
             if byte != 0 {
-                self.runs.insert(whole.start, Run::Fill { pages: whole.end - whole.start, byte });
+                self.runs.insert(
+                    whole.start,
+                    Run::Fill {
+                        pages: whole.end - whole.start,
+                        byte,
+                    },
+                );
             }
             [range.start..whole.start * PAGE, whole.end * PAGE..range.end]
         };
         for (page, within) in edges.into_iter().flat_map(pieces) {
             if byte != 0 || self.run_at(page).is_some() {
-                self.edit_page(page, |page| page.write(within.start, &[byte; PAGE as usize][within]));
+                self.edit_page(page, |page| {
+                    page.write(within.start, &[byte; PAGE as usize][within])
+                });
             }
         }
     }
@@ -114,7 +124,9 @@ impl SparseBytes {
         let page = range.start / PAGE;
         let first = self.run_at(page).map_or(page, |(first, _)| first);
         let runs = self.runs.range(first..range.end.div_ceil(PAGE).max(first));
-        Self { runs: runs.map(|(&page, run)| (page, run.clone())).collect() }
+        Self {
+            runs: runs.map(|(&page, run)| (page, run.clone())).collect(),
+        }
     }
 
     /// Copies `range` of `source` to `to`.
@@ -172,8 +184,20 @@ impl SparseBytes {
         if let Some((first, &Run::Fill { pages, byte })) = self.run_at(page)
             && first < page
         {
-            self.runs.insert(first, Run::Fill { pages: page - first, byte });
-            self.runs.insert(page, Run::Fill { pages: first + pages - page, byte });
+            self.runs.insert(
+                first,
+                Run::Fill {
+                    pages: page - first,
+                    byte,
+                },
+            );
+            self.runs.insert(
+                page,
+                Run::Fill {
+                    pages: first + pages - page,
+                    byte,
+                },
+            );
         }
     }
 }

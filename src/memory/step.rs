@@ -20,7 +20,11 @@ pub struct Told {
 impl Listing {
     pub fn at(&'static self, line: usize, sentence: impl Into<String>) -> Told {
         debug_assert!(line < self.lines.len(), "{} has no line {line}", self.title);
-        Told { listing: self, line, sentence: sentence.into() }
+        Told {
+            listing: self,
+            line,
+            sentence: sentence.into(),
+        }
     }
 }
 

@@ -72,7 +72,11 @@ pub struct Trailing(u32);
 
 impl Trailing {
     /// Turns the count into the upper half.
-    const TURN: u32 = if cfg!(target_endian = "little") { 0 } else { 16 };
+    const TURN: u32 = if cfg!(target_endian = "little") {
+        0
+    } else {
+        16
+    };
 
     #[inline]
     pub fn get(self) -> u16 {
@@ -82,7 +86,12 @@ impl Trailing {
     /// The count wraps around.
     #[inline]
     pub fn plus(self, change: i32) -> Self {
-        Self(self.0.rotate_left(Self::TURN).wrapping_add_signed(change << 16).rotate_right(Self::TURN))
+        Self(
+            self.0
+                .rotate_left(Self::TURN)
+                .wrapping_add_signed(change << 16)
+                .rotate_right(Self::TURN),
+        )
     }
 }
 

@@ -28,13 +28,18 @@ pub struct Arena {
 impl Arena {
     /// An arena whose first buffer, obtained at the first request, has `initial` bytes.
     pub fn new(initial: usize) -> Self {
-        Self { core: Core::new(Context::new(Size(initial as u64))) }
+        Self {
+            core: Core::new(Context::new(Size(initial as u64))),
+        }
     }
 
     #[inline]
     fn room<T>(&self, count: usize) -> Result<NonNull<T>, AllocError> {
         check_alignment::<T>(16)?;
-        room_for(count, |bytes| self.core.with(|context, mem| context.alloc(mem, Size(bytes))))
+        room_for(count, |bytes| {
+            self.core
+                .with(|context, mem| context.alloc(mem, Size(bytes)))
+        })
     }
 
     /// Stores a value until the reset.
@@ -71,13 +76,16 @@ impl Arena {
 impl TakeBack for Arena {
     #[inline]
     unsafe fn take_back(&self, block: *mut u8, size: usize) {
-        self.core.with(|context, mem| context.free(mem, Native::address(block), Size(size as u64)));
+        self.core
+            .with(|context, mem| context.free(mem, Native::address(block), Size(size as u64)));
     }
 }
 
 impl fmt::Debug for Arena {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Arena").field("reserved_bytes", &self.reserved_bytes()).finish()
+        f.debug_struct("Arena")
+            .field("reserved_bytes", &self.reserved_bytes())
+            .finish()
     }
 }
 
@@ -103,12 +111,22 @@ pub struct ContextPool {
 impl ContextPool {
     /// A pool whose arenas start with `initial` bytes each.
     pub fn new(initial: usize) -> Self {
-        Self { initial, idle: RefCell::default() }
+        Self {
+            initial,
+            idle: RefCell::default(),
+        }
     }
 
     /// Borrows an empty arena.
     pub fn enter(&self) -> Lease<'_> {
-        Lease { arena: self.idle.borrow_mut().pop().unwrap_or_else(|| Arena::new(self.initial)), pool: self }
+        Lease {
+            arena: self
+                .idle
+                .borrow_mut()
+                .pop()
+                .unwrap_or_else(|| Arena::new(self.initial)),
+            pool: self,
+        }
     }
 }
 

@@ -44,7 +44,11 @@ impl<'o, T, O: Owner> Boxed<'o, T, O> {
     pub(super) unsafe fn new(place: NonNull<T>, value: T, owner: &'o O) -> Self {
         // SAFETY: the block is large enough, aligned, and nobody else's.
         unsafe { place.write(value) };
-        Self { value: place, owner, owns: PhantomData }
+        Self {
+            value: place,
+            owner,
+            owns: PhantomData,
+        }
     }
 
     /// Moves the value out, and frees its memory.
@@ -65,7 +69,10 @@ impl<'o, T, O: Owner> Boxed<'o, T, O> {
     unsafe fn free(&self) {
         if size_of::<T>() > 0 {
             // SAFETY: `new` was given this block by this owner.
-            unsafe { self.owner.take_back(self.value.as_ptr().cast(), size_of::<T>()) };
+            unsafe {
+                self.owner
+                    .take_back(self.value.as_ptr().cast(), size_of::<T>())
+            };
         }
     }
 }

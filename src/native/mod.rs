@@ -99,14 +99,19 @@ fn room_for<T>(
 unsafe fn copy_to<'a, T: Copy>(place: NonNull<T>, values: &[T]) -> &'a mut [T] {
     // SAFETY: as the caller promises; a new block cannot overlap borrowed values.
     unsafe {
-        place.as_ptr().copy_from_nonoverlapping(values.as_ptr(), values.len());
+        place
+            .as_ptr()
+            .copy_from_nonoverlapping(values.as_ptr(), values.len());
         std::slice::from_raw_parts_mut(place.as_ptr(), values.len())
     }
 }
 
 fn check_alignment<T>(most: usize) -> Result<(), AllocError> {
     if align_of::<T>() > most && size_of::<T>() > 0 {
-        Err(AllocError::Alignment { needed: align_of::<T>(), most })
+        Err(AllocError::Alignment {
+            needed: align_of::<T>(),
+            most,
+        })
     } else {
         Ok(())
     }

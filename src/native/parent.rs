@@ -54,7 +54,11 @@ pub struct Parent<'env> {
 impl<'env> Parent<'env> {
     /// A parent with no children, and pages of 64 KiB.
     pub fn new() -> Self {
-        Self { core: Core::new(Bump::new(Size(65536), ALIGN)), newest: Cell::new(None), env: PhantomData }
+        Self {
+            core: Core::new(Bump::new(Size(65536), ALIGN)),
+            newest: Cell::new(None),
+            env: PhantomData,
+        }
     }
 
     #[inline]
@@ -63,7 +67,11 @@ impl<'env> Parent<'env> {
         room_for(1, |bytes| {
             let size = Size(bytes).align_up(ALIGN) + align.saturating_sub(ALIGN);
             let at = self.core.with(|bump, mem| bump.advance(mem, size))?;
-            Some(if align > ALIGN { Address(Size(at.0).align_up(align).0) } else { at })
+            Some(if align > ALIGN {
+                Address(Size(at.0).align_up(align).0)
+            } else {
+                at
+            })
         })
     }
 
@@ -88,7 +96,9 @@ impl<'env> Parent<'env> {
             unsafe { child.cast::<T>().drop_in_place() }
         }
         let mut place = self.room::<T>()?;
-        let will = std::mem::needs_drop::<T>().then(|| self.room::<Will>()).transpose()?;
+        let will = std::mem::needs_drop::<T>()
+            .then(|| self.room::<Will>())
+            .transpose()?;
         // SAFETY: both blocks are new, and stay as in `alloc`.
         unsafe {
             place.write(child);
@@ -137,6 +147,8 @@ impl Default for Parent<'_> {
 
 impl fmt::Debug for Parent<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Parent").field("reserved_bytes", &self.reserved_bytes()).finish()
+        f.debug_struct("Parent")
+            .field("reserved_bytes", &self.reserved_bytes())
+            .finish()
     }
 }

@@ -80,20 +80,29 @@ impl<T> Pool<T, strategy::Ring> {
 
 impl<T, S: Strategy> Pool<T, S> {
     fn running(allocator: S::Allocator) -> Self {
-        Self { core: Core::new(allocator), slots: PhantomData }
+        Self {
+            core: Core::new(allocator),
+            slots: PhantomData,
+        }
     }
 
     fn classic(settings: &str) -> Result<Self, AllocError> {
         check_alignment::<T>(16)?;
-        let settings =
-            format!("{settings} unit={} align={}", size_of::<T>().max(1), align_of::<T>().clamp(4, 16));
+        let settings = format!(
+            "{settings} unit={} align={}",
+            size_of::<T>().max(1),
+            align_of::<T>().clamp(4, 16)
+        );
         let allocator = Options::parse(S::Allocator::DESIGN, &settings)
             .and_then(|mut options| S::Allocator::configure(&mut options));
-        let pool = Self::running(allocator.map_err(|error| AllocError::Options(error.to_string()))?);
+        let pool =
+            Self::running(allocator.map_err(|error| AllocError::Options(error.to_string()))?);
         if pool.core.with(Allocator::start) {
             Ok(pool)
         } else {
-            Err(AllocError::OutOfMemory { bytes: size_of::<T>() })
+            Err(AllocError::OutOfMemory {
+                bytes: size_of::<T>(),
+            })
         }
     }
 
@@ -104,7 +113,11 @@ impl<T, S: Strategy> Pool<T, S> {
     /// If there is no slot and no more memory can be had. The value is dropped.
     #[inline]
     pub fn alloc(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
-        let place = room_for(1, |_| self.core.with(|pool, mem| pool.alloc(mem, ANY_UNIT)).in_pool())?;
+        let place = room_for(1, |_| {
+            self.core
+                .with(|pool, mem| pool.alloc(mem, ANY_UNIT))
+                .in_pool()
+        })?;
         // SAFETY: the pool was configured for the size and alignment of `T`.
         Ok(unsafe { Boxed::new(place, value, self) })
     }
@@ -119,13 +132,22 @@ impl<T, S: Strategy> TakeBack for Pool<T, S> {
     #[inline]
     unsafe fn take_back(&self, block: *mut u8, _size: usize) {
         self.core.with(|pool, mem| {
-            pool.free(mem, Block { address: Native::address(block), size: ANY_UNIT, context: 0 })
+            pool.free(
+                mem,
+                Block {
+                    address: Native::address(block),
+                    size: ANY_UNIT,
+                    context: 0,
+                },
+            )
         });
     }
 }
 
 impl<T, S: Strategy> fmt::Debug for Pool<T, S> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("Pool").field("reserved_bytes", &self.reserved_bytes()).finish()
+        f.debug_struct("Pool")
+            .field("reserved_bytes", &self.reserved_bytes())
+            .finish()
     }
 }

@@ -57,7 +57,10 @@ impl Program {
     pub fn alloc(&mut self, size: u32) -> u32 {
         let slot = self.spare_slots.pop().unwrap_or(self.slots);
         self.slots = self.slots.max(slot + 1);
-        self.calls.push(Call::Alloc { slot, size: size.max(1) });
+        self.calls.push(Call::Alloc {
+            slot,
+            size: size.max(1),
+        });
         self.counted += 1;
         self.objects.push(Some(slot));
         self.objects.len() as u32 - 1
@@ -70,7 +73,8 @@ impl Program {
 
     pub fn realloc(&mut self, object: u32, size: u32) -> u32 {
         let new = self.alloc(size);
-        if let (Some(from), Some(to)) = (self.objects[object as usize], self.objects[new as usize]) {
+        if let (Some(from), Some(to)) = (self.objects[object as usize], self.objects[new as usize])
+        {
             self.calls.push(Call::Copy { from, to });
         }
         self.end(object as usize, |slot| Call::Free { slot });
@@ -109,7 +113,9 @@ impl Program {
     }
 
     fn end(&mut self, object: usize, call: fn(u32) -> Call) -> bool {
-        let Some(slot) = self.objects[object].take() else { return false };
+        let Some(slot) = self.objects[object].take() else {
+            return false;
+        };
         self.spare_slots.push(slot);
         self.calls.push(call(slot));
         true
@@ -118,12 +124,21 @@ impl Program {
     /// Runs the calls `rounds` times, and returns the time and the calls made. Unless the program
     /// ends with a reset, each round leaks what it leaves live.
     pub fn run<S: Subject>(&self, subject: &mut S, rounds: u64) -> (Duration, u64) {
-        let mut slots = vec![Slot { block: std::ptr::null_mut(), size: 0, context: 0 }; self.slots as usize];
+        let mut slots = vec![
+            Slot {
+                block: std::ptr::null_mut(),
+                size: 0,
+                context: 0
+            };
+            self.slots as usize
+        ];
         subject.enter();
         let start = Instant::now();
         for _ in 0..rounds {
             // SAFETY: the methods above free only live objects, and sweep a scope before they leave it.
-            self.calls.iter().for_each(|&call| unsafe { make(call, subject, &mut slots) });
+            self.calls
+                .iter()
+                .for_each(|&call| unsafe { make(call, subject, &mut slots) });
         }
         (start.elapsed(), self.counted * rounds)
     }
@@ -142,21 +157,33 @@ unsafe fn make<S: Subject>(call: Call, subject: &mut S, slots: &mut [Slot]) {
                 if !block.is_null() {
                     block.write(size as u8);
                 }
-                slots[slot as usize] = Slot { block, size, context: subject.context() };
+                slots[slot as usize] = Slot {
+                    block,
+                    size,
+                    context: subject.context(),
+                };
             }
             Call::Copy { from, to } => {
                 let (from, to) = (slots[from as usize], slots[to as usize]);
                 if !from.block.is_null() && !to.block.is_null() {
-                    to.block
-                        .add(1)
-                        .copy_from_nonoverlapping(from.block.add(1), from.size.min(to.size) as usize - 1);
+                    to.block.add(1).copy_from_nonoverlapping(
+                        from.block.add(1),
+                        from.size.min(to.size) as usize - 1,
+                    );
                 }
             }
             Call::Sweep { .. } if S::ENDS_IN_BULK => {}
             Call::Free { slot } | Call::Sweep { slot } => {
-                let Slot { block, size, context } = slots[slot as usize];
+                let Slot {
+                    block,
+                    size,
+                    context,
+                } = slots[slot as usize];
                 if !block.is_null() {
-                    assert!(block.read() == size as u8, "an allocator overwrote a live block");
+                    assert!(
+                        block.read() == size as u8,
+                        "an allocator overwrote a live block"
+                    );
                     subject.free(block, size as usize, context);
                 }
             }

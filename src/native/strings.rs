@@ -41,14 +41,20 @@ impl StringPool {
     /// For bytes or UTF-16 units: blocks are aligned to 2.
     #[inline]
     fn room<T>(&self, count: usize) -> Result<NonNull<T>, AllocError> {
-        room_for(count, |bytes| self.core.with(|pool, mem| pool.alloc(mem, Size(bytes))).in_pool())
+        room_for(count, |bytes| {
+            self.core
+                .with(|pool, mem| pool.alloc(mem, Size(bytes)))
+                .in_pool()
+        })
     }
 
     /// Stores a copy of `text`.
     #[inline]
     pub fn add(&self, text: &str) -> Result<&str, AllocError> {
         // SAFETY: the block is new and stays until a reset or drop, and the bytes are those of a `str`.
-        Ok(unsafe { std::str::from_utf8_unchecked(copy_to(self.room(text.len())?, text.as_bytes())) })
+        Ok(unsafe {
+            std::str::from_utf8_unchecked(copy_to(self.room(text.len())?, text.as_bytes()))
+        })
     }
 
     /// Stores `text` as UTF-16. The slice ends with the terminator.
@@ -57,7 +63,10 @@ impl StringPool {
         let place = self.room::<u16>(len)?;
         // SAFETY: the block is new and has room for `len` units, which are all written before they are lent.
         unsafe {
-            text.encode_utf16().chain([0]).enumerate().for_each(|(index, unit)| place.add(index).write(unit));
+            text.encode_utf16()
+                .chain([0])
+                .enumerate()
+                .for_each(|(index, unit)| place.add(index).write(unit));
             Ok(std::slice::from_raw_parts(place.as_ptr(), len))
         }
     }
@@ -81,6 +90,8 @@ impl Default for StringPool {
 
 impl fmt::Debug for StringPool {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_struct("StringPool").field("reserved_bytes", &self.reserved_bytes()).finish()
+        f.debug_struct("StringPool")
+            .field("reserved_bytes", &self.reserved_bytes())
+            .finish()
     }
 }

@@ -64,12 +64,20 @@ impl<A: Allocator, const TYPED: bool> OnNative<A, TYPED> {
         // SAFETY: the memory serves this allocator alone, and `free` passes its promises on to the caller.
         let mut mem = unsafe { Native::new() };
         let Ok(started) = allocator.start(&mut mem);
-        started.then_some(Self { allocator, mem, depth: 0 })
+        started.then_some(Self {
+            allocator,
+            mem,
+            depth: 0,
+        })
     }
 
     #[inline(always)]
     fn told(size: usize) -> Size {
-        if TYPED { super::ANY_UNIT } else { Size(size as u64) }
+        if TYPED {
+            super::ANY_UNIT
+        } else {
+            Size(size as u64)
+        }
     }
 }
 
@@ -88,9 +96,14 @@ impl<A: Allocator, const TYPED: bool> Subject for OnNative<A, TYPED> {
 
     #[inline(always)]
     unsafe fn free(&mut self, block: *mut u8, size: usize, context: u32) {
-        let Ok(freed) = self
-            .allocator
-            .free(&mut self.mem, Block { address: Native::address(block), size: Self::told(size), context });
+        let Ok(freed) = self.allocator.free(
+            &mut self.mem,
+            Block {
+                address: Native::address(block),
+                size: Self::told(size),
+                context,
+            },
+        );
         if freed == Freed::Fallback {
             // SAFETY: a live block that the pool disowns came from the system in `alloc`.
             unsafe { System.free(block, size, 0) };
@@ -113,7 +126,10 @@ impl<A: Allocator, const TYPED: bool> Subject for OnNative<A, TYPED> {
     unsafe fn leave(&mut self) {
         self.depth -= 1;
         let resets = !A::DESIGN.recycles && self.depth == 0;
-        let Ok(()) =
-            if resets { self.allocator.reset(&mut self.mem) } else { self.allocator.leave(&mut self.mem) };
+        let Ok(()) = if resets {
+            self.allocator.reset(&mut self.mem)
+        } else {
+            self.allocator.leave(&mut self.mem)
+        };
     }
 }

@@ -28,8 +28,14 @@ pub enum Workload {
 
 impl Workload {
     /// All of them.
-    pub const ALL: [Self; 6] =
-        [Self::Batch, Self::Churn(1000), Self::Churn(100_000), Self::List, Self::Dictionary, Self::Requests];
+    pub const ALL: [Self; 6] = [
+        Self::Batch,
+        Self::Churn(1000),
+        Self::Churn(100_000),
+        Self::List,
+        Self::Dictionary,
+        Self::Requests,
+    ];
 
     /// As reports name it.
     pub fn name(self) -> String {
@@ -88,22 +94,31 @@ impl Workload {
         let mut random = fastrand::Rng::with_seed(1);
         let mut blocks = vec![std::ptr::null_mut(); if self == Self::List { 0 } else { live }];
         let mut sizes = |range: std::ops::Range<usize>| {
-            (0..live).map(|_| 2 * random.usize(range.clone())).collect::<Vec<_>>()
+            (0..live)
+                .map(|_| 2 * random.usize(range.clone()))
+                .collect::<Vec<_>>()
         };
         let time = match self {
             Self::Batch => timed(new(), rounds, |subject| batch(subject, &mut blocks)),
             Self::Churn(_) => {
-                return (churn(&mut new(), &mut blocks, rounds), 2 * rounds * CHURN_ROUND as u64);
+                return (
+                    churn(&mut new(), &mut blocks, rounds),
+                    2 * rounds * CHURN_ROUND as u64,
+                );
             }
             // Each list has an allocator of its own, so that every round is alike, setup and teardown included.
             Self::List => timed((), rounds, |()| list(&mut new(), live)),
             Self::Dictionary => {
                 let sizes = sizes(4..17);
-                timed(new(), rounds, |subject| dictionary(subject, &mut blocks, &sizes))
+                timed(new(), rounds, |subject| {
+                    dictionary(subject, &mut blocks, &sizes)
+                })
             }
             Self::Requests => {
                 let sizes = sizes(8..129);
-                timed(new(), rounds, |subject| request(subject, &mut blocks, &sizes))
+                timed(new(), rounds, |subject| {
+                    request(subject, &mut blocks, &sizes)
+                })
             }
         };
         (time, 2 * rounds * live as u64)
@@ -132,7 +147,12 @@ fn make<S: Subject>(subject: &mut S, size: usize, tag: usize) -> *mut u8 {
 ///
 /// `make` returned the block in the current scope, for this size, and it is not used again.
 #[inline(always)]
-unsafe fn finish<S: Subject>(subject: &mut S, block: *mut u8, size: usize, scope_ends: bool) -> usize {
+unsafe fn finish<S: Subject>(
+    subject: &mut S,
+    block: *mut u8,
+    size: usize,
+    scope_ends: bool,
+) -> usize {
     // SAFETY: as the caller promises.
     unsafe {
         let tag = block.cast::<usize>().read_unaligned();
@@ -153,8 +173,11 @@ unsafe fn close<S: Subject>(subject: &mut S, blocks: &[*mut u8], size: impl Fn(u
     let mut wrong = 0;
     // SAFETY: as the caller promises.
     unsafe {
-        for (index, &block) in
-            black_box(blocks).iter().enumerate().rev().filter(|(_, block)| !block.is_null())
+        for (index, &block) in black_box(blocks)
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, block)| !block.is_null())
         {
             wrong |= index ^ finish(subject, block, size(index), true);
         }
@@ -183,7 +206,9 @@ fn churn<S: Subject>(subject: &mut S, blocks: &mut [*mut u8], rounds: u64) -> Du
     let start = Instant::now();
     for _ in 0..rounds * CHURN_ROUND as u64 {
         // A generator of one multiplication, so that the time is the allocator's.
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
         let index = (((state >> 32) * blocks.len() as u64) >> 32) as usize;
         // SAFETY: the block is live, and is replaced at once.
         wrong |= index ^ unsafe { finish(subject, blocks[index], SMALL, false) };
@@ -223,7 +248,11 @@ fn dictionary<S: Subject>(subject: &mut S, blocks: &mut [*mut u8], sizes: &[usiz
     for (index, (block, &size)) in blocks.iter_mut().zip(sizes).enumerate() {
         *block = make(subject, size, index);
         // SAFETY: the block has `size` bytes, from 8 to 32.
-        unsafe { block.add(8).copy_from_nonoverlapping(text.as_ptr(), size - 8) };
+        unsafe {
+            block
+                .add(8)
+                .copy_from_nonoverlapping(text.as_ptr(), size - 8)
+        };
     }
     // SAFETY: the blocks were all just made.
     unsafe { close(subject, blocks, |index| sizes[index]) };
@@ -237,7 +266,12 @@ fn request<S: Subject>(subject: &mut S, blocks: &mut [*mut u8], sizes: &[usize])
         if index % 4 == 3 {
             // SAFETY: the block was just made, and its place is cleared.
             unsafe {
-                finish(subject, black_box(std::mem::replace(block, std::ptr::null_mut())), size, false)
+                finish(
+                    subject,
+                    black_box(std::mem::replace(block, std::ptr::null_mut())),
+                    size,
+                    false,
+                )
             };
         }
     }

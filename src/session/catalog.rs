@@ -40,7 +40,10 @@ impl Label {
     /// The number of a word that `Numbered` would spell the same way.
     pub fn number_of(word: &str) -> Option<u64> {
         let digits = word.strip_prefix('p')?;
-        digits.parse().ok().filter(|_| digits == "0" || digits.starts_with(|c| matches!(c, '1'..='9')))
+        digits
+            .parse()
+            .ok()
+            .filter(|_| digits == "0" || digits.starts_with(|c| matches!(c, '1'..='9')))
     }
 }
 
@@ -79,7 +82,9 @@ impl Catalog {
     }
 
     pub fn find(&self, word: &str) -> Option<NameId> {
-        let Some(number) = Label::number_of(word) else { return self.words.get(word).copied() };
+        let Some(number) = Label::number_of(word) else {
+            return self.words.get(word).copied();
+        };
         self.labels
             .iter()
             .position(|label| *label == Label::Numbered(number))
@@ -100,8 +105,15 @@ impl Catalog {
     /// The next unused one of `a` to `z`, `a2` to `z2`, and so on.
     pub fn fresh(&mut self) -> NameId {
         loop {
-            let (letter, round) = (char::from(b'a' + (self.short_names % 26) as u8), self.short_names / 26);
-            let word = if round == 0 { letter.to_string() } else { format!("{letter}{}", round + 1) };
+            let (letter, round) = (
+                char::from(b'a' + (self.short_names % 26) as u8),
+                self.short_names / 26,
+            );
+            let word = if round == 0 {
+                letter.to_string()
+            } else {
+                format!("{letter}{}", round + 1)
+            };
             self.short_names += 1;
             if Label::number_of(&word).is_none() && !self.words.contains_key(&*word) {
                 return self.intern(&word);

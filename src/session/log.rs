@@ -33,7 +33,10 @@ pub struct Chunk {
 
 impl Chunk {
     pub fn with_capacity(entries: usize) -> Self {
-        Self { packed: Vec::with_capacity(entries), rare: Vec::new() }
+        Self {
+            packed: Vec::with_capacity(entries),
+            rare: Vec::new(),
+        }
     }
 
     #[inline]
@@ -53,16 +56,32 @@ impl Chunk {
     pub fn push(&mut self, Entry { op, line, site }: Entry) {
         let small = |size: Size| size.0 <= u32::MAX.into();
         let (kind, name, size) = match op {
-            Op::Alloc { name, size: Some(size), at: None } if small(size) => (ALLOC, name.0, size.0 as u32),
-            Op::Realloc { name, size, at: None } if small(size) => (REALLOC, name.0, size.0 as u32),
-            Op::Free { name, offset: Size::ZERO } => (FREE, name.0, 0),
+            Op::Alloc {
+                name,
+                size: Some(size),
+                at: None,
+            } if small(size) => (ALLOC, name.0, size.0 as u32),
+            Op::Realloc {
+                name,
+                size,
+                at: None,
+            } if small(size) => (REALLOC, name.0, size.0 as u32),
+            Op::Free {
+                name,
+                offset: Size::ZERO,
+            } => (FREE, name.0, 0),
             rare => {
                 self.rare.push(rare);
                 (RARE, 0, self.rare.len() as u32 - 1)
             }
         };
         let kind_and_site = kind | site.map_or(0, |site| site.0.get() << 2);
-        self.packed.push(Packed { kind_and_site, line, name, size });
+        self.packed.push(Packed {
+            kind_and_site,
+            line,
+            name,
+            size,
+        });
     }
 
     #[inline(always)]
@@ -74,7 +93,11 @@ impl Chunk {
             FREE => Op::free(name),
             _ => self.rare[packed.size as usize].clone(),
         };
-        Entry { op, line: packed.line, site: NonZeroU32::new(packed.kind_and_site >> 2).map(SiteId) }
+        Entry {
+            op,
+            line: packed.line,
+            site: NonZeroU32::new(packed.kind_and_site >> 2).map(SiteId),
+        }
     }
 }
 
@@ -119,7 +142,9 @@ impl OpLog {
         let whole = self.len as usize / CHUNK;
         self.chunks.truncate(whole + 1);
         if let Some(last) = self.chunks.get_mut(whole) {
-            Arc::make_mut(last).packed.truncate(self.len as usize % CHUNK);
+            Arc::make_mut(last)
+                .packed
+                .truncate(self.len as usize % CHUNK);
         }
     }
 }
@@ -154,7 +179,11 @@ mod tests {
                 Op::realloc(name, Size(1 << 40)),
                 Op::Enter,
             ];
-            Entry { op: ops[n as usize % 4].clone(), line: n, site: NonZeroU32::new(n % 3).map(SiteId) }
+            Entry {
+                op: ops[n as usize % 4].clone(),
+                line: n,
+                site: NonZeroU32::new(n % 3).map(SiteId),
+            }
         };
         let total = 2 * CHUNK as u32 + 5;
         let mut log = OpLog::default();

@@ -44,7 +44,9 @@ pub struct Script {
 impl Script {
     /// Adds a note after any others at its position.
     pub fn add_note(&mut self, note: Note) {
-        let index = self.notes.partition_point(|other| other.position <= note.position);
+        let index = self
+            .notes
+            .partition_point(|other| other.position <= note.position);
         self.notes.insert(index, note);
     }
 

@@ -55,7 +55,8 @@ pub struct Touch {
 
 impl Touch {
     pub fn fits(self, size: Size) -> bool {
-        self.len == Size::ZERO || u64::try_from(self.offset).is_ok_and(|start| Size(start) + self.len <= size)
+        self.len == Size::ZERO
+            || u64::try_from(self.offset).is_ok_and(|start| Size(start) + self.len <= size)
     }
 }
 
@@ -70,21 +71,36 @@ pub struct Entry {
 
 impl From<Op> for Entry {
     fn from(op: Op) -> Self {
-        Self { op, line: 0, site: None }
+        Self {
+            op,
+            line: 0,
+            site: None,
+        }
     }
 }
 
 impl<N: Copy> Op<N> {
     pub fn alloc(name: N, size: Size) -> Self {
-        Self::Alloc { name, size: Some(size), at: None }
+        Self::Alloc {
+            name,
+            size: Some(size),
+            at: None,
+        }
     }
 
     pub fn realloc(name: N, size: Size) -> Self {
-        Self::Realloc { name, size, at: None }
+        Self::Realloc {
+            name,
+            size,
+            at: None,
+        }
     }
 
     pub fn free(name: N) -> Self {
-        Self::Free { name, offset: Size::ZERO }
+        Self::Free {
+            name,
+            offset: Size::ZERO,
+        }
     }
 
     pub fn keyword(&self) -> &'static str {
@@ -126,12 +142,33 @@ impl<N: Copy> Op<N> {
 
     pub fn rename<M>(&self, to: impl FnOnce(N) -> M) -> Op<M> {
         match *self {
-            Self::Alloc { name, size, at } => Op::Alloc { name: to(name), size, at },
-            Self::Str { name, ref text } => Op::Str { name: to(name), text: text.clone() },
-            Self::Realloc { name, size, at } => Op::Realloc { name: to(name), size, at },
-            Self::Free { name, offset } => Op::Free { name: to(name), offset },
-            Self::Write { name, touch, byte } => Op::Write { name: to(name), touch, byte },
-            Self::Read { name, touch } => Op::Read { name: to(name), touch },
+            Self::Alloc { name, size, at } => Op::Alloc {
+                name: to(name),
+                size,
+                at,
+            },
+            Self::Str { name, ref text } => Op::Str {
+                name: to(name),
+                text: text.clone(),
+            },
+            Self::Realloc { name, size, at } => Op::Realloc {
+                name: to(name),
+                size,
+                at,
+            },
+            Self::Free { name, offset } => Op::Free {
+                name: to(name),
+                offset,
+            },
+            Self::Write { name, touch, byte } => Op::Write {
+                name: to(name),
+                touch,
+                byte,
+            },
+            Self::Read { name, touch } => Op::Read {
+                name: to(name),
+                touch,
+            },
             Self::FreeNull => Op::FreeNull,
             Self::Enter => Op::Enter,
             Self::Leave => Op::Leave,
@@ -148,7 +185,10 @@ impl<N: Copy + fmt::Display> fmt::Display for Op<N> {
             write!(f, " {name}")?;
         }
         match self {
-            Self::Alloc { size: Some(size), .. } | Self::Realloc { size, .. } => write!(f, " {}", size.0)?,
+            Self::Alloc {
+                size: Some(size), ..
+            }
+            | Self::Realloc { size, .. } => write!(f, " {}", size.0)?,
             Self::Str { text, .. } => write!(f, " {}", serde_json::Value::from(&**text))?,
             Self::Free { offset, .. } if offset.0 > 0 => write!(f, "+{}", offset.0)?,
             Self::FreeNull => f.write_str(" NULL")?,
@@ -158,7 +198,9 @@ impl<N: Copy + fmt::Display> fmt::Display for Op<N> {
             _ => {}
         }
         match self {
-            Self::Alloc { at: Some(at), .. } | Self::Realloc { at: Some(at), .. } => write!(f, " @{at}"),
+            Self::Alloc { at: Some(at), .. } | Self::Realloc { at: Some(at), .. } => {
+                write!(f, " @{at}")
+            }
             Self::Write { byte, .. } if *byte != DEFAULT_BYTE => write!(f, " {byte:#04x}"),
             _ => Ok(()),
         }

@@ -23,15 +23,25 @@ pub enum RecordError {
 fn failed(path: &Path) -> impl Fn(io::Error) -> RecordError {
     move |source| match source.kind() {
         io::ErrorKind::AlreadyExists if path.is_file() => RecordError::Exists(path.into()),
-        _ => RecordError::Io { path: path.into(), source },
+        _ => RecordError::Io {
+            path: path.into(),
+            source,
+        },
     }
 }
 
 /// Where poolscope keeps recordings and course progress.
 pub fn state_dir() -> Option<PathBuf> {
-    let from = |variable| std::env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    let from = |variable| {
+        std::env::var_os(variable)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
     let base = from("XDG_STATE_HOME").or_else(|| from("LOCALAPPDATA"));
-    Some(base.or_else(|| Some(from("HOME")?.join(".local/state")))?.join("poolscope"))
+    Some(
+        base.or_else(|| Some(from("HOME")?.join(".local/state")))?
+            .join("poolscope"),
+    )
 }
 
 /// Writes a file whole or not at all, and returns it open at its end and locked.
@@ -43,12 +53,17 @@ pub fn save_as(
 ) -> Result<File, RecordError> {
     let fill = |file: &File| {
         let mut out = BufWriter::new(file);
-        write(&mut out).and_then(|()| out.flush()).map_err(failed(path))
+        write(&mut out)
+            .and_then(|()| out.flush())
+            .map_err(failed(path))
     };
     match fs::metadata(path) {
         // Renaming over a device or a pipe would destroy it.
         Ok(found) if !found.is_file() => {
-            let file = File::options().write(true).open(path).map_err(failed(path))?;
+            let file = File::options()
+                .write(true)
+                .open(path)
+                .map_err(failed(path))?;
             return fill(&file).map(|()| file);
         }
 
@@ -63,19 +78,30 @@ pub fn save_as(
         Err(_) => {}
     }
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let draft = tempfile::Builder::new().prefix(".poolscope").make_in(folder, |path| File::create_new(path));
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    let draft = tempfile::Builder::new()
+        .prefix(".poolscope")
+        .make_in(folder, |path| File::create_new(path));
     let draft = draft.map_err(failed(path))?;
     fill(draft.as_file())?;
     // The lock is advisory, and not every file system has one.
     let _ = draft.as_file().try_lock();
-    let saved = if replace { draft.persist(target) } else { draft.persist_noclobber(target) };
+    let saved = if replace {
+        draft.persist(target)
+    } else {
+        draft.persist_noclobber(target)
+    };
     saved.map_err(|error| failed(path)(error.error))
 }
 
 impl Script {
     pub fn save(&self, spec: &Spec, path: &Path, replace: bool) -> Result<File, RecordError> {
-        save_as(path, replace, |out| PoolWriter::start(out, Some(spec))?.script(self))
+        save_as(path, replace, |out| {
+            PoolWriter::start(out, Some(spec))?.script(self)
+        })
     }
 
     /// Saves as `NAME-branch-N.pool`, beside `NAME.pool`.
@@ -111,22 +137,42 @@ pub struct SessionDir(pub Option<PathBuf>);
 impl SessionDir {
     fn made(&self) -> Result<&Path, RecordError> {
         let folder = self.0.as_deref().ok_or(RecordError::NoStateDir)?;
-        fs::create_dir_all(folder).map_err(|source| RecordError::Io { path: folder.into(), source })?;
+        fs::create_dir_all(folder).map_err(|source| RecordError::Io {
+            path: folder.into(),
+            source,
+        })?;
         Ok(folder)
     }
 
     fn save_new(&self, spec: &Spec, script: &Script) -> Result<(PathBuf, File), RecordError> {
         let folder = self.made()?;
         let number = |entry: fs::DirEntry| {
-            entry.file_name().to_str()?.strip_prefix("session-")?.strip_suffix(".pool")?.parse::<u32>().ok()
+            entry
+                .file_name()
+                .to_str()?
+                .strip_prefix("session-")?
+                .strip_suffix(".pool")?
+                .parse::<u32>()
+                .ok()
         };
-        let last = fs::read_dir(folder).into_iter().flatten().flatten().filter_map(number).max();
-        script.save_numbered(spec, &folder.join("session"), last.map_or(1, |last| u64::from(last) + 1))
+        let last = fs::read_dir(folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(number)
+            .max();
+        script.save_numbered(
+            spec,
+            &folder.join("session"),
+            last.map_or(1, |last| u64::from(last) + 1),
+        )
     }
 
     /// The recording that was written to last, wherever it is.
     pub fn latest(&self) -> Option<PathBuf> {
-        fs::read_to_string(self.0.as_ref()?.join("latest")).ok().map(PathBuf::from)
+        fs::read_to_string(self.0.as_ref()?.join("latest"))
+            .ok()
+            .map(PathBuf::from)
     }
 
     fn set_latest(&self, path: &Path) {
@@ -153,17 +199,29 @@ pub struct Recorder {
 impl Recorder {
     /// A recorder that makes its file at the first change.
     pub fn in_dir(dir: SessionDir) -> Self {
-        Self { dir, path: None, file: None, has_ops: false }
+        Self {
+            dir,
+            path: None,
+            file: None,
+            has_ops: false,
+        }
     }
 
     /// A recorder that claims `path` now.
-    pub fn at(dir: SessionDir, path: &Path, replace: bool, spec: &Spec) -> Result<Self, RecordError> {
-        Script::default().save(spec, path, replace).map(|file| Self {
-            dir,
-            path: Some(path.into()),
-            file: Some(file),
-            has_ops: false,
-        })
+    pub fn at(
+        dir: SessionDir,
+        path: &Path,
+        replace: bool,
+        spec: &Spec,
+    ) -> Result<Self, RecordError> {
+        Script::default()
+            .save(spec, path, replace)
+            .map(|file| Self {
+                dir,
+                path: Some(path.into()),
+                file: Some(file),
+                has_ops: false,
+            })
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -171,7 +229,12 @@ impl Recorder {
     }
 
     /// Adds the operations from `position` on, which are new.
-    pub fn append(&mut self, spec: &Spec, script: &Script, position: u32) -> Result<(), RecordError> {
+    pub fn append(
+        &mut self,
+        spec: &Spec,
+        script: &Script,
+        position: u32,
+    ) -> Result<(), RecordError> {
         let (Some(mut file), Some(path)) = (self.file.take(), &self.path) else {
             return self.rewrite(spec, script);
         };
@@ -207,14 +270,20 @@ impl Recorder {
     pub fn keep_branch(&self, spec: &Spec, script: &Script) -> Result<PathBuf, RecordError> {
         script.save_branch(
             spec,
-            &self.path.clone().map_or_else(|| self.dir.made().map(|folder| folder.join("session")), Ok)?,
+            &self
+                .path
+                .clone()
+                .map_or_else(|| self.dir.made().map(|folder| folder.join("session")), Ok)?,
         )
     }
 
     /// Makes this the recording to resume again, if another session has begun one since.
     pub fn finish(&self) {
         if let (Some(path), Some(_), true) = (&self.path, &self.file, self.has_ops)
-            && self.dir.latest().is_some_and(|latest| std::path::absolute(path).ok() != Some(latest))
+            && self
+                .dir
+                .latest()
+                .is_some_and(|latest| std::path::absolute(path).ok() != Some(latest))
         {
             self.dir.set_latest(path);
         }

@@ -21,8 +21,12 @@ pub enum Pattern {
 }
 
 impl Pattern {
-    pub const ALL: [(&str, Self); 4] =
-        [("stack", Self::Stack), ("queue", Self::Queue), ("random", Self::Random), ("burst", Self::Burst)];
+    pub const ALL: [(&str, Self); 4] = [
+        ("stack", Self::Stack),
+        ("queue", Self::Queue),
+        ("random", Self::Random),
+        ("burst", Self::Burst),
+    ];
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,11 +52,23 @@ impl Workload {
     pub fn parse(text: &str, seed: u64, sizes: RangeInclusive<u64>) -> Result<Self, WorkloadError> {
         let mut words = text.split_whitespace();
         let name = words.next().unwrap_or("random");
-        let pattern = Pattern::ALL.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let pattern = pattern.ok_or_else(|| WorkloadError::Pattern(name.into()))?.1;
-        let mut workload = Self { pattern, ops: 120, seed, live: 16, sizes };
+        let pattern = Pattern::ALL
+            .iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name));
+        let pattern = pattern
+            .ok_or_else(|| WorkloadError::Pattern(name.into()))?
+            .1;
+        let mut workload = Self {
+            pattern,
+            ops: 120,
+            seed,
+            live: 16,
+            sizes,
+        };
         for word in words {
-            workload.set(word).ok_or_else(|| WorkloadError::Setting(word.into()))?;
+            workload
+                .set(word)
+                .ok_or_else(|| WorkloadError::Setting(word.into()))?;
         }
         Ok(workload)
     }
@@ -89,7 +105,9 @@ impl Workload {
                 _ if !frees => None,
                 Pattern::Stack => live.pop_back(),
                 Pattern::Queue => live.pop_front(),
-                Pattern::Random | Pattern::Burst => live.swap_remove_back(random.u64(..count) as usize),
+                Pattern::Random | Pattern::Burst => {
+                    live.swap_remove_back(random.u64(..count) as usize)
+                }
             };
             victim.map_or_else(
                 || {

@@ -17,7 +17,10 @@ pub struct PoolWriter<W> {
 impl<W: Write> PoolWriter<W> {
     /// Continues a file that has its heading.
     pub fn appending(out: W) -> Self {
-        Self { out, sites_defined: FxHashSet::default() }
+        Self {
+            out,
+            sites_defined: FxHashSet::default(),
+        }
     }
 
     pub fn start(mut out: W, spec: Option<&Spec>) -> io::Result<Self> {
@@ -30,7 +33,9 @@ impl<W: Write> PoolWriter<W> {
 
     pub fn entry(&mut self, entry: &Entry, catalog: &Catalog) -> io::Result<()> {
         let op = entry.op.rename(|name| catalog.label(name));
-        let Some(site) = entry.site else { return writeln!(self.out, "{op}") };
+        let Some(site) = entry.site else {
+            return writeln!(self.out, "{op}");
+        };
         if self.sites_defined.insert(site) {
             writeln!(self.out, "# site {} = {}", site.0, catalog.site(site))?;
         }

@@ -52,19 +52,31 @@ pub struct Binding {
 }
 
 const fn bind(keys: &'static [(&'static str, Action)], help: &'static str) -> Binding {
-    Binding { keys, help, footer: None }
+    Binding {
+        keys,
+        help,
+        footer: None,
+    }
 }
 
 impl Binding {
     const fn footer(self, rank: u8, word: &'static str) -> Self {
-        Self { footer: Some((rank, word)), ..self }
+        Self {
+            footer: Some((rank, word)),
+            ..self
+        }
     }
 
     /// The first `most` keys.
     pub fn label(&self, most: usize) -> String {
         match self.keys {
             [(first, Action::Allocator(_)), .., (last, _)] => format!("{first}-{last}"),
-            keys => keys.iter().take(most).map(|(name, _)| *name).collect::<Vec<_>>().join(" "),
+            keys => keys
+                .iter()
+                .take(most)
+                .map(|(name, _)| *name)
+                .collect::<Vec<_>>()
+                .join(" "),
         }
     }
 }
@@ -138,7 +150,10 @@ pub const NAMED_KEYS: [(&str, KeyCode); 13] = [
 ];
 
 fn name_of(code: KeyCode) -> Option<String> {
-    let named = NAMED_KEYS.iter().find(|(_, known)| *known == code).map(|(name, _)| (*name).into());
+    let named = NAMED_KEYS
+        .iter()
+        .find(|(_, known)| *known == code)
+        .map(|(name, _)| (*name).into());
     named.or_else(|| code.as_char().map(String::from))
 }
 
@@ -153,5 +168,8 @@ pub fn bindings() -> impl Iterator<Item = &'static Binding> {
 
 pub fn action_for(key: KeyEvent) -> Option<Action> {
     let name = name_of(key.code).filter(|_| !is_chord(key))?;
-    bindings().flat_map(|binding| binding.keys).find(|(key, _)| *key == name).map(|(_, action)| *action)
+    bindings()
+        .flat_map(|binding| binding.keys)
+        .find(|(key, _)| *key == name)
+        .map(|(_, action)| *action)
 }

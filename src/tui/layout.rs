@@ -34,8 +34,12 @@ pub fn inside(pane: Rect) -> Rect {
 }
 
 fn stack<const N: usize>(area: Rect, below: [u16; N]) -> (Rect, [Rect; N]) {
-    let rows =
-        Layout::vertical([Constraint::Fill(1)].into_iter().chain(below.map(Constraint::Length))).split(area);
+    let rows = Layout::vertical(
+        [Constraint::Fill(1)]
+            .into_iter()
+            .chain(below.map(Constraint::Length)),
+    )
+    .split(area);
     (rows[0], std::array::from_fn(|index| rows[index + 1]))
 }
 
@@ -46,9 +50,15 @@ fn beside(area: Rect, right: u16) -> [Rect; 2] {
 impl Screen {
     /// `wanted` is the pane that must be seen, and `lesson` the rows that a lesson asks for.
     pub fn new(area: Rect, sides: usize, wanted: Pane, lesson: Option<u16>) -> Self {
-        let [header, rest] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(area);
+        let [header, rest] =
+            Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(area);
         let (mut body, [status, footer]) = stack(rest, [1, 1]);
-        let mut screen = Self { header, status, footer, panes: Vec::new() };
+        let mut screen = Self {
+            header,
+            status,
+            footer,
+            panes: Vec::new(),
+        };
         if let Some(rows) = lesson {
             let panel;
             (body, [panel]) = stack(body, [rows.min(body.height * 3 / 5)]);
@@ -78,8 +88,12 @@ impl Screen {
                 [8, 5]
             },
         );
-        let (counters, [operations]) =
-            stack(right, [(body.height * 2 / 5).min(body.height - 19).max(body.height.saturating_sub(32))]);
+        let (counters, [operations]) = stack(
+            right,
+            [(body.height * 2 / 5)
+                .min(body.height - 19)
+                .max(body.height.saturating_sub(32))],
+        );
         let panes = [
             (Pane::Memory, memory),
             (Pane::Steps, steps),
@@ -101,33 +115,51 @@ impl Screen {
                 _ => [1, 8],
             },
         );
-        self.panes.extend([(Pane::Memory, 0, memory), (Pane::Strip, 0, strip)]);
+        self.panes
+            .extend([(Pane::Memory, 0, memory), (Pane::Strip, 0, strip)]);
         if matches!(wanted, Pane::Counters | Pane::Bytes) || is_cramped && wanted != Pane::Memory {
             self.panes.push((wanted, 0, lower));
         } else {
-            let [steps, operations] = beside(lower, (lower.width * 3 / 10).max(24).min(lower.width / 2));
-            self.panes.extend([(Pane::Steps, 0, steps), (Pane::Operations, 0, operations)]);
+            let [steps, operations] =
+                beside(lower, (lower.width * 3 / 10).max(24).min(lower.width / 2));
+            self.panes
+                .extend([(Pane::Steps, 0, steps), (Pane::Operations, 0, operations)]);
         }
     }
 
     fn add_half(&mut self, side: usize, half: Rect, wanted: Pane) {
-        let lower = if matches!(wanted, Pane::Memory | Pane::Counters) { Pane::Steps } else { wanted };
+        let lower = if matches!(wanted, Pane::Memory | Pane::Counters) {
+            Pane::Steps
+        } else {
+            wanted
+        };
         let rows = match half.height {
             33.. => [0, 9, 10],
             18.. => [2, 6, 0],
             _ => [2, 0, 0],
         };
         let (memory, [strip, middle, counters]) = stack(half, rows);
-        let panes =
-            [(Pane::Memory, memory), (Pane::Strip, strip), (lower, middle), (Pane::Counters, counters)];
-        self.panes.extend(panes.map(|(pane, area)| (pane, side, area)));
+        let panes = [
+            (Pane::Memory, memory),
+            (Pane::Strip, strip),
+            (lower, middle),
+            (Pane::Counters, counters),
+        ];
+        self.panes
+            .extend(panes.map(|(pane, area)| (pane, side, area)));
     }
 
     pub fn area(&self, pane: Pane, side: usize) -> Rect {
-        self.panes.iter().find(|found| (found.0, found.1) == (pane, side)).map_or(Rect::ZERO, |found| found.2)
+        self.panes
+            .iter()
+            .find(|found| (found.0, found.1) == (pane, side))
+            .map_or(Rect::ZERO, |found| found.2)
     }
 
     pub fn pane_at(&self, point: Position) -> Option<(Pane, usize, Rect)> {
-        self.panes.iter().copied().find(|(.., area)| area.contains(point))
+        self.panes
+            .iter()
+            .copied()
+            .find(|(.., area)| area.contains(point))
     }
 }

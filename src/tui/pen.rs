@@ -20,12 +20,22 @@ pub struct Pen<'a> {
 
 impl<'a> Pen<'a> {
     pub fn new(buffer: &'a mut Buffer, area: Rect) -> Self {
-        Self { area: area.intersection(buffer.area), buffer, x: 0, y: 0 }
+        Self {
+            area: area.intersection(buffer.area),
+            buffer,
+            x: 0,
+            y: 0,
+        }
     }
 
     /// A pen that moves as if it wrote, to find out how much room something takes.
     pub fn dry(nowhere: &'a mut Buffer, width: usize, height: usize) -> Self {
-        Self { area: Rect::new(0, 0, width as u16, height as u16), buffer: nowhere, x: 0, y: 0 }
+        Self {
+            area: Rect::new(0, 0, width as u16, height as u16),
+            buffer: nowhere,
+            x: 0,
+            y: 0,
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -48,12 +58,22 @@ impl<'a> Pen<'a> {
     pub fn rect(&self, x: usize, y: usize, width: usize, height: usize) -> Rect {
         let (x, y) = (x.min(self.width()), y.min(self.height()));
         let (width, height) = (width.min(self.width() - x), height.min(self.height() - y));
-        Rect::new(self.area.x + x as u16, self.area.y + y as u16, width as u16, height as u16)
+        Rect::new(
+            self.area.x + x as u16,
+            self.area.y + y as u16,
+            width as u16,
+            height as u16,
+        )
     }
 
     pub fn part(&mut self, x: usize, y: usize, width: usize, height: usize) -> Pen<'_> {
         let area = self.rect(x, y, width, height);
-        Pen { buffer: self.buffer, area, x: 0, y: 0 }
+        Pen {
+            buffer: self.buffer,
+            area,
+            x: 0,
+            y: 0,
+        }
     }
 
     pub fn at(&mut self, x: usize, y: usize) -> &mut Self {
@@ -96,16 +116,28 @@ impl<'a> Pen<'a> {
     pub fn centred(&mut self, text: &str, columns: usize, style: Style) -> &mut Self {
         let text = clipped(text, columns);
         let spare = columns.saturating_sub(width(&text));
-        self.put(format!("{}{text}{}", " ".repeat(spare / 2), " ".repeat(spare - spare / 2)), style)
+        self.put(
+            format!(
+                "{}{text}{}",
+                " ".repeat(spare / 2),
+                " ".repeat(spare - spare / 2)
+            ),
+            style,
+        )
     }
 
     pub fn right(&mut self, text: impl AsRef<str>, style: Style) -> &mut Self {
-        self.column(self.width().saturating_sub(width(text.as_ref()))).put(text, style)
+        self.column(self.width().saturating_sub(width(text.as_ref())))
+            .put(text, style)
     }
 
     /// Starts a new line unless `columns` more fit on this one.
     pub fn make_room(&mut self, columns: usize, indent: usize) -> &mut Self {
-        if columns > self.columns_left() && self.x > indent { self.newline().column(indent) } else { self }
+        if columns > self.columns_left() && self.x > indent {
+            self.newline().column(indent)
+        } else {
+            self
+        }
     }
 
     /// Wrapped text. If the rows run out, the last one ends in an ellipsis.
@@ -123,7 +155,9 @@ impl<'a> Pen<'a> {
     }
 
     pub fn spans(&mut self, spans: &[Span]) -> &mut Self {
-        spans.iter().fold(self, |pen, span| pen.put(&span.content, span.style))
+        spans
+            .iter()
+            .fold(self, |pen, span| pen.put(&span.content, span.style))
     }
 
     /// Adds a style to what is already drawn.

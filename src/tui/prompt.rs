@@ -67,20 +67,29 @@ impl Prompt {
             (KeyCode::Esc, _) => return Edit::Close,
             (KeyCode::Backspace, _) if self.text().is_empty() => return Edit::Close,
             (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => self.before.truncate(last),
-            (KeyCode::Delete, _) | (KeyCode::Char('d'), true) => self.after.replace_range(..next, ""),
+            (KeyCode::Delete, _) | (KeyCode::Char('d'), true) => {
+                self.after.replace_range(..next, "")
+            }
             (KeyCode::Left, _) | (KeyCode::Char('b'), true) => {
                 self.after.insert_str(0, &self.before.split_off(last))
             }
-            (KeyCode::Right, _) | (KeyCode::Char('f'), true) => self.before.extend(self.after.drain(..next)),
+            (KeyCode::Right, _) | (KeyCode::Char('f'), true) => {
+                self.before.extend(self.after.drain(..next))
+            }
             (KeyCode::Home, _) | (KeyCode::Char('a'), true) => {
                 self.after.insert_str(0, &self.before.split_off(0))
             }
-            (KeyCode::End, _) | (KeyCode::Char('e'), true) => self.before.push_str(&self.after.split_off(0)),
+            (KeyCode::End, _) | (KeyCode::Char('e'), true) => {
+                self.before.push_str(&self.after.split_off(0))
+            }
             (KeyCode::Char('u'), true) => self.before.clear(),
             (KeyCode::Char('k'), true) => self.after.clear(),
-            (KeyCode::Char('w'), true) => {
-                self.before.truncate(self.before.trim_end().rfind(' ').map_or(0, |space| space + 1))
-            }
+            (KeyCode::Char('w'), true) => self.before.truncate(
+                self.before
+                    .trim_end()
+                    .rfind(' ')
+                    .map_or(0, |space| space + 1),
+            ),
             (KeyCode::Up | KeyCode::Down, _) => self.recall(history, key.code == KeyCode::Up),
             (KeyCode::Char(':'), false) if was_refused => *self = Self::new(self.purpose, ""),
             (KeyCode::Char(typed), false) if !typed.is_control() => self.before.push(typed),
@@ -91,7 +100,11 @@ impl Prompt {
 
     fn recall(&mut self, history: &[String], older: bool) {
         let (depth, draft) = self.recalled.take().unwrap_or_else(|| (0, self.text()));
-        let depth = if older { (depth + 1).min(history.len()) } else { depth.saturating_sub(1) };
+        let depth = if older {
+            (depth + 1).min(history.len())
+        } else {
+            depth.saturating_sub(1)
+        };
         self.before = history.get(history.len() - depth).unwrap_or(&draft).clone();
         self.after.clear();
         self.recalled = Some((depth, draft));
@@ -101,8 +114,10 @@ impl Prompt {
     pub fn complete(&mut self, words: impl FnOnce() -> Vec<String>) {
         let start = self.word_start();
         if self.offers.is_empty() {
-            self.offers =
-                words().into_iter().filter(|word| word.starts_with(&self.before[start..])).collect();
+            self.offers = words()
+                .into_iter()
+                .filter(|word| word.starts_with(&self.before[start..]))
+                .collect();
             self.offered = 0;
         } else {
             self.offered = (self.offered + 1) % self.offers.len();
@@ -111,7 +126,8 @@ impl Prompt {
             self.before.replace_range(start.., word);
         }
         if let [only] = &self.offers[..] {
-            self.before.push_str(if only.ends_with('=') { "" } else { " " });
+            self.before
+                .push_str(if only.ends_with('=') { "" } else { " " });
             self.offers.clear();
         }
     }

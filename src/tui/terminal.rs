@@ -42,8 +42,12 @@ fn take_over() -> io::Result<()> {
 /// Restores the terminal once. It may be gone by now, so failures are ignored.
 fn give_back() {
     if IS_TAKEN.swap(false, Ordering::SeqCst) {
-        let _ =
-            execute!(io::stdout(), event::DisableMouseCapture, terminal::LeaveAlternateScreen, cursor::Show);
+        let _ = execute!(
+            io::stdout(),
+            event::DisableMouseCapture,
+            terminal::LeaveAlternateScreen,
+            cursor::Show
+        );
         let _ = terminal::disable_raw_mode();
     }
 }
@@ -62,7 +66,14 @@ fn listen(sender: Sender<Message>) {
         while let Ok(event) = event::read() {
             let suspends =
                 matches!(event, Event::Key(key) if is_chord(key) && key.code == KeyCode::Char('z'));
-            if sender.send(if suspends { Message::Suspend } else { Message::Input(event) }).is_err() {
+            if sender
+                .send(if suspends {
+                    Message::Suspend
+                } else {
+                    Message::Input(event)
+                })
+                .is_err()
+            {
                 return;
             }
         }
@@ -77,8 +88,9 @@ mod signals {
     use super::{Message, Sender, io};
 
     pub fn listen(sender: Sender<Message>) -> io::Result<()> {
-        let mut signals =
-            signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
+        let mut signals = signal_hook::iterator::Signals::new([
+            SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT,
+        ])?;
         // Past a limit on file size, a write should fail and be reported, not end the process.
         signal_hook::flag::register(
             signal_hook::consts::SIGXFSZ,
@@ -146,12 +158,15 @@ pub fn run(app: &mut App) -> io::Result<Option<i32>> {
                 app.resize(frame.area().width, frame.area().height);
                 app.work(Deadline::after(Duration::ZERO));
             }
-            app.draw(frame.buffer_mut()).into_iter().for_each(|caret| frame.set_cursor_position(caret));
+            app.draw(frame.buffer_mut())
+                .into_iter()
+                .for_each(|caret| frame.set_cursor_position(caret));
         })?;
         screen.backend_mut().flush()?;
-        let first = app
-            .patience()
-            .map_or_else(|| messages.recv().ok(), |patience| messages.recv_timeout(patience).ok());
+        let first = app.patience().map_or_else(
+            || messages.recv().ok(),
+            |patience| messages.recv_timeout(patience).ok(),
+        );
         for message in first.into_iter().chain(messages.try_iter()) {
             match message {
                 Message::Input(event) => app.receive(event),

@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::time::Duration;
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use proptest::prelude::*;
 
 use super::keys::{KEYS, NAMED_KEYS, bindings};
@@ -14,16 +16,24 @@ use crate::engine::tests::{programs, script, seeded, small_specs};
 use crate::lessons;
 use crate::session::{Recorder, SessionDir};
 
-const LOOKS: Looks = Looks { theme: Theme::ALL[0], ascii: false };
+const LOOKS: Looks = Looks {
+    theme: Theme::ALL[0],
+    ascii: false,
+};
 
 struct User(App);
 
 impl User {
     fn with(spec: Spec, text: &str, state: Option<&Path>) -> Self {
         let state = state.map(Path::to_path_buf);
-        let keeper = state.clone().map(|dir| Keeper::new(Recorder::in_dir(SessionDir(Some(dir))), None));
-        let mut user =
-            Self(App::new(Session::new(spec, script(text), keeper.unwrap_or_default()), LOOKS, state));
+        let keeper = state
+            .clone()
+            .map(|dir| Keeper::new(Recorder::in_dir(SessionDir(Some(dir))), None));
+        let mut user = Self(App::new(
+            Session::new(spec, script(text), keeper.unwrap_or_default()),
+            LOOKS,
+            state,
+        ));
         user.resize(80, 24);
         user
     }
@@ -33,11 +43,17 @@ impl User {
     }
 
     fn of_sample(name: &str) -> Self {
-        let text =
-            std::fs::read_to_string(format!("{}/assets/samples/{name}.pool", env!("CARGO_MANIFEST_DIR")))
-                .unwrap();
+        let text = std::fs::read_to_string(format!(
+            "{}/assets/samples/{name}.pool",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap();
         Self::with(
-            text.lines().find_map(|line| line.strip_prefix("allocator ")).unwrap().parse().unwrap(),
+            text.lines()
+                .find_map(|line| line.strip_prefix("allocator "))
+                .unwrap()
+                .parse()
+                .unwrap(),
             &text,
             None,
         )
@@ -67,7 +83,9 @@ impl User {
     }
 
     fn write(&mut self, text: &str) -> &mut Self {
-        text.chars().fold(self, |user, key| user.send(Event::Key(KeyCode::Char(key).into())))
+        text.chars().fold(self, |user, key| {
+            user.send(Event::Key(KeyCode::Char(key).into()))
+        })
     }
 
     fn command(&mut self, line: &str) -> &mut Self {
@@ -75,14 +93,26 @@ impl User {
     }
 
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
-        self.send(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }))
+        self.send(Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        }))
     }
 
     fn click_on(&mut self, text: &str) -> &mut Self {
         let screen = self.screen();
-        let (row, before) =
-            screen.lines().enumerate().find_map(|(row, line)| Some((row, line.split_once(text)?.0))).unwrap();
-        self.mouse(MouseEventKind::Down(MouseButton::Left), crate::words::width(before) as u16, row as u16)
+        let (row, before) = screen
+            .lines()
+            .enumerate()
+            .find_map(|(row, line)| Some((row, line.split_once(text)?.0)))
+            .unwrap();
+        self.mouse(
+            MouseEventKind::Down(MouseButton::Left),
+            crate::words::width(before) as u16,
+            row as u16,
+        )
     }
 
     fn screen(&self) -> String {
@@ -91,7 +121,11 @@ impl User {
 
     #[track_caller]
     fn sees(&mut self, text: &str) -> &mut Self {
-        assert!(self.screen().contains(text), "no {text:?} in\n{}", self.screen());
+        assert!(
+            self.screen().contains(text),
+            "no {text:?} in\n{}",
+            self.screen()
+        );
         self
     }
 
@@ -103,14 +137,42 @@ impl User {
 #[test]
 fn screens() {
     insta::assert_snapshot!("empty", User::new().screen());
-    insta::assert_snapshot!("a_step_of_a_free", User::new().press("a a a a ↑ ↑ f [").screen());
-    insta::assert_snapshot!("wide", User::of_sample("fixed").resize(140, 40).command("goto 12").screen());
-    insta::assert_snapshot!("split", User::of_sample("general").resize(140, 40).press("G s").screen());
-    insta::assert_snapshot!("story", User::of_sample("use-after-free").press("G F").screen());
-    insta::assert_snapshot!("counters", User::of_sample("fixed").press("G Shift-Tab").screen());
-    for name in
-        ["ring", "dictionary", "freelist", "document", "requests", "masked", "double-free", "overflow"]
-    {
+    insta::assert_snapshot!(
+        "a_step_of_a_free",
+        User::new().press("a a a a ↑ ↑ f [").screen()
+    );
+    insta::assert_snapshot!(
+        "wide",
+        User::of_sample("fixed")
+            .resize(140, 40)
+            .command("goto 12")
+            .screen()
+    );
+    insta::assert_snapshot!(
+        "split",
+        User::of_sample("general")
+            .resize(140, 40)
+            .press("G s")
+            .screen()
+    );
+    insta::assert_snapshot!(
+        "story",
+        User::of_sample("use-after-free").press("G F").screen()
+    );
+    insta::assert_snapshot!(
+        "counters",
+        User::of_sample("fixed").press("G Shift-Tab").screen()
+    );
+    for name in [
+        "ring",
+        "dictionary",
+        "freelist",
+        "document",
+        "requests",
+        "masked",
+        "double-free",
+        "overflow",
+    ] {
         insta::assert_snapshot!(name, User::of_sample(name).press("G ←").screen());
     }
 }
@@ -122,7 +184,11 @@ fn every_step_can_be_taken_back() {
     while user.position() < 18 || !user.0.session.scene().frame.is_complete() {
         let is_last = user.press("]").0.session.scene().frame.is_complete();
         // Coming back, the last step of an operation is shown as the whole of it.
-        figures.push(if is_last { String::new() } else { to_text(&user.0.figure()) });
+        figures.push(if is_last {
+            String::new()
+        } else {
+            to_text(&user.0.figure())
+        });
     }
     assert!(figures.len() > 70);
     for figure in figures.iter().rev().skip(1) {
@@ -136,9 +202,16 @@ fn every_step_can_be_taken_back() {
 fn f_frees_the_selection_or_else_the_newest() {
     let mut user = User::new();
     user.press("a a a a ↑ ↑ f f f f f").sees("Nothing is live");
-    let frees: Vec<String> = (5..=8).map(|position| user.0.session.script.spell(position)).collect();
+    let frees: Vec<String> = (5..=8)
+        .map(|position| user.0.session.script.spell(position))
+        .collect();
     assert_eq!(frees, ["free b", "free d", "free c", "free a"]);
-    user.press("a a").click_on("[  e").press("f").sees("free e").click_on("2 ring").sees("m_nFirstFree");
+    user.press("a a")
+        .click_on("[  e")
+        .press("f")
+        .sees("free e")
+        .click_on("2 ring")
+        .sees("m_nFirstFree");
     assert_eq!(user.position(), 11);
 }
 
@@ -150,14 +223,23 @@ fn the_command_line_completes_recalls_and_shows_errors_in_place() {
         .press("Enter")
         .sees("SIZE cannot be `1x`")
         .sees(":alloc first 1x");
-    user.send(Event::Key(KeyCode::Backspace.into())).press("Enter").sees("asked 1, got 16");
-    user.press(": fr Tab Tab Enter").sees("free first").press(": ↑ ↑").sees(":alloc first 1").press("Esc");
+    user.send(Event::Key(KeyCode::Backspace.into()))
+        .press("Enter")
+        .sees("asked 1, got 16");
+    user.press(": fr Tab Tab Enter")
+        .sees("free first")
+        .press(": ↑ ↑")
+        .sees(":alloc first 1")
+        .press("Esc");
     user.command("set init=9999")
         .sees("nSize has 16 bits")
         .press("Esc")
         .command("set unit=32")
         .sees("nUnitSize 32");
-    user.press("4").sees("freelist unit=32").press("1").sees("fixed unit=32 init=8");
+    user.press("4")
+        .sees("freelist unit=32")
+        .press("1")
+        .sees("fixed unit=32 init=8");
     user.command("leave")
         .sees("no scope is open")
         .press("Esc")
@@ -171,24 +253,40 @@ fn a_culprit_is_found_by_going_backwards() {
     let mut user = User::of_sample("use-after-free");
     assert_eq!(user.press("n").position(), 8);
     assert_eq!(user.press("n").position(), 11);
-    user.press("n").sees("No fault after position 11").command("select reply");
+    user.press("n")
+        .sees("No fault after position 11")
+        .command("select reply");
     assert_eq!(user.press("W").position(), 8);
     assert_eq!(user.press("b").position(), 2);
     assert_eq!(user.press("d").position(), 5);
-    user.press("G i").sees("timer is freed").sees("P0·3 → 0xabababababababab").press("↓ Enter");
+    user.press("G i")
+        .sees("timer is freed")
+        .sees("P0·3 → 0xabababababababab")
+        .press("↓ Enter");
     assert_eq!(user.position(), 8);
     assert_eq!(user.command("watch head").press("N").position(), 7);
     assert_eq!(user.command("prev socket").position(), 6);
     assert_eq!(user.command("next bookmark").position(), 7);
     assert_eq!(user.command("prev region").position(), 1);
     assert_eq!(user.press("/ 0x22 Enter").position(), 9);
-    assert_eq!(User::of_sample("fixed").press("→").command("watch B0.nFree").press("G N").position(), 18 - 2);
+    assert_eq!(
+        User::of_sample("fixed")
+            .press("→")
+            .command("watch B0.nFree")
+            .press("G N")
+            .position(),
+        18 - 2
+    );
 }
 
 #[test]
 fn a_long_jump_shows_progress_and_can_be_stopped() {
     let mut app = App::new(
-        Session::new("bump".parse().unwrap(), script(&"alloc a\n".repeat(20_000)), Keeper::default()),
+        Session::new(
+            "bump".parse().unwrap(),
+            script(&"alloc a\n".repeat(20_000)),
+            Keeper::default(),
+        ),
         LOOKS,
         None,
     );
@@ -208,7 +306,10 @@ fn acting_in_the_past_keeps_the_old_future() {
     let state = tempfile::tempdir().unwrap();
     let read = |name: &str| std::fs::read_to_string(state.path().join(name)).unwrap();
     let mut user = User::with("bump".parse().unwrap(), "", Some(state.path()));
-    user.resize(200, 40).press("a a a ← ← f").sees("session-1-branch-1.pool").press("m here Enter 2");
+    user.resize(200, 40)
+        .press("a a a ← ← f")
+        .sees("session-1-branch-1.pool")
+        .press("m here Enter 2");
     assert!(read("session-1-branch-1.pool").ends_with("alloc a 16\nalloc b 16\nalloc c 16\n"));
     assert_eq!(
         read("session-1.pool"),
@@ -222,18 +323,35 @@ fn work_that_cannot_be_recorded_can_still_be_saved() {
     let (blocked, copy) = (folder.path().join("file"), folder.path().join("copy.pool"));
     std::fs::write(&blocked, "").unwrap();
     let mut user = User::with("bump".parse().unwrap(), "", Some(&blocked.join("state")));
-    user.press("a a").sees("Not recorded").press("← a q").sees("not on disk");
+    user.press("a a")
+        .sees("Not recorded")
+        .press("← a q")
+        .sees("not on disk");
     assert!(!user.0.quits);
-    assert!(user.command(&format!("save {}", copy.display())).press("q").0.quits);
-    assert!(std::fs::read_to_string(copy).unwrap().ends_with("alloc a 16\nalloc c 16\n"));
     assert!(
-        std::fs::read_to_string(folder.path().join("copy-branch-1.pool")).unwrap().ends_with("alloc b 16\n")
+        user.command(&format!("save {}", copy.display()))
+            .press("q")
+            .0
+            .quits
+    );
+    assert!(
+        std::fs::read_to_string(copy)
+            .unwrap()
+            .ends_with("alloc a 16\nalloc c 16\n")
+    );
+    assert!(
+        std::fs::read_to_string(folder.path().join("copy-branch-1.pool"))
+            .unwrap()
+            .ends_with("alloc b 16\n")
     );
 }
 
 #[test]
 fn every_lesson_plays_to_its_end_with_right_and_with_wrong_answers() {
-    let squeezed = |text: &str| text.split(|c: char| c.is_whitespace() || c == '│').collect::<String>();
+    let squeezed = |text: &str| {
+        text.split(|c: char| c.is_whitespace() || c == '│')
+            .collect::<String>()
+    };
     for is_right in [true, false] {
         let state = tempfile::tempdir().unwrap();
         let mut user = User::with("fixed".parse().unwrap(), "", Some(state.path()));
@@ -243,7 +361,11 @@ fn every_lesson_plays_to_its_end_with_right_and_with_wrong_answers() {
             for page in &lesson.pages {
                 let sees_whole_panel = |user: &User| {
                     let panel = squeezed(&user.0.course.as_ref().unwrap().paragraphs().concat());
-                    assert!(squeezed(&user.screen()).contains(&panel), "{}", user.screen());
+                    assert!(
+                        squeezed(&user.screen()).contains(&panel),
+                        "{}",
+                        user.screen()
+                    );
                 };
                 sees_whole_panel(user.press("a").sees("experimenting").press("Enter"));
                 if let Some(question) = &page.question {
@@ -251,13 +373,22 @@ fn every_lesson_plays_to_its_end_with_right_and_with_wrong_answers() {
                         .into_iter()
                         .find(|wrong| question.judge(wrong) == Ok(false))
                         .unwrap();
-                    user.press("Enter").write(if is_right { &question.answer } else { wrong }).press("Enter");
+                    user.press("Enter")
+                        .write(if is_right { &question.answer } else { wrong })
+                        .press("Enter");
                     sees_whole_panel(user.sees(if is_right { "Right" } else { "Here is why" }));
                 }
                 user.press("Enter");
             }
-            let questions = lesson.pages.iter().filter(|page| page.question.is_some()).count();
-            user.sees(&format!("with {} of {questions} ", if is_right { questions } else { 0 }));
+            let questions = lesson
+                .pages
+                .iter()
+                .filter(|page| page.question.is_some())
+                .count();
+            user.sees(&format!(
+                "with {} of {questions} ",
+                if is_right { questions } else { 0 }
+            ));
         }
         assert_eq!(user.screen().matches(" done").count(), 10);
     }
@@ -274,10 +405,13 @@ fn users_text_stays_text_and_columns_stay_straight() {
         let screen = user.resize(120, 36).press(keys).0.screenshot();
         let text = to_text(&screen);
         assert!(
-            !text.replace('\n', "").contains(char::is_control) && !to_svg(&screen, false).contains("<b>")
+            !text.replace('\n', "").contains(char::is_control)
+                && !to_svg(&screen, false).contains("<b>")
         );
         assert!(
-            text.lines().filter(|line| line.starts_with('│')).all(|line| crate::words::width(line) == 120),
+            text.lines()
+                .filter(|line| line.starts_with('│'))
+                .all(|line| crate::words::width(line) == 120),
             "{text}"
         );
     }
@@ -285,9 +419,14 @@ fn users_text_stays_text_and_columns_stay_straight() {
 
 #[test]
 fn the_ascii_set_covers_every_glyph_and_mono_uses_no_colour() {
-    for name in ["fixed", "ring", "document", "requests", "general", "overflow"] {
+    for name in [
+        "fixed", "ring", "document", "requests", "general", "overflow",
+    ] {
         let mut user = User::of_sample(name);
-        user.0.looks = Looks { theme: Theme::MONO, ascii: true };
+        user.0.looks = Looks {
+            theme: Theme::MONO,
+            ascii: true,
+        };
         for keys in ["G ←", "z", "z", "?", "c"] {
             let screen = user.resize(140, 50).press(keys).0.screenshot();
             let text = to_text(&screen);
@@ -303,14 +442,28 @@ fn the_key_reference_is_the_key_table() {
     for (title, bindings) in KEYS {
         expected += &format!("### {title}\n\n| Keys | Action |\n|---|---|\n");
         for binding in bindings {
-            expected += &format!("| `{}` | {} |\n", binding.label(4).replace(' ', "` `"), binding.help);
+            expected += &format!(
+                "| `{}` | {} |\n",
+                binding.label(4).replace(' ', "` `"),
+                binding.help
+            );
         }
         expected += "\n";
     }
     let page = include_str!("../../docs/inspector.md");
-    assert!(page.contains(&expected), "docs/inspector.md should have:\n{expected}");
-    assert!(app::COMMANDS.iter().all(|(command, _)| page.contains(&format!("| `:{command}"))));
-    let mut keys: Vec<_> = bindings().flat_map(|binding| binding.keys).map(|(key, _)| key).collect();
+    assert!(
+        page.contains(&expected),
+        "docs/inspector.md should have:\n{expected}"
+    );
+    assert!(
+        app::COMMANDS
+            .iter()
+            .all(|(command, _)| page.contains(&format!("| `:{command}")))
+    );
+    let mut keys: Vec<_> = bindings()
+        .flat_map(|binding| binding.keys)
+        .map(|(key, _)| key)
+        .collect();
     keys.sort();
     assert!(keys.windows(2).all(|pair| pair[0] != pair[1]));
 }
@@ -333,17 +486,33 @@ fn every_mode_draws_in_any_window_and_takes_clicks_at_its_edges() {
     ] {
         let mut user = User::of_sample("double-free");
         user.press(mode);
-        for (width, height) in
-            [(0, 0), (1, 1), (39, 30), (200, 3), (40, 12), (41, 13), (60, 20), (110, 29), (300, 90)]
-        {
-            assert_eq!(user.resize(width, height).screen().lines().count(), usize::from(height));
+        for (width, height) in [
+            (0, 0),
+            (1, 1),
+            (39, 30),
+            (200, 3),
+            (40, 12),
+            (41, 13),
+            (60, 20),
+            (110, 29),
+            (300, 90),
+        ] {
+            assert_eq!(
+                user.resize(width, height).screen().lines().count(),
+                usize::from(height)
+            );
         }
         for (width, height) in [(0, 0), (20, 5), (80, 24)] {
-            for (column, row) in
-                [(0, 0), (width, height), (u16::MAX, u16::MAX), (1, height.saturating_sub(2))]
-            {
-                user.resize(width, height).mouse(MouseEventKind::ScrollDown, column, row);
-                user.mouse(MouseEventKind::Down(MouseButton::Left), column, row).screen();
+            for (column, row) in [
+                (0, 0),
+                (width, height),
+                (u16::MAX, u16::MAX),
+                (1, height.saturating_sub(2)),
+            ] {
+                user.resize(width, height)
+                    .mouse(MouseEventKind::ScrollDown, column, row);
+                user.mouse(MouseEventKind::Down(MouseButton::Left), column, row)
+                    .screen();
             }
         }
     }
@@ -381,27 +550,41 @@ fn a_key_acts_once_and_ctrl_c_quits_from_anywhere() {
         KeyModifiers::NONE,
         crossterm::event::KeyEventKind::Release,
     );
-    assert_eq!(User::new().press("a").send(Event::Key(release)).position(), 1);
+    assert_eq!(
+        User::new().press("a").send(Event::Key(release)).position(),
+        1
+    );
     for mode in ["a", "?", ": al", "L Enter Enter Enter"] {
         assert!(
             User::new()
                 .press(mode)
-                .send(Event::Key(KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL)))
+                .send(Event::Key(KeyEvent::new(
+                    KeyCode::Char('c'),
+                    KeyModifiers::CONTROL
+                )))
                 .0
                 .quits
         );
     }
-    assert_eq!(User::new().press("a f").0.patience(), None, "a still screen waits for input without a timer");
+    assert_eq!(
+        User::new().press("a f").0.patience(),
+        None,
+        "a still screen waits for input without a timer"
+    );
 }
 
 #[test]
 fn the_peak_of_live_bytes_stays_beside_large_figures() {
-    let text: String = (0..6000).map(|number| format!("alloc p{number} 110\n")).collect();
+    let text: String = (0..6000)
+        .map(|number| format!("alloc p{number} 110\n"))
+        .collect();
     let mut user = User::with("bump".parse().unwrap(), &text, None);
     user.resize(140, 40).press("G");
     let screen = user.screen();
     assert!(
-        screen.lines().any(|line| line.contains("live      645 KiB") && line.contains("peak 645 KiB")),
+        screen
+            .lines()
+            .any(|line| line.contains("live      645 KiB") && line.contains("peak 645 KiB")),
         "{screen}"
     );
 }

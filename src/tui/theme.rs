@@ -20,12 +20,28 @@ const PASTELS: [u8; 8] = [117, 222, 151, 218, 147, 216, 116, 187];
 const INK_ON_PASTEL: Color = Color::Indexed(16);
 
 impl Theme {
-    pub const MONO: Self = Self { name: "mono", inks: None, owners: PASTELS };
+    pub const MONO: Self = Self {
+        name: "mono",
+        inks: None,
+        owners: PASTELS,
+    };
     /// The first is made of middle tones, which read on any background.
     pub const ALL: [Self; 5] = [
-        Self { name: "auto", inks: Some([32, 244, 29, 98, 166, 161]), owners: PASTELS },
-        Self { name: "dark", inks: Some([75, 243, 78, 183, 214, 203]), owners: PASTELS },
-        Self { name: "light", inks: Some([25, 245, 22, 55, 130, 124]), owners: PASTELS },
+        Self {
+            name: "auto",
+            inks: Some([32, 244, 29, 98, 166, 161]),
+            owners: PASTELS,
+        },
+        Self {
+            name: "dark",
+            inks: Some([75, 243, 78, 183, 214, 203]),
+            owners: PASTELS,
+        },
+        Self {
+            name: "light",
+            inks: Some([25, 245, 22, 55, 130, 124]),
+            owners: PASTELS,
+        },
         Self {
             name: "colorblind",
             inks: Some([32, 244, 31, 104, 136, 166]),
@@ -35,15 +51,23 @@ impl Theme {
     ];
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|theme| theme.name.eq_ignore_ascii_case(name))
+        Self::ALL
+            .into_iter()
+            .find(|theme| theme.name.eq_ignore_ascii_case(name))
     }
 
     pub fn next(self) -> Self {
-        Self::ALL.into_iter().skip_while(|theme| *theme != self).nth(1).unwrap_or(Self::ALL[0])
+        Self::ALL
+            .into_iter()
+            .skip_while(|theme| *theme != self)
+            .nth(1)
+            .unwrap_or(Self::ALL[0])
     }
 
     fn ink(self, index: usize) -> Style {
-        self.inks.map_or(Style::new(), |inks| Style::new().fg(Color::Indexed(inks[index])))
+        self.inks.map_or(Style::new(), |inks| {
+            Style::new().fg(Color::Indexed(inks[index]))
+        })
     }
 
     pub fn accent(self) -> Style {
@@ -76,17 +100,22 @@ impl Theme {
     }
 
     fn pastel(self, name: NameId) -> Option<Color> {
-        self.inks.map(|_| Color::Indexed(self.owners[name.index() % self.owners.len()]))
+        self.inks
+            .map(|_| Color::Indexed(self.owners[name.index() % self.owners.len()]))
     }
 
     /// The fill of an allocation, which goes with its name.
     pub fn owner(self, name: NameId) -> Style {
-        self.pastel(name).map_or(Style::new().reversed(), |pastel| Style::new().fg(INK_ON_PASTEL).bg(pastel))
+        self.pastel(name).map_or(Style::new().reversed(), |pastel| {
+            Style::new().fg(INK_ON_PASTEL).bg(pastel)
+        })
     }
 
     /// For the brackets of an allocation, which are seen only where there is no colour.
     pub fn owner_edge(self, name: NameId) -> Style {
-        self.pastel(name).map_or(self.owner(name), |pastel| Style::new().fg(pastel).bg(pastel))
+        self.pastel(name).map_or(self.owner(name), |pastel| {
+            Style::new().fg(pastel).bg(pastel)
+        })
     }
 }
 
@@ -118,8 +147,14 @@ const ASCII: [(&str, &str); 22] = [
 
 /// Rewrites a drawn screen for a terminal that has no UTF-8.
 pub fn to_ascii(screen: &mut Buffer) {
-    for cell in screen.content.iter_mut().filter(|cell| !cell.symbol().is_ascii()) {
-        let stand_in = ASCII.iter().find(|(glyphs, _)| glyphs.contains(cell.symbol()));
+    for cell in screen
+        .content
+        .iter_mut()
+        .filter(|cell| !cell.symbol().is_ascii())
+    {
+        let stand_in = ASCII
+            .iter()
+            .find(|(glyphs, _)| glyphs.contains(cell.symbol()));
         cell.set_symbol(stand_in.map_or("?", |(_, ascii)| ascii));
     }
 }

@@ -5,7 +5,10 @@ use unicode_width::UnicodeWidthStr;
 
 pub fn width(text: &str) -> usize {
     // Arrows, lines and blocks are most of what is not ASCII, and each takes one column.
-    if text.chars().all(|c| c.is_ascii() || matches!(c, '·' | '←'..='↓' | '─'..='◯')) {
+    if text
+        .chars()
+        .all(|c| c.is_ascii() || matches!(c, '·' | '←'..='↓' | '─'..='◯'))
+    {
         text.chars().count()
     } else {
         text.graphemes(true).map(UnicodeWidthStr::width).sum()
@@ -19,7 +22,9 @@ fn prefix(text: &str, columns: usize) -> &str {
         used += grapheme.width();
         used > columns
     };
-    text.grapheme_indices(true).find(overflows).map_or(text, |(end, _)| &text[..end])
+    text.grapheme_indices(true)
+        .find(overflows)
+        .map_or(text, |(end, _)| &text[..end])
 }
 
 /// The text, cut with an ellipsis if it is too wide.
@@ -34,9 +39,19 @@ pub fn clipped(text: &str, columns: usize) -> String {
 /// A name, cut in the middle if it is too wide, since names mostly differ at their ends.
 pub fn abridged(name: &str, columns: usize) -> String {
     let head = prefix(name, columns.saturating_sub(1) / 3);
-    let tails = name.grapheme_indices(true).map(|(start, _)| &name[start..]).rev();
-    let tail = tails.take_while(|tail| width(head) + 1 + width(tail) <= columns).last().unwrap_or_default();
-    if prefix(name, columns) == name { name.into() } else { format!("{head}…{tail}") }
+    let tails = name
+        .grapheme_indices(true)
+        .map(|(start, _)| &name[start..])
+        .rev();
+    let tail = tails
+        .take_while(|tail| width(head) + 1 + width(tail) <= columns)
+        .last()
+        .unwrap_or_default();
+    if prefix(name, columns) == name {
+        name.into()
+    } else {
+        format!("{head}…{tail}")
+    }
 }
 
 /// Breaks text into lines, at spaces where it can.
@@ -62,16 +77,26 @@ pub fn wrap(mut text: &str, columns: usize) -> Vec<&str> {
 /// Aligns rows into columns. `layout` has an `l` or `r` for each.
 pub fn table(layout: &str, rows: &[Vec<String>]) -> Vec<String> {
     let widest = |column| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| width(cell)).max().unwrap_or(0)
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell: &String| width(cell))
+            .max()
+            .unwrap_or(0)
     };
     let columns: Vec<(char, usize)> = layout.chars().zip((0..).map(widest)).collect();
     let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&columns).filter(|(_, (_, columns))| *columns > 0).map(
-            |(cell, &(side, columns))| {
+        let cells = row
+            .iter()
+            .zip(&columns)
+            .filter(|(_, (_, columns))| *columns > 0)
+            .map(|(cell, &(side, columns))| {
                 let padding = " ".repeat(columns - width(cell));
-                if side == 'r' { padding + cell } else { cell.clone() + &padding }
-            },
-        );
+                if side == 'r' {
+                    padding + cell
+                } else {
+                    cell.clone() + &padding
+                }
+            });
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect()
@@ -83,12 +108,24 @@ mod tests {
 
     #[test]
     fn wide_and_combining_characters_are_measured_as_drawn() {
-        assert_eq!([abridged("conn1234", 6), abridged("conn12", 6)], ["c…1234", "conn12"]);
+        assert_eq!(
+            [abridged("conn1234", 6), abridged("conn12", 6)],
+            ["c…1234", "conn12"]
+        );
         assert_eq!(clipped("日本語です", 6), "日本…");
         assert_eq!(clipped("e\u{301}e\u{301}", 2), "e\u{301}e\u{301}");
-        assert_eq!(wrap("one two three 日本語です", 7), ["one two", "three", "日本語", "です"]);
         assert_eq!(
-            table("lr", &[vec!["日本".into(), "1".into()], vec!["a".into(), "22".into()]]),
+            wrap("one two three 日本語です", 7),
+            ["one two", "three", "日本語", "です"]
+        );
+        assert_eq!(
+            table(
+                "lr",
+                &[
+                    vec!["日本".into(), "1".into()],
+                    vec!["a".into(), "22".into()]
+                ]
+            ),
             ["日本   1", "a     22"]
         );
     }

@@ -24,7 +24,11 @@ pub fn grouped(number: impl Into<u64>) -> String {
 /// `1 block`, `2 blocks`.
 pub fn counted(count: impl Into<u64>, noun: &str) -> String {
     let count = count.into();
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        grouped(count),
+        if count == 1 { "" } else { "s" }
+    )
 }
 
 /// A share as a whole percentage, which says 0% and 100% only when they are exact.
@@ -38,7 +42,10 @@ pub fn percent(share: f64) -> String {
 
 /// `a, b or c`.
 pub fn one_of<T: ToString>(choices: impl IntoIterator<Item = T>) -> String {
-    let choices: Vec<String> = choices.into_iter().map(|choice| choice.to_string()).collect();
+    let choices: Vec<String> = choices
+        .into_iter()
+        .map(|choice| choice.to_string())
+        .collect();
     match choices.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
         _ => choices.concat(),
@@ -57,7 +64,13 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unsafe) {
         return text.into();
     }
-    let spell = |c: char| if is_unsafe(c) { c.escape_default().to_string() } else { c.to_string() };
+    let spell = |c: char| {
+        if is_unsafe(c) {
+            c.escape_default().to_string()
+        } else {
+            c.to_string()
+        }
+    };
     text.chars().map(spell).collect::<String>().into()
 }
 
@@ -79,7 +92,9 @@ pub fn parse_number(word: &str) -> Option<u64> {
         Some(hex) => (hex, 16),
         None => (word, 10),
     };
-    u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))
+    u64::from_str_radix(digits, radix)
+        .ok()
+        .filter(|_| !digits.starts_with('+'))
 }
 
 /// A number that may end in `K`, `M` or `G`, for powers of 1024.
@@ -101,7 +116,17 @@ mod tests {
     fn sizes_take_hex_and_suffixes() {
         let parsed = ["12", "0x1F", "2k", "0x10M", "3G"].map(parse_size);
         assert_eq!(parsed, [12, 31, 2048, 16 << 20, 3 << 30].map(Some));
-        for bad in ["", "K", "-1", "+1", "1.5K", "0x", "é", "99999999999999999999", "17179869184G"] {
+        for bad in [
+            "",
+            "K",
+            "-1",
+            "+1",
+            "1.5K",
+            "0x",
+            "é",
+            "99999999999999999999",
+            "17179869184G",
+        ] {
             assert_eq!(parse_size(bad), None, "{bad}");
         }
     }
@@ -113,6 +138,9 @@ mod tests {
 
     #[test]
     fn percentages_do_not_round_to_all_or_nothing() {
-        assert_eq!([0.0, 0.001, 0.5, 0.999, 1.0].map(percent), ["0%", "<1%", "50%", "99%", "100%"]);
+        assert_eq!(
+            [0.0, 0.001, 0.5, 0.999, 1.0].map(percent),
+            ["0%", "<1%", "50%", "99%", "100%"]
+        );
     }
 }

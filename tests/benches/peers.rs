@@ -15,7 +15,9 @@ impl Subject for Bumpalo {
     #[inline]
     fn alloc(&mut self, size: usize) -> *mut u8 {
         // SAFETY: the workloads' sizes are small, and 8 is a power of two.
-        self.0.alloc_layout(unsafe { Layout::from_size_align_unchecked(size, 8) }).as_ptr()
+        self.0
+            .alloc_layout(unsafe { Layout::from_size_align_unchecked(size, 8) })
+            .as_ptr()
     }
 
     unsafe fn free(&mut self, _: *mut u8, _: usize, _: u32) {}
@@ -36,7 +38,10 @@ impl<const WORDS: usize> Slab<WORDS> {
     const STRIDE: usize = 8 * (WORDS + 1);
 
     fn new(capacity: usize) -> Self {
-        let mut slab = Self { entries: slab::Slab::with_capacity(capacity.max(2)), first: 0 };
+        let mut slab = Self {
+            entries: slab::Slab::with_capacity(capacity.max(2)),
+            first: 0,
+        };
         let [first, second] = [(); 2].map(|()| slab.alloc(0).addr());
         assert_eq!(second - first, Self::STRIDE);
         slab.entries.clear();
@@ -47,12 +52,17 @@ impl<const WORDS: usize> Slab<WORDS> {
 impl<const WORDS: usize> Subject for Slab<WORDS> {
     #[inline]
     fn alloc(&mut self, _: usize) -> *mut u8 {
-        self.entries.vacant_entry().insert([std::mem::MaybeUninit::uninit(); WORDS]).as_mut_ptr().cast()
+        self.entries
+            .vacant_entry()
+            .insert([std::mem::MaybeUninit::uninit(); WORDS])
+            .as_mut_ptr()
+            .cast()
     }
 
     #[inline]
     unsafe fn free(&mut self, block: *mut u8, _: usize, _: u32) {
-        self.entries.remove((block.addr() - self.first) / Self::STRIDE);
+        self.entries
+            .remove((block.addr() - self.first) / Self::STRIDE);
     }
 }
 
@@ -72,8 +82,11 @@ impl BareList {
         for index in 0..units {
             // SAFETY: every unit lies inside the page.
             unsafe {
-                let next =
-                    if index + 1 < units { page.add((index + 1) * self.unit) } else { std::ptr::null_mut() };
+                let next = if index + 1 < units {
+                    page.add((index + 1) * self.unit)
+                } else {
+                    std::ptr::null_mut()
+                };
                 page.add(index * self.unit).cast::<*mut u8>().write(next);
             }
         }
@@ -102,16 +115,25 @@ impl Subject for BareList {
 }
 
 fn contenders(workload: Workload, effort: Effort) -> Vec<Contender> {
-    let (mut all, live) = (Contender::ours(workload, effort), workload.live(effort.is_quick));
-    all.push(Contender::new("mimalloc", workload, effort, || mimalloc::MiMalloc));
+    let (mut all, live) = (
+        Contender::ours(workload, effort),
+        workload.live(effort.is_quick),
+    );
+    all.push(Contender::new("mimalloc", workload, effort, || {
+        mimalloc::MiMalloc
+    }));
     if !workload.needs_reuse() {
-        all.push(Contender::new("bumpalo", workload, effort, || Bumpalo(bumpalo::Bump::new())));
+        all.push(Contender::new("bumpalo", workload, effort, || {
+            Bumpalo(bumpalo::Bump::new())
+        }));
     }
     if let Some(unit) = workload.unit() {
-        all.push(Contender::new("bare list", workload, effort, move || BareList {
-            head: std::ptr::null_mut(),
-            unit,
-            pages: Vec::new(),
+        all.push(Contender::new("bare list", workload, effort, move || {
+            BareList {
+                head: std::ptr::null_mut(),
+                unit,
+                pages: Vec::new(),
+            }
         }));
         all.push(match unit {
             16 => Contender::new("slab", workload, effort, move || Slab::<2>::new(live)),
@@ -123,11 +145,36 @@ fn contenders(workload: Workload, effort: Effort) -> Vec<Contender> {
 
 /// Ours, the rival, how many times faster ours should be, and the workloads where that applies.
 const GOALS: [(&str, &str, f64, &[&str]); 11] = [
-    ("freelist", "bare list", 1.0 / 1.1, &["batch", "churn-1k", "churn-100k", "list"]),
-    ("masked", "mimalloc", 2.0, &["batch", "churn-1k", "churn-100k"]),
-    ("masked", "system", 2.1, &["batch", "churn-1k", "churn-100k", "list"]),
-    ("bump", "bumpalo", 1.0 / 1.1, &["batch", "list", "dictionary", "requests"]),
-    ("strings", "bumpalo", 1.0 / 1.1, &["batch", "list", "dictionary", "requests"]),
+    (
+        "freelist",
+        "bare list",
+        1.0 / 1.1,
+        &["batch", "churn-1k", "churn-100k", "list"],
+    ),
+    (
+        "masked",
+        "mimalloc",
+        2.0,
+        &["batch", "churn-1k", "churn-100k"],
+    ),
+    (
+        "masked",
+        "system",
+        2.1,
+        &["batch", "churn-1k", "churn-100k", "list"],
+    ),
+    (
+        "bump",
+        "bumpalo",
+        1.0 / 1.1,
+        &["batch", "list", "dictionary", "requests"],
+    ),
+    (
+        "strings",
+        "bumpalo",
+        1.0 / 1.1,
+        &["batch", "list", "dictionary", "requests"],
+    ),
     ("fixed", "system", 2.1, &["batch"]),
     ("ring", "system", 2.1, &["batch"]),
     ("strings", "system", 3.0, &["dictionary"]),
@@ -137,21 +184,45 @@ const GOALS: [(&str, &str, f64, &[&str]); 11] = [
 ];
 
 /// Many short samples, because some goals turn on a few percent.
-const EFFORT: Effort = Effort { repeats: 41, sample: Duration::from_millis(8), ..Effort::FULL };
+const EFFORT: Effort = Effort {
+    repeats: 41,
+    sample: Duration::from_millis(8),
+    ..Effort::FULL
+};
 
 fn main() {
-    let wanted: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for workload in
-        Workload::ALL.into_iter().filter(|workload| wanted.is_empty() || wanted.contains(&workload.name()))
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
+    for workload in Workload::ALL
+        .into_iter()
+        .filter(|workload| wanted.is_empty() || wanted.contains(&workload.name()))
     {
         let standings = race(contenders(workload, EFFORT), EFFORT);
         println!("\n{}: {}", workload.name(), workload.describe(false));
-        for Standing { name, median, spread, .. } in &standings {
-            println!("  {name:10} {median:8.2} ns/op  spread {:3.0}%", spread * 100.0);
+        for Standing {
+            name,
+            median,
+            spread,
+            ..
+        } in &standings
+        {
+            println!(
+                "  {name:10} {median:8.2} ns/op  spread {:3.0}%",
+                spread * 100.0
+            );
         }
-        let standing = |name| standings.iter().find(|standing| standing.name == name).unwrap();
-        for (ours, rival, goal, _) in GOALS.into_iter().filter(|goal| goal.3.contains(&&*workload.name())) {
+        let standing = |name| {
+            standings
+                .iter()
+                .find(|standing| standing.name == name)
+                .unwrap()
+        };
+        for (ours, rival, goal, _) in GOALS
+            .into_iter()
+            .filter(|goal| goal.3.contains(&&*workload.name()))
+        {
             let speed = standing(ours).speed_against(standing(rival));
             println!(
                 "  {ours} is {speed:.2} times as fast as {rival}; the goal of {goal:.2} is {}",

@@ -16,15 +16,29 @@ use common::{BINARY, Ran, finish, project};
 const REPLACEMENTS: u64 = 1_350_000;
 
 fn shell(folder: &Path, command: &str) -> Ran {
-    finish(Command::new("sh").args(["-c", command]).env("P", BINARY).current_dir(folder), "")
+    finish(
+        Command::new("sh")
+            .args(["-c", command])
+            .env("P", BINARY)
+            .current_dir(folder),
+        "",
+    )
 }
 
 /// Runs the commands in turn, five times over, and prints each one's median time and memory.
 fn measure(folder: &Path, commands: &[String]) {
     let run = |command: &String| {
         let start = Instant::now();
-        let ran = shell(folder, &format!("/usr/bin/time -f %M {command} > /dev/null"));
-        let kilobytes: f64 = ran.err.lines().last().and_then(|line| line.parse().ok()).expect(command);
+        let ran = shell(
+            folder,
+            &format!("/usr/bin/time -f %M {command} > /dev/null"),
+        );
+        let kilobytes: f64 = ran
+            .err
+            .lines()
+            .last()
+            .and_then(|line| line.parse().ok())
+            .expect(command);
         (start.elapsed(), kilobytes * 1024.0 / 1e6)
     };
     let rounds: Vec<Vec<_>> = (0..5).map(|_| commands.iter().map(run).collect()).collect();
@@ -59,7 +73,9 @@ fn status_line(screen: &vt100::Screen) -> String {
 fn time_to(terminal: &mut Terminal, keys: &str, position: u64) -> Duration {
     while terminal.listen(Duration::from_millis(5)) {}
     let (start, wanted) = (Instant::now(), format!(" {position} / "));
-    terminal.press(keys).until(|screen| status_line(screen).contains(&wanted));
+    terminal
+        .press(keys)
+        .until(|screen| status_line(screen).contains(&wanted));
     start.elapsed()
 }
 
@@ -67,16 +83,29 @@ fn inspect(folder: &Path, trace: &str, spec: &str, ops: u64) {
     let start = Instant::now();
     let mut terminal = Terminal::start(&format!("exec $P {trace} -a {spec}"), folder, 200, 60);
     terminal.sees("q quit");
-    println!("  first frame: {:.0} ms", start.elapsed().as_secs_f64() * 1e3);
-    terminal.press("G").until(|screen| status_line(screen).contains(&format!(" {ops} / {ops}")));
-    println!("  loaded and replayed: {:.1} s", start.elapsed().as_secs_f64());
+    println!(
+        "  first frame: {:.0} ms",
+        start.elapsed().as_secs_f64() * 1e3
+    );
+    terminal
+        .press("G")
+        .until(|screen| status_line(screen).contains(&format!(" {ops} / {ops}")));
+    println!(
+        "  loaded and replayed: {:.1} s",
+        start.elapsed().as_secs_f64()
+    );
     terminal.sees("measured");
     let (mut jumps, mut steps, mut frames) = (Vec::new(), Vec::new(), Vec::new());
     for round in 1..=40 {
         // The end, where the program frees everything, is the hardest and gets its share.
-        let target =
-            if round % 8 == 0 { ops - ops * round / 1000 } else { ops * (round * 37 % 101) / 101 + 100 };
-        terminal.press(&format!(":goto {target}")).sees(&format!(":goto {target}"));
+        let target = if round % 8 == 0 {
+            ops - ops * round / 1000
+        } else {
+            ops * (round * 37 % 101) / 101 + 100
+        };
+        terminal
+            .press(&format!(":goto {target}"))
+            .sees(&format!(":goto {target}"));
         jumps.push(time_to(&mut terminal, "\r", target));
         steps.extend((1..=40).map(|back| time_to(&mut terminal, "h", target - back)));
         // A key that does nothing still has the whole frame painted, compared and sent.
@@ -90,16 +119,34 @@ fn inspect(folder: &Path, trace: &str, spec: &str, ops: u64) {
     report("jump", jumps);
     report("step back", steps);
     report("frame at 200x60", frames);
-    let status =
-        std::fs::read_to_string(format!("/proc/{}/status", terminal.child.process_id().unwrap())).unwrap();
-    let peak: f64 =
-        status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap().parse().unwrap();
-    println!("  inspector memory: {:.0} bytes per operation", peak * 1024.0 / ops as f64);
+    let status = std::fs::read_to_string(format!(
+        "/proc/{}/status",
+        terminal.child.process_id().unwrap()
+    ))
+    .unwrap();
+    let peak: f64 = status
+        .split("VmHWM:")
+        .nth(1)
+        .unwrap()
+        .split_whitespace()
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap();
+    println!(
+        "  inspector memory: {:.0} bytes per operation",
+        peak * 1024.0 / ops as f64
+    );
 }
 
 fn main() {
-    let scale: u64 = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(1);
-    let (folder, trace) = (Path::new(env!("CARGO_TARGET_TMPDIR")), format!("objects-{scale}.zst"));
+    let scale: u64 = std::env::args()
+        .find_map(|argument| argument.parse().ok())
+        .unwrap_or(1);
+    let (folder, trace) = (
+        Path::new(env!("CARGO_TARGET_TMPDIR")),
+        format!("objects-{scale}.zst"),
+    );
     if !folder.join(&trace).exists() {
         let python = shell(folder, "python3 -c 'import sys; print(sys.executable)'").out;
         let script = project("tests/benches/objects.py");
@@ -122,12 +169,27 @@ fn main() {
     );
     let specs = ["freelist", "freelist:unit=64"];
     let runs = specs.map(|spec| format!("$P run {trace} -a {spec}"));
-    measure(folder, &[&[format!("heaptrack_print {trace}")], &runs[..]].concat());
+    measure(
+        folder,
+        &[&[format!("heaptrack_print {trace}")], &runs[..]].concat(),
+    );
     for spec in specs {
         println!("the inspector, on {spec}");
         inspect(folder, &trace, spec, ops);
     }
-    let record = format!("MALLOC_TRACE=mtrace.log LD_PRELOAD=libc_malloc_debug.so.0 ./churn {}", 500_000);
-    shell(folder, &format!("cc -o churn {} && {record}", project("tests/programs/churn.c").display()));
-    measure(folder, &["mtrace mtrace.log", "$P run mtrace.log -a freelist"].map(String::from));
+    let record = format!(
+        "MALLOC_TRACE=mtrace.log LD_PRELOAD=libc_malloc_debug.so.0 ./churn {}",
+        500_000
+    );
+    shell(
+        folder,
+        &format!(
+            "cc -o churn {} && {record}",
+            project("tests/programs/churn.c").display()
+        ),
+    );
+    measure(
+        folder,
+        &["mtrace mtrace.log", "$P run mtrace.log -a freelist"].map(String::from),
+    );
 }

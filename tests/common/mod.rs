@@ -16,7 +16,11 @@ pub fn project(path: &str) -> PathBuf {
 }
 
 pub fn fixture(path: &str) -> String {
-    project("tests/fixtures").join(path).to_str().unwrap().into()
+    project("tests/fixtures")
+        .join(path)
+        .to_str()
+        .unwrap()
+        .into()
 }
 
 #[derive(Debug)]
@@ -33,18 +37,33 @@ impl Ran {
 }
 
 pub fn finish(command: &mut Command, input: &str) -> Ran {
-    let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn();
     let mut child = child.unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_owned());
     std::thread::spawn(move || stdin.write_all(input.as_bytes()));
     let output = child.wait_with_output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    Ran { status: output.status.code().unwrap_or(-1), out, err }
+    let [out, err] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    Ran {
+        status: output.status.code().unwrap_or(-1),
+        out,
+        err,
+    }
 }
 
 /// Runs `poolscope` with `input` on its standard input.
 pub fn piped(args: &[&str], input: &str) -> Ran {
-    finish(Command::new(BINARY).args(args).env("LC_ALL", "C.UTF-8").env_remove("NO_COLOR"), input)
+    finish(
+        Command::new(BINARY)
+            .args(args)
+            .env("LC_ALL", "C.UTF-8")
+            .env_remove("NO_COLOR"),
+        input,
+    )
 }
 
 pub fn poolscope(args: &[&str]) -> Ran {

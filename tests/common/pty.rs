@@ -21,17 +21,25 @@ pub struct Terminal {
 }
 
 fn size(columns: u16, rows: u16) -> PtySize {
-    PtySize { rows, cols: columns, ..PtySize::default() }
+    PtySize {
+        rows,
+        cols: columns,
+        ..PtySize::default()
+    }
 }
 
 impl Terminal {
     /// Runs a shell command in `home`, which also holds its state. `$P` is the binary.
     pub fn start(command: &str, home: &Path, columns: u16, rows: u16) -> Self {
-        let pair = portable_pty::native_pty_system().openpty(size(columns, rows)).unwrap();
+        let pair = portable_pty::native_pty_system()
+            .openpty(size(columns, rows))
+            .unwrap();
         let mut shell = CommandBuilder::new("sh");
         shell.args(["-c", command]);
         shell.cwd(home);
-        ["NO_COLOR", "POOLSCOPE_THEME"].into_iter().for_each(|name| shell.env_remove(name));
+        ["NO_COLOR", "POOLSCOPE_THEME"]
+            .into_iter()
+            .for_each(|name| shell.env_remove(name));
         for (name, value) in [
             ("P", super::BINARY),
             ("XDG_STATE_HOME", home.to_str().unwrap()),
@@ -41,19 +49,28 @@ impl Terminal {
             shell.env(name, value);
         }
         let child = pair.slave.spawn_command(shell).unwrap();
-        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let (mut reader, (sender, output)) =
+            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
             let mut chunk = vec![0; 1 << 16];
             while reader
                 .read(&mut chunk)
                 .is_ok_and(|count| count > 0 && sender.send(chunk[..count].to_vec()).is_ok())
-            {}
+            {
+            }
         });
         let (keyboard, parser) = (
             pair.master.take_writer().unwrap(),
             vt100::Parser::new(rows.try_into().unwrap(), columns.try_into().unwrap(), 0),
         );
-        Self { child, master: pair.master, keyboard, output, parser, raw: Vec::new() }
+        Self {
+            child,
+            master: pair.master,
+            keyboard,
+            output,
+            parser,
+            raw: Vec::new(),
+        }
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Self {
@@ -62,7 +79,9 @@ impl Terminal {
     }
 
     pub fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {
-        self.parser.screen_mut().set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
+        self.parser
+            .screen_mut()
+            .set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
         self.master.resize(size(columns, rows)).unwrap();
         self
     }
@@ -73,7 +92,9 @@ impl Terminal {
 
     /// Takes in output for up to `time`, and says whether there was any.
     pub fn listen(&mut self, time: Duration) -> bool {
-        let Ok(bytes) = self.output.recv_timeout(time) else { return false };
+        let Ok(bytes) = self.output.recv_timeout(time) else {
+            return false;
+        };
         self.parser.process(&bytes);
         self.raw.extend(bytes);
         true
@@ -82,7 +103,11 @@ impl Terminal {
     #[track_caller]
     pub fn until(&mut self, is_ready: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
         while !is_ready(self.screen()) {
-            assert!(self.listen(PATIENCE), "gave up waiting, at\n{}", self.screen().contents());
+            assert!(
+                self.listen(PATIENCE),
+                "gave up waiting, at\n{}",
+                self.screen().contents()
+            );
         }
         self
     }
@@ -94,7 +119,13 @@ impl Terminal {
 
     pub fn signal(&mut self, name: &str) -> &mut Self {
         let command = format!("kill -{name} {}", self.child.process_id().unwrap());
-        assert!(std::process::Command::new("sh").args(["-c", &command]).status().unwrap().success());
+        assert!(
+            std::process::Command::new("sh")
+                .args(["-c", &command])
+                .status()
+                .unwrap()
+                .success()
+        );
         self
     }
 
@@ -108,7 +139,8 @@ impl Terminal {
     /// Whether the terminal is as a shell would want it.
     pub fn is_restored(&self) -> bool {
         let screen = self.screen();
-        let is_cooked = format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON");
+        let is_cooked =
+            format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON");
         is_cooked
             && !screen.alternate_screen()
             && !screen.hide_cursor()

@@ -23,7 +23,10 @@ impl Allocator for Arena {
 
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
-        Ok(self.active().alloc(mem, size)?.map_or(Placement::Refused, Placement::Pool))
+        Ok(self
+            .active()
+            .alloc(mem, size)?
+            .map_or(Placement::Refused, Placement::Pool))
     }
 
     #[inline]
@@ -47,13 +50,18 @@ impl Allocator for Arena {
         self.contexts.push(Context::new(self.initial));
         // Without its first buffer a context still works: it asks again at its first request.
         self.active().open(mem);
-        mem.step(Step::Created { context: self.current, size: self.initial })
+        mem.step(Step::Created {
+            context: self.current,
+            size: self.initial,
+        })
     }
 
     #[inline]
     fn leave<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         self.active().reset(mem)?;
-        let Some(outer) = self.suspended.pop() else { return Ok(()) };
+        let Some(outer) = self.suspended.pop() else {
+            return Ok(());
+        };
         let context = std::mem::replace(&mut self.current, outer);
         self.idle.push(context);
         mem.step(Step::Returned { context, outer })

@@ -35,7 +35,11 @@ impl Context {
     }
 
     #[inline]
-    pub fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Option<Address>, M::Trap> {
+    pub fn alloc<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        asked: Size,
+    ) -> Result<Option<Address>, M::Trap> {
         let size = class_size(asked);
         mem.step(Step::Rounded { asked, size })?;
         if let Some(list) = self.freed.get_mut(size.0.trailing_zeros() as usize)
@@ -43,7 +47,11 @@ impl Context {
         {
             let at = *list;
             *list = mem.load(at + PREVIOUS)?;
-            mem.step(Step::Popped { size, at, previous: *list })?;
+            mem.step(Step::Popped {
+                size,
+                at,
+                previous: *list,
+            })?;
             return Ok(Some(at));
         }
         if size > self.buffer.start + self.buffer.len - self.top && !self.grow(mem, size)? {
@@ -51,12 +59,20 @@ impl Context {
         }
         let at = self.top;
         self.top = at + size;
-        mem.step(Step::Bumped { size, top: self.top })?;
+        mem.step(Step::Bumped {
+            size,
+            top: self.top,
+        })?;
         Ok(Some(at))
     }
 
     #[inline]
-    pub fn free<M: Memory>(&mut self, mem: &mut M, at: Address, asked: Size) -> Result<(), M::Trap> {
+    pub fn free<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        at: Address,
+        asked: Size,
+    ) -> Result<(), M::Trap> {
         let size = class_size(asked);
         if at + size == self.top && self.buffer.contains(at) {
             self.top = at;
@@ -69,7 +85,10 @@ impl Context {
         }
         mem.store(at + PREVIOUS, self.freed[class])?;
         mem.store(at + SIZE_IN_BYTES, size.0 as u32)?;
-        mem.step(Step::Linked { size, previous: self.freed[class] })?;
+        mem.step(Step::Linked {
+            size,
+            previous: self.freed[class],
+        })?;
         self.freed[class] = at;
         mem.step(Step::Pushed { size, at })
     }
@@ -79,30 +98,49 @@ impl Context {
         self.freed.clear();
         self.top = self.buffer.start;
         mem.step(Step::Cleared { top: self.top })?;
-        if self.retired.is_empty() { Ok(()) } else { self.merge_buffers(mem) }
+        if self.retired.is_empty() {
+            Ok(())
+        } else {
+            self.merge_buffers(mem)
+        }
     }
 
     #[cold]
     fn grow<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<bool, M::Trap> {
         let left = self.buffer.end() - self.top;
         let grown = self.switch_buffer(mem, Size(size.0.saturating_mul(3)).max(self.initial));
-        mem.step(if grown { Step::Grown { left, buffer: self.buffer } } else { Step::Refused })?;
+        mem.step(if grown {
+            Step::Grown {
+                left,
+                buffer: self.buffer,
+            }
+        } else {
+            Step::Refused
+        })?;
         Ok(grown)
     }
 
     #[cold]
     fn merge_buffers<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         let mut buffers = std::mem::take(&mut self.retired);
-        buffers.push((std::mem::take(&mut self.buffer), std::mem::take(&mut self.top)));
+        buffers.push((
+            std::mem::take(&mut self.buffer),
+            std::mem::take(&mut self.top),
+        ));
         for (buffer, _) in &buffers {
             mem.release(buffer.start)?;
         }
         self.switch_buffer(mem, buffers.iter().map(|(buffer, _)| buffer.len).sum());
-        mem.step(Step::Merged { count: buffers.len() as u64, buffer: self.buffer })
+        mem.step(Step::Merged {
+            count: buffers.len() as u64,
+            buffer: self.buffer,
+        })
     }
 
     fn switch_buffer<M: Memory>(&mut self, mem: &mut M, size: Size) -> bool {
-        let Some(base) = mem.obtain(size, REGION_ALIGN) else { return false };
+        let Some(base) = mem.obtain(size, REGION_ALIGN) else {
+            return false;
+        };
         if !self.buffer.is_empty() {
             self.retired.push((self.buffer, self.top));
         }

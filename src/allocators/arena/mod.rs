@@ -19,7 +19,11 @@ const SMALLEST_CLASS: Size = Size(16);
 const DESIGN: Design = Design {
     name: "arena",
     summary: "Each scope borrows a context that bumps, rewinds, and keeps a free list per size. Returned contexts stay warm.",
-    regions: Naming { noun: "buffer", letter: 'A', has_header: false },
+    regions: Naming {
+        noun: "buffer",
+        letter: 'A',
+        has_header: false,
+    },
     options: &[OptionDef::range("initial", 1 << 20, 1..=1 << 32)],
     free_fields: &[
         FieldDef::pointer("Previous", PREVIOUS),

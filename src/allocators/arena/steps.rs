@@ -21,7 +21,10 @@ static FREE: Listing = Listing {
 
 static ENTER: Listing = Listing {
     title: "Borrow a context",
-    lines: &["take the last one returned // its memory is warm", "or else create one"],
+    lines: &[
+        "take the last one returned // its memory is warm",
+        "or else create one",
+    ],
 };
 
 static RESET: Listing = Listing {
@@ -34,20 +37,57 @@ static RESET: Listing = Listing {
 };
 
 pub enum Step {
-    Rounded { asked: Size, size: Size },
-    Popped { size: Size, at: Address, previous: Address },
-    Grown { left: Size, buffer: Extent },
+    Rounded {
+        asked: Size,
+        size: Size,
+    },
+    Popped {
+        size: Size,
+        at: Address,
+        previous: Address,
+    },
+    Grown {
+        left: Size,
+        buffer: Extent,
+    },
     Refused,
-    Bumped { size: Size, top: Address },
-    Rewound { size: Size, top: Address },
-    NotOnTop { at: Address },
-    Linked { size: Size, previous: Address },
-    Pushed { size: Size, at: Address },
-    Reused { context: u32 },
-    Created { context: u32, size: Size },
-    Cleared { top: Address },
-    Merged { count: u64, buffer: Extent },
-    Returned { context: u32, outer: u32 },
+    Bumped {
+        size: Size,
+        top: Address,
+    },
+    Rewound {
+        size: Size,
+        top: Address,
+    },
+    NotOnTop {
+        at: Address,
+    },
+    Linked {
+        size: Size,
+        previous: Address,
+    },
+    Pushed {
+        size: Size,
+        at: Address,
+    },
+    Reused {
+        context: u32,
+    },
+    Created {
+        context: u32,
+        size: Size,
+    },
+    Cleared {
+        top: Address,
+    },
+    Merged {
+        count: u64,
+        buffer: Extent,
+    },
+    Returned {
+        context: u32,
+        outer: u32,
+    },
 }
 
 impl Narrate for Step {

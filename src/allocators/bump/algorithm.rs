@@ -1,6 +1,8 @@
 use super::steps::Step;
 use super::{Bump, DESIGN};
-use crate::allocators::{Allocator, Block, Design, Freed, Options, Placement, REGION_ALIGN, SpecError};
+use crate::allocators::{
+    Allocator, Block, Design, Freed, Options, Placement, REGION_ALIGN, SpecError,
+};
 use crate::memory::{Address, Memory, Size};
 
 impl Allocator for Bump {
@@ -13,8 +15,14 @@ impl Allocator for Bump {
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Placement, M::Trap> {
         let size = asked.at_least_one().align_up(self.align);
-        mem.step(Step::Measured { asked, size, left: self.limit - self.head })?;
-        Ok(self.advance(mem, size)?.map_or(Placement::Refused, Placement::Pool))
+        mem.step(Step::Measured {
+            asked,
+            size,
+            left: self.limit - self.head,
+        })?;
+        Ok(self
+            .advance(mem, size)?
+            .map_or(Placement::Refused, Placement::Pool))
     }
 
     #[inline]
@@ -35,13 +43,21 @@ impl Allocator for Bump {
 impl Bump {
     /// Takes `size` bytes, which the caller has rounded to the alignment.
     #[inline]
-    pub fn advance<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Option<Address>, M::Trap> {
+    pub fn advance<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        size: Size,
+    ) -> Result<Option<Address>, M::Trap> {
         if size > self.limit - self.head && !self.add_region(mem, size)? {
             return Ok(None);
         }
         let at = self.head;
         self.head = at + size;
-        mem.step(Step::Bumped { size, head: self.head, left: self.limit - self.head })?;
+        mem.step(Step::Bumped {
+            size,
+            head: self.head,
+            left: self.limit - self.head,
+        })?;
         Ok(Some(at))
     }
 
@@ -57,7 +73,11 @@ impl Bump {
             self.stopped_at.insert(self.limit, self.head);
         }
         (self.head, self.limit) = (region, region + bytes);
-        mem.step(Step::Obtained { region, bytes, tail })?;
+        mem.step(Step::Obtained {
+            region,
+            bytes,
+            tail,
+        })?;
         Ok(true)
     }
 }

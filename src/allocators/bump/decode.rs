@@ -4,7 +4,10 @@ use crate::memory::{Address, Extent, Sandbox, Size};
 
 impl Decode for Bump {
     fn fields(&self) -> Vec<Field> {
-        vec![Field::pointer("head", self.head), Field::number("free", (self.limit - self.head).0)]
+        vec![
+            Field::pointer("head", self.head),
+            Field::number("free", (self.limit - self.head).0),
+        ]
     }
 
     fn outline(&self, mem: &Sandbox, _limit: usize) -> Outline {
@@ -13,7 +16,12 @@ impl Decode for Bump {
 
     fn region(&self, _mem: &Sandbox, region: Extent) -> RegionView {
         let stopped = self.stopped_at.get(&region.end()).copied();
-        RegionView::filled(region, Size::ZERO, stopped.unwrap_or(self.head), stopped.is_none())
+        RegionView::filled(
+            region,
+            Size::ZERO,
+            stopped.unwrap_or(self.head),
+            stopped.is_none(),
+        )
     }
 
     fn granted(&self, _mem: &Sandbox, _at: Address, size: Size) -> Size {

@@ -12,8 +12,15 @@ use crate::memory::{Address, Naming, Size};
 const DESIGN: Design = Design {
     name: "bump",
     summary: "A pointer advances through a page. Dead objects keep their room, and everything goes at once.",
-    regions: Naming { noun: "page", letter: 'P', has_header: false },
-    options: &[OptionDef::range("page", 65536, 1..=1 << 32), OptionDef::align(&[1, 2, 4, 8, 16])],
+    regions: Naming {
+        noun: "page",
+        letter: 'P',
+        has_header: false,
+    },
+    options: &[
+        OptionDef::range("page", 65536, 1..=1 << 32),
+        OptionDef::align(&[1, 2, 4, 8, 16]),
+    ],
     free_fields: &[],
     recycles: false,
     scoped: false,
@@ -33,6 +40,12 @@ pub struct Bump {
 
 impl Bump {
     pub fn new(page: Size, align: Size) -> Self {
-        Self { head: Address::NULL, limit: Address::NULL, page, align, stopped_at: FxHashMap::default() }
+        Self {
+            head: Address::NULL,
+            limit: Address::NULL,
+            page,
+            align,
+            stopped_at: FxHashMap::default(),
+        }
     }
 }

@@ -9,16 +9,36 @@ static ALLOC: Listing = Listing {
     ],
 };
 
-static FREE: Listing = Listing { title: "Free", lines: &["do nothing // memory returns only at reset"] };
+static FREE: Listing = Listing {
+    title: "Free",
+    lines: &["do nothing // memory returns only at reset"],
+};
 
-static RESET: Listing = Listing { title: "Reset", lines: &["release every region // no object is visited"] };
+static RESET: Listing = Listing {
+    title: "Reset",
+    lines: &["release every region // no object is visited"],
+};
 
 pub enum Step {
-    Measured { asked: Size, size: Size, left: Size },
+    Measured {
+        asked: Size,
+        size: Size,
+        left: Size,
+    },
     Refused,
-    Obtained { region: Address, bytes: Size, tail: Size },
-    Bumped { size: Size, head: Address, left: Size },
-    Ignored { size: Size },
+    Obtained {
+        region: Address,
+        bytes: Size,
+        tail: Size,
+    },
+    Bumped {
+        size: Size,
+        head: Address,
+        left: Size,
+    },
+    Ignored {
+        size: Size,
+    },
     Emptied,
 }
 

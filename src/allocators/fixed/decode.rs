@@ -29,23 +29,56 @@ impl Decode for MemoryPool {
         let block = region.start;
         let units = (block + A_DATA).extent(region.len - BLOCK_STRUCT);
         let word = |at| mem.peek::<u16>(at).unwrap_or(0);
-        let (size, free, count) = (word(block + N_SIZE), word(block + N_FREE), units.len / self.unit);
+        let (size, free, count) = (
+            word(block + N_SIZE),
+            word(block + N_FREE),
+            units.len / self.unit,
+        );
         let head = self.unit_address(block, word(block + N_FIRST));
-        let chain = Chain::counted("free chain", head, u64::from(free).min(count) as usize, |at| {
-            Some((unit_at(units, self.unit, at)?, self.unit_address(block, word(at))))
-        });
+        let chain = Chain::counted(
+            "free chain",
+            head,
+            u64::from(free).min(count) as usize,
+            |at| {
+                Some((
+                    unit_at(units, self.unit, at)?,
+                    self.unit_address(block, word(at)),
+                ))
+            },
+        );
         let mut breaks = Vec::new();
         if Size(size.into()) != units.len {
-            let why = format!("nSize of {} says {size}, but its units take {}", mem.place(block), units.len);
-            breaks.push(Break { at: block + N_SIZE, why });
+            let why = format!(
+                "nSize of {} says {size}, but its units take {}",
+                mem.place(block),
+                units.len
+            );
+            breaks.push(Break {
+                at: block + N_SIZE,
+                why,
+            });
         }
         if u64::from(free) > count {
-            let why = format!("nFree of {} says {free}, but it has only {count} units", mem.place(block));
-            breaks.push(Break { at: block + N_FREE, why });
+            let why = format!(
+                "nFree of {} says {free}, but it has only {count} units",
+                mem.place(block)
+            );
+            breaks.push(Break {
+                at: block + N_FREE,
+                why,
+            });
         }
-        let parts = [(SpanKind::Header, units.start), (SpanKind::Units(Grid::plain(self.unit)), units.end())];
+        let parts = [
+            (SpanKind::Header, units.start),
+            (SpanKind::Units(Grid::plain(self.unit)), units.end()),
+        ];
         let fields = HEADER.iter().map(|field| field.read(mem, block)).collect();
-        RegionView { fields, chain: Some(chain), breaks, ..RegionView::cut(region, parts) }
+        RegionView {
+            fields,
+            chain: Some(chain),
+            breaks,
+            ..RegionView::cut(region, parts)
+        }
     }
 
     fn granted(&self, _mem: &Sandbox, _at: Address, _size: Size) -> Size {

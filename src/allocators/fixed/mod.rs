@@ -21,7 +21,11 @@ const LARGEST_N_SIZE: Size = Size(u16::MAX as u64);
 const DESIGN: Design = Design {
     name: "fixed",
     summary: "Blocks of equal units on a linked list. Each block chains its free units through their own first two bytes.",
-    regions: Naming { noun: "block", letter: 'B', has_header: true },
+    regions: Naming {
+        noun: "block",
+        letter: 'B',
+        has_header: true,
+    },
     options: &[
         OptionDef::UNIT,
         OptionDef::range("init", 1024, 1..=u32::MAX as u64),
@@ -55,8 +59,15 @@ fn round_unit(unit: Size, align: Size) -> Size {
 
 fn suit(demand: &Demand) -> Vec<(&'static str, u64)> {
     let most = (LARGEST_N_SIZE / round_unit(demand.unit, Size(8))).max(1);
-    let (init, grow) = if demand.few_units() { (8, 4) } else { (demand.units / 4, demand.units / 8) };
-    vec![("init", init.next_power_of_two().min(most)), ("grow", grow.next_power_of_two().min(most))]
+    let (init, grow) = if demand.few_units() {
+        (8, 4)
+    } else {
+        (demand.units / 4, demand.units / 8)
+    };
+    vec![
+        ("init", init.next_power_of_two().min(most)),
+        ("grow", grow.next_power_of_two().min(most)),
+    ]
 }
 
 impl MemoryPool {
@@ -66,14 +77,26 @@ impl MemoryPool {
         let most = LARGEST_N_SIZE / unit;
         if most == 0 {
             let largest = LARGEST_N_SIZE / align * align.0;
-            return Err(
-                options.refuse("unit", format!("nSize has 16 bits, so the largest unit is {largest}"))
-            );
+            return Err(options.refuse(
+                "unit",
+                format!("nSize has 16 bits, so the largest unit is {largest}"),
+            ));
         }
-        let why = || format!("nSize has 16 bits, so with {}-byte units the largest is {most}", unit.0);
+        let why = || {
+            format!(
+                "nSize has 16 bits, so with {}-byte units the largest is {most}",
+                unit.0
+            )
+        };
         let init = options.fit("init", 1..=most, why)? as u16;
         let grow = options.fit("grow", 0..=most, why)? as u16;
-        Ok(Self { head: Address::NULL, unit, reciprocal: (1_u64 << 32).div_ceil(unit.0), init, grow })
+        Ok(Self {
+            head: Address::NULL,
+            unit,
+            reciprocal: (1_u64 << 32).div_ceil(unit.0),
+            init,
+            grow,
+        })
     }
 
     #[inline]

@@ -34,32 +34,103 @@ static FREE: Listing = Listing {
     ],
 };
 
-static RESET: Listing =
-    Listing { title: "Reset", lines: &["while pBlock: read pNext, release the block", "pBlock is null"] };
+static RESET: Listing = Listing {
+    title: "Reset",
+    lines: &[
+        "while pBlock: read pNext, release the block",
+        "pBlock is null",
+    ],
+};
 
 pub enum Step {
-    TooLarge { size: Size, unit: Size },
-    Full { block: Address, next: Address },
-    HasRoom { block: Address, free: u16 },
-    First { block: Address, unit: u16 },
-    Unlinked { unit: u16, link: u16, was_last: bool },
-    Taken { block: Address, unit: u16, left: u16, link: u16 },
-    Refused { may_grow: bool },
-    Obtained { block: Address, units: u16, size: Size, is_first: bool },
-    Chained { free: u16 },
-    Added { block: Address },
-    NotOurs { size: Size },
-    NotHere { block: Address, next: Address },
-    Foreign { at: Address },
-    Owner { block: Address, at: Address },
-    Counted { block: Address, free: u16 },
-    Linked { unit: u16, first: u16, is_last: bool },
-    Leads { block: Address, unit: u16 },
-    HeadStays { block: Address, unit: u16 },
-    Detached { before: Address, block: Address, next: Address },
-    Released { block: Address },
-    Promoted { block: Address },
-    Dropped { block: Address, next: Address },
+    TooLarge {
+        size: Size,
+        unit: Size,
+    },
+    Full {
+        block: Address,
+        next: Address,
+    },
+    HasRoom {
+        block: Address,
+        free: u16,
+    },
+    First {
+        block: Address,
+        unit: u16,
+    },
+    Unlinked {
+        unit: u16,
+        link: u16,
+        was_last: bool,
+    },
+    Taken {
+        block: Address,
+        unit: u16,
+        left: u16,
+        link: u16,
+    },
+    Refused {
+        may_grow: bool,
+    },
+    Obtained {
+        block: Address,
+        units: u16,
+        size: Size,
+        is_first: bool,
+    },
+    Chained {
+        free: u16,
+    },
+    Added {
+        block: Address,
+    },
+    NotOurs {
+        size: Size,
+    },
+    NotHere {
+        block: Address,
+        next: Address,
+    },
+    Foreign {
+        at: Address,
+    },
+    Owner {
+        block: Address,
+        at: Address,
+    },
+    Counted {
+        block: Address,
+        free: u16,
+    },
+    Linked {
+        unit: u16,
+        first: u16,
+        is_last: bool,
+    },
+    Leads {
+        block: Address,
+        unit: u16,
+    },
+    HeadStays {
+        block: Address,
+        unit: u16,
+    },
+    Detached {
+        before: Address,
+        block: Address,
+        next: Address,
+    },
+    Released {
+        block: Address,
+    },
+    Promoted {
+        block: Address,
+    },
+    Dropped {
+        block: Address,
+        next: Address,
+    },
     Emptied,
 }
 

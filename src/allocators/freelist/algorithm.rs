@@ -13,7 +13,10 @@ impl Allocator for FreeList {
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
         if size > self.unit {
-            mem.step(Step::TooLarge { size, unit: self.unit })?;
+            mem.step(Step::TooLarge {
+                size,
+                unit: self.unit,
+            })?;
             return Ok(Placement::Fallback);
         }
         if self.head.is_null() && !self.add_page(mem)? {
@@ -22,7 +25,10 @@ impl Allocator for FreeList {
         let at = self.head;
         mem.step(Step::First { at })?;
         self.head = mem.load(at)?;
-        mem.step(Step::Popped { at, next: self.head })?;
+        mem.step(Step::Popped {
+            at,
+            next: self.head,
+        })?;
         Ok(Placement::Pool(at))
     }
 
@@ -34,7 +40,10 @@ impl Allocator for FreeList {
         }
         let at = freed.address;
         mem.store(at, self.head)?;
-        mem.step(Step::Linked { at, next: self.head })?;
+        mem.step(Step::Linked {
+            at,
+            next: self.head,
+        })?;
         self.head = at;
         mem.step(Step::Pushed { at })?;
         Ok(Freed::Pool)

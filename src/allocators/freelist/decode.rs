@@ -22,24 +22,38 @@ impl Decode for FreeList {
 
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
         let chain = Chain::follow("free chain", self.head, limit, |at| {
-            Some((unit_at(self.units_of(mem.region(at)?.extent.start), self.unit, at)?, mem.peek(at)?))
+            Some((
+                unit_at(self.units_of(mem.region(at)?.extent.start), self.unit, at)?,
+                mem.peek(at)?,
+            ))
         });
         let links = chain.nodes.windows(2);
-        let hops =
-            links.clone().filter(|link| Sandbox::base_of(link[0].start) != Sandbox::base_of(link[1].start));
+        let hops = links
+            .clone()
+            .filter(|link| Sandbox::base_of(link[0].start) != Sandbox::base_of(link[1].start));
         let figure = format!(
             "{} in {}{}",
             hops.count(),
-            if chain.end == ChainEnd::Unread { "the first " } else { "" },
+            if chain.end == ChainEnd::Unread {
+                "the first "
+            } else {
+                ""
+            },
             counted(links.len() as u64, "link")
         );
-        Outline { figures: vec![("page hops", figure)], ..Outline::flat(mem, vec![chain]) }
+        Outline {
+            figures: vec![("page hops", figure)],
+            ..Outline::flat(mem, vec![chain])
+        }
     }
 
     fn region(&self, _mem: &Sandbox, region: Extent) -> RegionView {
         RegionView::cut(
             region,
-            [(SpanKind::Units(Grid::plain(self.unit)), self.units_of(region.start).end())],
+            [(
+                SpanKind::Units(Grid::plain(self.unit)),
+                self.units_of(region.start).end(),
+            )],
         )
     }
 

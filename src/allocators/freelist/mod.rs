@@ -15,7 +15,11 @@ const LARGEST_PAGE: u64 = 1 << 28;
 const DESIGN: Design = Design {
     name: "freelist",
     summary: "Pages without headers, and one chain of pointers through all their free units. Alloc pops, free pushes.",
-    regions: Naming { noun: "page", letter: 'P', has_header: false },
+    regions: Naming {
+        noun: "page",
+        letter: 'P',
+        has_header: false,
+    },
     options: &[
         OptionDef::UNIT,
         OptionDef::range("page", 65536, 1..=LARGEST_PAGE),
@@ -38,7 +42,11 @@ pub struct FreeList {
 
 fn suit(demand: &Demand) -> Vec<(&'static str, u64)> {
     let unit = demand.unit.align_up(LINK).0;
-    let units = if demand.few_units() { 8 } else { (demand.units / 8).next_power_of_two().min(65536 / unit) };
+    let units = if demand.few_units() {
+        8
+    } else {
+        (demand.units / 8).next_power_of_two().min(65536 / unit)
+    };
     vec![("page", (unit * units.max(8)).min(LARGEST_PAGE))]
 }
 
@@ -46,15 +54,22 @@ impl FreeList {
     /// A list of units of `size` bytes, each aligned to `align`. A page grows to hold one if need be.
     pub fn new(size: Size, align: Size, page: Size) -> Self {
         let unit = size.max(LINK).align_up(align);
-        Self { head: Address::NULL, unit, page: page.max(unit), page_align: align.max(REGION_ALIGN) }
+        Self {
+            head: Address::NULL,
+            unit,
+            page: page.max(unit),
+            page_align: align.max(REGION_ALIGN),
+        }
     }
 
     fn from_options(options: &Options) -> Result<Self, SpecError> {
         let page = options.size("page");
         let list = Self::new(options.size("unit"), options.size("align"), page);
         if list.unit > page {
-            let why =
-                format!("a unit of {} bytes is larger than its page; use page={0} or more", list.unit.0);
+            let why = format!(
+                "a unit of {} bytes is larger than its page; use page={0} or more",
+                list.unit.0
+            );
             return Err(options.refuse("page", why));
         }
         Ok(list)

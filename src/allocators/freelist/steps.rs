@@ -21,7 +21,10 @@ static FREE: Listing = Listing {
     ],
 };
 
-static RESET: Listing = Listing { title: "Reset", lines: &["release every page; head = null"] };
+static RESET: Listing = Listing {
+    title: "Reset",
+    lines: &["release every page; head = null"],
+};
 
 pub enum Step {
     TooLarge { size: Size, unit: Size },
@@ -40,10 +43,14 @@ impl Narrate for Step {
     fn tell(self, mem: &Sandbox) -> Told {
         let name = |at| mem.place(at);
         match self {
-            Self::TooLarge { size, unit } => {
-                ALLOC.at(0, format!("{size} is more than the {unit} unit, so the list passes."))
-            }
-            Self::Refused => ALLOC.at(1, "The system has no room for another page, so the answer is null."),
+            Self::TooLarge { size, unit } => ALLOC.at(
+                0,
+                format!("{size} is more than the {unit} unit, so the list passes."),
+            ),
+            Self::Refused => ALLOC.at(
+                1,
+                "The system has no room for another page, so the answer is null.",
+            ),
             Self::Obtained { page, units } => ALLOC.at(
                 1,
                 format!(
@@ -59,24 +66,43 @@ impl Narrate for Step {
                     mem.region_name(page)
                 ),
             ),
-            Self::First { at } => {
-                ALLOC.at(3, format!("head points to {}, so that is the unit to hand out.", name(at)))
-            }
+            Self::First { at } => ALLOC.at(
+                3,
+                format!(
+                    "head points to {}, so that is the unit to hand out.",
+                    name(at)
+                ),
+            ),
             Self::Popped { at, next } => ALLOC.at(
                 4,
-                format!("The first 8 bytes of {} point to {}, which becomes head.", name(at), name(next)),
+                format!(
+                    "The first 8 bytes of {} point to {}, which becomes head.",
+                    name(at),
+                    name(next)
+                ),
             ),
-            Self::NotOurs { size } => FREE.at(0, format!("An object of {size} never came from the list.")),
+            Self::NotOurs { size } => {
+                FREE.at(0, format!("An object of {size} never came from the list."))
+            }
             Self::Linked { at, next } => FREE.at(
                 1,
-                format!("The first 8 bytes of {} now point to the old head, {}.", name(at), name(next)),
+                format!(
+                    "The first 8 bytes of {} now point to the old head, {}.",
+                    name(at),
+                    name(next)
+                ),
             ),
-            Self::Pushed { at } => {
-                FREE.at(2, format!("{} is the new head, so the next alloc returns it.", name(at)))
-            }
-            Self::Emptied => {
-                RESET.at(0, "Every page goes back at once. This is the only time that one does.")
-            }
+            Self::Pushed { at } => FREE.at(
+                2,
+                format!(
+                    "{} is the new head, so the next alloc returns it.",
+                    name(at)
+                ),
+            ),
+            Self::Emptied => RESET.at(
+                0,
+                "Every page goes back at once. This is the only time that one does.",
+            ),
         }
     }
 }

@@ -17,13 +17,19 @@ impl Allocator for GeneralHeap {
             None => self.add_region(mem, need)?,
             found => found,
         };
-        let Some((block, mut size)) = found else { return Ok(Placement::Refused) };
+        let Some((block, mut size)) = found else {
+            return Ok(Placement::Refused);
+        };
         LINKS.unlink(mem, &mut self.head, block)?;
         mem.step(Step::Chosen { block, size })?;
         if size - need >= SMALLEST_BLOCK {
             set_tags(mem, block, need, false)?;
             self.push(mem, block + need, size - need)?;
-            mem.step(Step::Split { need, rest: block + need, left: size - need })?;
+            mem.step(Step::Split {
+                need,
+                rest: block + need,
+                left: size - need,
+            })?;
             size = need;
         }
         set_tags(mem, block, size, true)?;
@@ -42,7 +48,9 @@ impl Allocator for GeneralHeap {
             size += after.size();
             set_tags(mem, block, size, false)?;
         }
-        mem.step(Step::After { merged: (!after.in_use()).then_some(size) })?;
+        mem.step(Step::After {
+            merged: (!after.in_use()).then_some(size),
+        })?;
         let before = Tag(mem.load(block - TAGS)?);
         if !before.in_use() {
             block = block - before.size();
@@ -50,13 +58,17 @@ impl Allocator for GeneralHeap {
             size += before.size();
             set_tags(mem, block, size, false)?;
         }
-        mem.step(Step::Before { merged: (!before.in_use()).then_some(size) })?;
+        mem.step(Step::Before {
+            merged: (!before.in_use()).then_some(size),
+        })?;
         // A region of the usual size stays while it is the only free space, or a loop of one alloc
         // and one free would call the system twice each time round.
         let can_spare = !self.head.is_null() || size + TAGS > self.region;
         if can_spare && fills_region(mem, block, size)? {
             mem.release(block - TAGS)?;
-            mem.step(Step::Released { region: block - TAGS })?;
+            mem.step(Step::Released {
+                region: block - TAGS,
+            })?;
         } else {
             self.push(mem, block, size)?;
             mem.step(Step::Pushed { block, size })?;
@@ -72,26 +84,50 @@ impl Allocator for GeneralHeap {
 }
 
 impl GeneralHeap {
-    fn search<M: Memory>(&self, mem: &mut M, need: Size) -> Result<Option<(Address, Size)>, M::Trap> {
+    fn search<M: Memory>(
+        &self,
+        mem: &mut M,
+        need: Size,
+    ) -> Result<Option<(Address, Size)>, M::Trap> {
         let (mut block, mut chosen) = (self.head, None::<(Address, Size)>);
         while !block.is_null() {
             mem.visit(block)?;
             let size = Tag(mem.load(block - TAG)?).size();
-            let beats = |(_, rival)| if self.fit == Fit::Best { size < rival } else { size > rival };
+            let beats = |(_, rival)| {
+                if self.fit == Fit::Best {
+                    size < rival
+                } else {
+                    size > rival
+                }
+            };
             let leads = size >= need && chosen.is_none_or(beats);
             let stops = leads && (self.fit == Fit::First || self.fit == Fit::Best && size == need);
-            let next = if stops { Address::NULL } else { mem.load(block + LINKS.next)? };
+            let next = if stops {
+                Address::NULL
+            } else {
+                mem.load(block + LINKS.next)?
+            };
             if leads {
                 chosen = Some((block, size));
             }
-            mem.step(Step::Weighed { block, size, need, leads, stops })?;
+            mem.step(Step::Weighed {
+                block,
+                size,
+                need,
+                leads,
+                stops,
+            })?;
             block = next;
         }
         Ok(chosen)
     }
 
     #[cold]
-    fn add_region<M: Memory>(&mut self, mem: &mut M, need: Size) -> Result<Option<(Address, Size)>, M::Trap> {
+    fn add_region<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        need: Size,
+    ) -> Result<Option<(Address, Size)>, M::Trap> {
         let bytes = (need + TAGS).max(self.region);
         let Some(region) = mem.obtain(bytes, ALIGN) else {
             mem.step(Step::Refused)?;
@@ -111,11 +147,17 @@ impl GeneralHeap {
     }
 }
 
-fn set_tags<M: Memory>(mem: &mut M, block: Address, size: Size, in_use: bool) -> Result<(), M::Trap> {
+fn set_tags<M: Memory>(
+    mem: &mut M,
+    block: Address,
+    size: Size,
+    in_use: bool,
+) -> Result<(), M::Trap> {
     mem.store(block - TAG, Tag::new(size, in_use).0)?;
     mem.store(block + size - TAGS, Tag::new(size, in_use).0)
 }
 
 fn fills_region<M: Memory>(mem: &mut M, block: Address, size: Size) -> Result<bool, M::Trap> {
-    Ok(Tag(mem.load(block - TAGS)?) == Tag::FENCE && Tag(mem.load(block + size - TAG)?) == Tag::FENCE)
+    Ok(Tag(mem.load(block - TAGS)?) == Tag::FENCE
+        && Tag(mem.load(block + size - TAG)?) == Tag::FENCE)
 }

@@ -17,17 +17,27 @@ const TAGS: Size = Size(16);
 const ALIGN: Size = Size(16);
 const SMALLEST_BLOCK: Size = Size(32);
 // What a free block holds.
-const LINKS: Links = Links { next: Size(0), prev: Size(8) };
+const LINKS: Links = Links {
+    next: Size(0),
+    prev: Size(8),
+};
 
 const DESIGN: Design = Design {
     name: "general",
     summary: "A general-purpose heap. It searches a free list, splits what it finds, and coalesces neighbours by their boundary tags.",
-    regions: Naming { noun: "region", letter: 'H', has_header: true },
+    regions: Naming {
+        noun: "region",
+        letter: 'H',
+        has_header: true,
+    },
     options: &[
         OptionDef::words("fit", &["first", "best", "worst"]),
         OptionDef::range("region", 65536, 64..=1 << 32),
     ],
-    free_fields: &[FieldDef::pointer("next", LINKS.next), FieldDef::pointer("prev", LINKS.prev)],
+    free_fields: &[
+        FieldDef::pointer("next", LINKS.next),
+        FieldDef::pointer("prev", LINKS.prev),
+    ],
     recycles: true,
     scoped: false,
     suit: |demand| vec![("region", demand.region(65536).max(512))],
@@ -74,6 +84,10 @@ impl Tag {
 impl GeneralHeap {
     fn from_options(options: &Options) -> Self {
         let fit = [Fit::First, Fit::Best, Fit::Worst][options.get("fit") as usize];
-        Self { head: Address::NULL, fit, region: options.size("region").align_up(ALIGN) }
+        Self {
+            head: Address::NULL,
+            fit,
+            region: options.size("region").align_up(ALIGN),
+        }
     }
 }

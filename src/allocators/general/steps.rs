@@ -24,21 +24,58 @@ static FREE: Listing = Listing {
     ],
 };
 
-static RESET: Listing = Listing { title: "Reset", lines: &["release every region"] };
+static RESET: Listing = Listing {
+    title: "Reset",
+    lines: &["release every region"],
+};
 
 pub enum Step {
-    Measured { asked: Size, need: Size },
-    Weighed { block: Address, size: Size, need: Size, leads: bool, stops: bool },
+    Measured {
+        asked: Size,
+        need: Size,
+    },
+    Weighed {
+        block: Address,
+        size: Size,
+        need: Size,
+        leads: bool,
+        stops: bool,
+    },
     Refused,
-    Obtained { region: Address, bytes: Size },
-    Chosen { block: Address, size: Size },
-    Split { need: Size, rest: Address, left: Size },
-    Marked { block: Address, size: Size },
-    Unmarked { block: Address, size: Size },
-    After { merged: Option<Size> },
-    Before { merged: Option<Size> },
-    Released { region: Address },
-    Pushed { block: Address, size: Size },
+    Obtained {
+        region: Address,
+        bytes: Size,
+    },
+    Chosen {
+        block: Address,
+        size: Size,
+    },
+    Split {
+        need: Size,
+        rest: Address,
+        left: Size,
+    },
+    Marked {
+        block: Address,
+        size: Size,
+    },
+    Unmarked {
+        block: Address,
+        size: Size,
+    },
+    After {
+        merged: Option<Size>,
+    },
+    Before {
+        merged: Option<Size>,
+    },
+    Released {
+        region: Address,
+    },
+    Pushed {
+        block: Address,
+        size: Size,
+    },
     Emptied,
 }
 
@@ -49,7 +86,10 @@ impl Narrate for Step {
         let room = |block: Size| block - TAGS;
         let neighbour = |side: &str, merged: Option<Size>| match merged {
             Some(size) => {
-                format!("The block {side} is free, so the two coalesce into one of {}.", room(size))
+                format!(
+                    "The block {side} is free, so the two coalesce into one of {}.",
+                    room(size)
+                )
             }
             None => format!("What lies {side} is in use, so nothing coalesces on that side."),
         };

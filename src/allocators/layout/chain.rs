@@ -45,11 +45,18 @@ impl Chain {
             } else if !seen.insert(at) {
                 break ChainEnd::Loop(at);
             }
-            let Some((extent, next)) = node(at) else { break ChainEnd::Stray(at) };
+            let Some((extent, next)) = node(at) else {
+                break ChainEnd::Stray(at);
+            };
             nodes.push(extent);
             at = next;
         };
-        Self { name: name.into(), nodes, end, mixes_sizes: false }
+        Self {
+            name: name.into(),
+            nodes,
+            end,
+            mixes_sizes: false,
+        }
     }
 
     /// Follows a list whose nodes are whole regions, linked by the pointer at `link`.
@@ -80,14 +87,22 @@ impl Chain {
         let from = last.map_or("its start".into(), |at| mem.place(at));
         let (to, what) = match self.end {
             ChainEnd::Loop(to) => (to, format!("loops from {from} back to {}", mem.place(to))),
-            ChainEnd::Stray(to) if mem.region(to).is_none() => {
-                (to, format!("runs from {from} to {}, outside the pool", mem.place(to)))
-            }
-            ChainEnd::Stray(to) => {
-                (to, format!("runs from {from} to {}, where no node starts", mem.place(to)))
-            }
+            ChainEnd::Stray(to) if mem.region(to).is_none() => (
+                to,
+                format!("runs from {from} to {}, outside the pool", mem.place(to)),
+            ),
+            ChainEnd::Stray(to) => (
+                to,
+                format!(
+                    "runs from {from} to {}, where no node starts",
+                    mem.place(to)
+                ),
+            ),
             _ => return None,
         };
-        Some(Break { at: last.unwrap_or(to), why: format!("the {} {what}", self.name) })
+        Some(Break {
+            at: last.unwrap_or(to),
+            why: format!("the {} {what}", self.name),
+        })
     }
 }

@@ -27,11 +27,19 @@ pub struct Field {
 
 impl Field {
     pub fn number(name: &'static str, number: impl Into<u64>) -> Self {
-        Self { name, value: Value::Number(number.into()), at: None }
+        Self {
+            name,
+            value: Value::Number(number.into()),
+            at: None,
+        }
     }
 
     pub fn pointer(name: &'static str, at: Address) -> Self {
-        Self { name, value: Value::Pointer(at), at: None }
+        Self {
+            name,
+            value: Value::Pointer(at),
+            at: None,
+        }
     }
 
     /// What the field would hold if its bytes were `bits`.
@@ -54,18 +62,36 @@ pub struct FieldDef {
 
 impl FieldDef {
     pub const fn number(name: &'static str, offset: Size, width: u64) -> Self {
-        Self { name, offset, width: Size(width), is_pointer: false }
+        Self {
+            name,
+            offset,
+            width: Size(width),
+            is_pointer: false,
+        }
     }
 
     pub const fn pointer(name: &'static str, offset: Size) -> Self {
-        Self { name, offset, width: Size(8), is_pointer: true }
+        Self {
+            name,
+            offset,
+            width: Size(8),
+            is_pointer: true,
+        }
     }
 
     /// The field of the structure at `base`. Unmapped bytes read as 0.
     pub fn read(&self, mem: &Sandbox, base: Address) -> Field {
         let at = (base + self.offset).extent(self.width);
         let bits = mem.peek_bits(at).unwrap_or(0);
-        let value = if self.is_pointer { Value::Pointer(Address(bits)) } else { Value::Number(bits) };
-        Field { name: self.name, value, at: Some(at) }
+        let value = if self.is_pointer {
+            Value::Pointer(Address(bits))
+        } else {
+            Value::Number(bits)
+        };
+        Field {
+            name: self.name,
+            value,
+            at: Some(at),
+        }
     }
 }

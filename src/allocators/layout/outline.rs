@@ -51,7 +51,14 @@ impl Outline {
     /// The regions in the order obtained, with the free chains that run across them.
     pub fn flat(mem: &Sandbox, chains: Vec<Chain>) -> Self {
         let regions = mem.regions().iter().map(|region| region.extent).collect();
-        Self { groups: vec![Group { regions, chains, ..Group::default() }], ..Self::default() }
+        Self {
+            groups: vec![Group {
+                regions,
+                chains,
+                ..Group::default()
+            }],
+            ..Self::default()
+        }
     }
 
     /// The regions in the order of `list`, and then those that are not on it.
@@ -61,7 +68,10 @@ impl Outline {
         let regions = &mut outline.groups[0].regions;
         regions.retain(|region| !listed.contains(&region.start));
         regions.splice(..0, list.nodes.iter().copied());
-        Self { list: Some(list), ..outline }
+        Self {
+            list: Some(list),
+            ..outline
+        }
     }
 
     /// Like `listed`, for a list that must hold every region.
@@ -71,13 +81,18 @@ impl Outline {
         let mut outline = Self::listed(mem, list);
         if let Some(lost) = outline.groups[0].regions.get(reached).filter(|_| ends_well) {
             let why = format!("the {name} ends without reaching {}", mem.place(lost.start));
-            outline.breaks.push(Break { at: last.unwrap_or(lost.start), why });
+            outline.breaks.push(Break {
+                at: last.unwrap_or(lost.start),
+                why,
+            });
         }
         outline
     }
 
     pub fn regions(&self) -> impl Iterator<Item = Extent> {
-        self.groups.iter().flat_map(|group| group.regions.iter().copied())
+        self.groups
+            .iter()
+            .flat_map(|group| group.regions.iter().copied())
     }
 
     pub fn chains(&self) -> impl Iterator<Item = &Chain> {

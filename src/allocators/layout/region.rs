@@ -16,7 +16,12 @@ pub struct Grid {
 
 impl Grid {
     pub fn plain(unit: Size) -> Self {
-        Self { stride: unit, payload: unit, cell: None, fresh_from: u64::MAX }
+        Self {
+            stride: unit,
+            payload: unit,
+            cell: None,
+            fresh_from: u64::MAX,
+        }
     }
 }
 
@@ -63,15 +68,26 @@ impl RegionView {
                 at = extent.end();
             }
         }
-        Self { spans, ..Self::default() }
+        Self {
+            spans,
+            ..Self::default()
+        }
     }
 
     /// Cuts a region that is filled from its start: `top` is where the filling stopped.
     pub fn filled(region: Extent, header: Size, top: Address, is_current: bool) -> Self {
-        let rest = if is_current { SpanKind::Fresh } else { SpanKind::Abandoned };
+        let rest = if is_current {
+            SpanKind::Fresh
+        } else {
+            SpanKind::Abandoned
+        };
         Self::cut(
             region,
-            [(SpanKind::Header, region.start + header), (SpanKind::Used, top), (rest, region.end())],
+            [
+                (SpanKind::Header, region.start + header),
+                (SpanKind::Used, top),
+                (rest, region.end()),
+            ],
         )
     }
 

@@ -13,7 +13,10 @@ impl Allocator for MaskedPool {
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
         if size > self.unit {
-            mem.step(Step::TooLarge { size, unit: self.unit })?;
+            mem.step(Step::TooLarge {
+                size,
+                unit: self.unit,
+            })?;
             return Ok(Placement::Fallback);
         }
         if self.head.is_null() && !self.add_block(mem)? {
@@ -27,7 +30,10 @@ impl Allocator for MaskedPool {
             let carved: u32 = mem.load(block + CARVED)?;
             mem.store(block + CARVED, carved.wrapping_add(1))?;
             at = block + self.first + self.unit * carved.into();
-            mem.step(Step::Carved { block, unit: carved })?;
+            mem.step(Step::Carved {
+                block,
+                unit: carved,
+            })?;
         } else {
             let next: Address = mem.load(at)?;
             mem.store(block + CHAIN, next)?;
@@ -35,7 +41,11 @@ impl Allocator for MaskedPool {
         }
         let used = mem.load::<u32>(block + USED)?.wrapping_add(1);
         mem.store(block + USED, used)?;
-        mem.step(Step::Taken { block, used, capacity: self.capacity })?;
+        mem.step(Step::Taken {
+            block,
+            used,
+            capacity: self.capacity,
+        })?;
         if used == self.capacity {
             off_the_fast_path();
             LINKS.unlink(mem, &mut self.head, block)?;
@@ -59,7 +69,11 @@ impl Allocator for MaskedPool {
         mem.store(at, next)?;
         mem.store(block + CHAIN, at)?;
         mem.store(block + USED, used.wrapping_sub(1))?;
-        mem.step(Step::Pushed { at, block, used: used.wrapping_sub(1) })?;
+        mem.step(Step::Pushed {
+            at,
+            block,
+            used: used.wrapping_sub(1),
+        })?;
         // One comparison rules out both a block that was full and one that is now empty.
         if used.wrapping_sub(2) < self.ordinary_counts {
             return Ok(Freed::Pool);
@@ -104,7 +118,10 @@ impl MaskedPool {
         mem.store(block + USED, 0_u32)?;
         mem.store(block + CARVED, 0_u32)?;
         LINKS.push(mem, &mut self.head, block)?;
-        mem.step(Step::Obtained { block, size: self.block })?;
+        mem.step(Step::Obtained {
+            block,
+            size: self.block,
+        })?;
         Ok(true)
     }
 }

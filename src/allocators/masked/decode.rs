@@ -29,8 +29,11 @@ impl Decode for MaskedPool {
         for (index, block) in outline.regions().enumerate().filter(|_| is_whole) {
             let is_full = mem.peek(block.start + USED) == Some(self.capacity);
             if is_full == (index < listed) {
-                let state =
-                    if is_full { "is full but is on the list" } else { "has room but is not on the list" };
+                let state = if is_full {
+                    "is full but is on the list"
+                } else {
+                    "has room but is not on the list"
+                };
                 breaks.push(Break {
                     at: block.start + USED,
                     why: format!("{} {state}", mem.place(block.start)),
@@ -46,23 +49,43 @@ impl Decode for MaskedPool {
         let (used, carved) = (count(USED), count(CARVED));
         let units = (block + self.first).extent(self.unit * self.capacity.into());
         let touched = units.start.extent(self.unit * carved).clip(units);
-        let chain =
-            Chain::follow("free chain", mem.peek(block + CHAIN).unwrap_or_default(), usize::MAX, |at| {
-                Some((unit_at(touched, self.unit, at)?, mem.peek(at)?))
-            });
+        let chain = Chain::follow(
+            "free chain",
+            mem.peek(block + CHAIN).unwrap_or_default(),
+            usize::MAX,
+            |at| Some((unit_at(touched, self.unit, at)?, mem.peek(at)?)),
+        );
         let chained = chain.nodes.len() as u64;
         let mut breaks = Vec::new();
-        if carved > self.capacity.into() || chain.end == ChainEnd::Null && used + chained != carved {
+        if carved > self.capacity.into() || chain.end == ChainEnd::Null && used + chained != carved
+        {
             let why = format!(
                 "{} counts {used} used and {carved} carved, with {chained} on its chain",
                 mem.place(block)
             );
-            breaks.push(Break { at: block + USED, why });
+            breaks.push(Break {
+                at: block + USED,
+                why,
+            });
         }
-        let grid = Grid { fresh_from: carved, ..Grid::plain(self.unit) };
-        let parts = [(SpanKind::Header, units.start), (SpanKind::Units(grid), units.end())];
-        let fields = HEADER_FIELDS.iter().map(|field| field.read(mem, block)).collect();
-        RegionView { fields, chain: Some(chain), breaks, ..RegionView::cut(region, parts) }
+        let grid = Grid {
+            fresh_from: carved,
+            ..Grid::plain(self.unit)
+        };
+        let parts = [
+            (SpanKind::Header, units.start),
+            (SpanKind::Units(grid), units.end()),
+        ];
+        let fields = HEADER_FIELDS
+            .iter()
+            .map(|field| field.read(mem, block))
+            .collect();
+        RegionView {
+            fields,
+            chain: Some(chain),
+            breaks,
+            ..RegionView::cut(region, parts)
+        }
     }
 
     fn granted(&self, _mem: &Sandbox, _at: Address, _size: Size) -> Size {

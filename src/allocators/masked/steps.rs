@@ -23,22 +23,58 @@ static FREE: Listing = Listing {
     ],
 };
 
-static RESET: Listing = Listing { title: "Reset", lines: &["release every block"] };
+static RESET: Listing = Listing {
+    title: "Reset",
+    lines: &["release every block"],
+};
 
 pub enum Step {
-    TooLarge { size: Size, unit: Size },
+    TooLarge {
+        size: Size,
+        unit: Size,
+    },
     Refused,
-    Obtained { block: Address, size: Size },
-    Popped { at: Address, next: Address },
-    Carved { block: Address, unit: u32 },
-    Taken { block: Address, used: u32, capacity: u32 },
-    Filled { block: Address },
-    NotOurs { size: Size },
-    Masked { at: Address, block: Address },
-    Pushed { at: Address, block: Address, used: u32 },
-    Relisted { block: Address },
-    Kept { block: Address },
-    Released { block: Address },
+    Obtained {
+        block: Address,
+        size: Size,
+    },
+    Popped {
+        at: Address,
+        next: Address,
+    },
+    Carved {
+        block: Address,
+        unit: u32,
+    },
+    Taken {
+        block: Address,
+        used: u32,
+        capacity: u32,
+    },
+    Filled {
+        block: Address,
+    },
+    NotOurs {
+        size: Size,
+    },
+    Masked {
+        at: Address,
+        block: Address,
+    },
+    Pushed {
+        at: Address,
+        block: Address,
+        used: u32,
+    },
+    Relisted {
+        block: Address,
+    },
+    Kept {
+        block: Address,
+    },
+    Released {
+        block: Address,
+    },
     Emptied,
 }
 

@@ -18,19 +18,32 @@ impl Decode for IndexRing {
 
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
         let (mut nodes, mut breaks, mut named_by) = (Vec::new(), Vec::new(), FxHashMap::default());
-        for cell in (0..self.free).map(|rank| self.wrap(self.first_free + rank)).take(limit) {
+        for cell in (0..self.free)
+            .map(|rank| self.wrap(self.first_free + rank))
+            .take(limit)
+        {
             let at = self.cell(cell);
             let node: u32 = mem.peek(at).unwrap_or(0);
             if node >= self.total {
-                let why = format!("cell {cell} names node {node}, but the last node is {}", self.total - 1);
+                let why = format!(
+                    "cell {cell} names node {node}, but the last node is {}",
+                    self.total - 1
+                );
                 breaks.push(Break { at, why });
             } else if let Some(other) = named_by.insert(node, cell) {
-                breaks.push(Break { at, why: format!("cells {other} and {cell} both name node {node}") });
+                breaks.push(Break {
+                    at,
+                    why: format!("cells {other} and {cell} both name node {node}"),
+                });
             } else {
                 nodes.push(self.node(node).extent(self.payload));
             }
         }
-        let end = if self.free as usize > limit { ChainEnd::Unread } else { ChainEnd::Counted };
+        let end = if self.free as usize > limit {
+            ChainEnd::Unread
+        } else {
+            ChainEnd::Counted
+        };
         let queue = Queue {
             first_cell: self.cell(0),
             stride: self.stride,
@@ -38,13 +51,26 @@ impl Decode for IndexRing {
             head: self.first_free.into(),
             len: self.free.into(),
         };
-        let chain = Chain { name: "reuse order".into(), nodes, end, mixes_sizes: false };
-        Outline { queue: Some(queue), breaks, ..Outline::flat(mem, vec![chain]) }
+        let chain = Chain {
+            name: "reuse order".into(),
+            nodes,
+            end,
+            mixes_sizes: false,
+        };
+        Outline {
+            queue: Some(queue),
+            breaks,
+            ..Outline::flat(mem, vec![chain])
+        }
     }
 
     fn region(&self, _mem: &Sandbox, region: Extent) -> RegionView {
         let cell = Some(FieldDef::number("cell", self.payload, CELL.0));
-        let grid = Grid { payload: self.payload, cell, ..Grid::plain(self.stride) };
+        let grid = Grid {
+            payload: self.payload,
+            cell,
+            ..Grid::plain(self.stride)
+        };
         RegionView::cut(region, [(SpanKind::Units(grid), region.end())])
     }
 

@@ -15,7 +15,11 @@ const MOST_TOUCHED: u64 = 1 << 30;
 const DESIGN: Design = Design {
     name: "ring",
     summary: "One array of nodes. Their index cells form a circular queue of free node numbers, so reuse is first in, first out.",
-    regions: Naming { noun: "cache", letter: 'R', has_header: false },
+    regions: Naming {
+        noun: "cache",
+        letter: 'R',
+        has_header: false,
+    },
     options: &[
         OptionDef::UNIT,
         OptionDef::range("count", 300, 1..=MOST_NODES),
@@ -42,11 +46,16 @@ pub struct IndexRing {
 }
 
 fn most_nodes(stride: Size) -> u64 {
-    (MOST_TOUCHED / stride.0.min(1024)).min(Sandbox::LARGEST_REGION / stride).min(MOST_NODES)
+    (MOST_TOUCHED / stride.0.min(1024))
+        .min(Sandbox::LARGEST_REGION / stride)
+        .min(MOST_NODES)
 }
 
 fn suit(demand: &Demand) -> Vec<(&'static str, u64)> {
-    vec![("count", demand.units.max(12).min(most_nodes(demand.unit + Size(16))))]
+    vec![(
+        "count",
+        demand.units.max(12).min(most_nodes(demand.unit + Size(16))),
+    )]
 }
 
 impl IndexRing {
@@ -56,7 +65,14 @@ impl IndexRing {
         let most = most_nodes(stride);
         let why = || format!("with {}-byte nodes the largest is {most}", stride.0);
         let total = options.fit("count", 1..=most, why)? as u32;
-        Ok(Self { cache: Address::NULL, payload, stride, total, free: 0, first_free: 0 })
+        Ok(Self {
+            cache: Address::NULL,
+            payload,
+            stride,
+            total,
+            free: 0,
+            first_free: 0,
+        })
     }
 
     #[inline]
@@ -72,6 +88,10 @@ impl IndexRing {
     /// `index` modulo `total`, for an index below twice that.
     #[inline]
     fn wrap(&self, index: u32) -> u32 {
-        if index >= self.total { index - self.total } else { index }
+        if index >= self.total {
+            index - self.total
+        } else {
+            index
+        }
     }
 }

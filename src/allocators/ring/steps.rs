@@ -21,21 +21,57 @@ static FREE: Listing = Listing {
     ],
 };
 
-static DROP: Listing =
-    Listing { title: "Drop", lines: &["for each i: cell[i] = i", "m_nFree = m_nTotal // the cursor stays"] };
+static DROP: Listing = Listing {
+    title: "Drop",
+    lines: &[
+        "for each i: cell[i] = i",
+        "m_nFree = m_nTotal // the cursor stays",
+    ],
+};
 
 pub enum Step {
-    TooLarge { size: Size, unit: Size },
+    TooLarge {
+        size: Size,
+        unit: Size,
+    },
     Exhausted,
-    Read { cell: u32, node: u32, total: u32 },
-    Advanced { to: u32 },
-    Taken { cell: u32, node: u32, left: u32 },
-    NotOurs { at: Address, inside: bool },
-    Tail { first: u32, free: u32, total: u32, cell: u32 },
-    Stored { cell: u32, node: u32 },
-    Queued { node: u32, cell: u32, ahead: u32 },
+    Read {
+        cell: u32,
+        node: u32,
+        total: u32,
+    },
+    Advanced {
+        to: u32,
+    },
+    Taken {
+        cell: u32,
+        node: u32,
+        left: u32,
+    },
+    NotOurs {
+        at: Address,
+        inside: bool,
+    },
+    Tail {
+        first: u32,
+        free: u32,
+        total: u32,
+        cell: u32,
+    },
+    Stored {
+        cell: u32,
+        node: u32,
+    },
+    Queued {
+        node: u32,
+        cell: u32,
+        ahead: u32,
+    },
     Renumbered,
-    Refilled { total: u32, cursor: u32 },
+    Refilled {
+        total: u32,
+        cursor: u32,
+    },
 }
 
 impl Narrate for Step {

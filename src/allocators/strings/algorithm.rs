@@ -1,6 +1,8 @@
 use super::steps::Step;
 use super::{DESIGN, HEADER, LARGEST_REQUEST, M_CB, M_PHDR_PREV, StringPool, WCHAR};
-use crate::allocators::{Allocator, Block, Design, Freed, Options, Placement, REGION_ALIGN, SpecError};
+use crate::allocators::{
+    Allocator, Block, Design, Freed, Options, Placement, REGION_ALIGN, SpecError,
+};
 use crate::memory::{Address, Memory, Size};
 
 impl Allocator for StringPool {
@@ -19,7 +21,11 @@ impl Allocator for StringPool {
         }
         let at = self.next;
         self.next = at + size;
-        mem.step(Step::Bumped { size, next: self.next, left: self.limit - self.next })?;
+        mem.step(Step::Bumped {
+            size,
+            next: self.next,
+            left: self.limit - self.next,
+        })?;
         Ok(Placement::Pool(at))
     }
 
@@ -51,14 +57,22 @@ impl StringPool {
     #[cold]
     fn add_chunk<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<bool, M::Trap> {
         let bytes = (HEADER + size).round_up(self.step);
-        let chunk = if size > LARGEST_REQUEST { None } else { mem.obtain(bytes, REGION_ALIGN) };
+        let chunk = if size > LARGEST_REQUEST {
+            None
+        } else {
+            mem.obtain(bytes, REGION_ALIGN)
+        };
         let Some(chunk) = chunk else {
             mem.step(Step::Refused { size })?;
             return Ok(false);
         };
         mem.store(chunk + M_PHDR_PREV, self.current)?;
         mem.store(chunk + M_CB, bytes)?;
-        mem.step(Step::Obtained { chunk, bytes, previous: self.current })?;
+        mem.step(Step::Obtained {
+            chunk,
+            bytes,
+            previous: self.current,
+        })?;
         let (old, tail) = (self.current, self.limit - self.next);
         if !old.is_null() {
             self.stopped_at.insert(old, self.next);

@@ -20,7 +20,11 @@ const LARGEST_REQUEST: Size = Size(2 << 20);
 const DESIGN: Design = Design {
     name: "strings",
     summary: "Text is packed end to end in chunks that are linked through their headers. Nothing is freed until everything is.",
-    regions: Naming { noun: "chunk", letter: 'C', has_header: true },
+    regions: Naming {
+        noun: "chunk",
+        letter: 'C',
+        has_header: true,
+    },
     options: &[
         OptionDef::range("chunk", 32000, 1..=1 << 32),
         OptionDef::range("granularity", 65536, 1..=1 << 32),

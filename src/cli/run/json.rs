@@ -10,21 +10,47 @@ use crate::memory::{Sandbox, Size};
 use crate::session::Op;
 
 pub(super) fn write_event(out: &mut impl Write, op: &Op, machine: &Machine) -> io::Result<()> {
-    write!(out, r#"{{"op": {}, "kind": "{}""#, machine.position(), op.keyword())?;
+    write!(
+        out,
+        r#"{{"op": {}, "kind": "{}""#,
+        machine.position(),
+        op.keyword()
+    )?;
     if op.request(Size::ZERO).is_some() {
         let at = machine.placed();
         match machine.mem().slot_holding(at) {
             Some(region) => {
                 let offset = (at - region.extent.start).0;
-                write!(out, r#", "from": "pool", "region": {}, "offset": {offset}"#, region.number)?;
+                write!(
+                    out,
+                    r#", "from": "pool", "region": {}, "offset": {offset}"#,
+                    region.number
+                )?;
             }
-            None => write!(out, r#", "from": "{}""#, if Sandbox::is_heap(at) { "heap" } else { "none" })?,
+            None => write!(
+                out,
+                r#", "from": "{}""#,
+                if Sandbox::is_heap(at) { "heap" } else { "none" }
+            )?,
         }
     }
-    writeln!(out, r#", "reserved_bytes": {}}}"#, machine.mem().tally().reserved.0)
+    writeln!(
+        out,
+        r#", "reserved_bytes": {}}}"#,
+        machine.mem().tally().reserved.0
+    )
 }
 
-pub(super) fn report(Report { trace, choice, machine, catalog, faults }: &Report, leaks: &[Leaks]) -> Value {
+pub(super) fn report(
+    Report {
+        trace,
+        choice,
+        machine,
+        catalog,
+        faults,
+    }: &Report,
+    leaks: &[Leaks],
+) -> Value {
     let (counters, tally) = (machine.counters(), machine.mem().tally());
     let faults = faults.all().iter().map(|fault| {
         json!({"op": fault.at.op, "kind": fault.kind().to_string(), "message": fault.message(catalog), "line": fault.at.line})

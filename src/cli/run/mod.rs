@@ -62,15 +62,20 @@ pub fn run(args: &Run, out: &mut impl Write) -> Outcome {
         text::report(out, &report, &Leaks::of(&report.machine))?;
     }
     let counters = report.machine.counters();
-    Ok(ExitCode::from(u8::from(counters.faults > 0 || args.deny_leaks && counters.live_objects > 0)))
+    Ok(ExitCode::from(u8::from(
+        counters.faults > 0 || args.deny_leaks && counters.live_objects > 0,
+    )))
 }
 
 /// Keeps nothing of an operation once it has run.
 fn replay(args: &Run, out: &mut impl Write) -> Result<Report, Failure> {
     let mut trace = args.reading.open(&args.replay.file, true)?;
     let choice = trace.choose(args.replay.allocator.as_ref());
-    let (mut machine, mut catalog, mut faults) =
-        (Machine::new(&choice.spec), Catalog::default(), FaultLog::default());
+    let (mut machine, mut catalog, mut faults) = (
+        Machine::new(&choice.spec),
+        Catalog::default(),
+        FaultLog::default(),
+    );
     let mut progress = Progress::new();
     while let Some(mut batch) = trace.next_batch()? {
         batch.define_in(&mut catalog);
@@ -81,7 +86,10 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Report, Failure> {
             }
         }
         if machine.counters().live_objects > MOST_OBJECTS {
-            let problem = Problem::Limit { limit: MOST_OBJECTS, what: "live objects" };
+            let problem = Problem::Limit {
+                limit: MOST_OBJECTS,
+                what: "live objects",
+            };
             return Err(ReadError {
                 file: trace.name,
                 line: batch.entries.iter().last().map_or(0, |entry| entry.line),
@@ -93,5 +101,11 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Report, Failure> {
             progress.reading(&trace, machine.position());
         }
     }
-    Ok(Report { trace, choice, machine, catalog, faults })
+    Ok(Report {
+        trace,
+        choice,
+        machine,
+        catalog,
+        faults,
+    })
 }

@@ -11,7 +11,11 @@ const EPISODES_SHOWN: usize = 10;
 const LEAKS_SHOWN: usize = 10;
 
 pub(super) fn report(out: &mut impl Write, report: &Report, leaks: &[Leaks]) -> io::Result<()> {
-    writeln!(out, "{} ({}) on {}", report.trace.name, report.trace.summary.format, report.choice.spec)?;
+    writeln!(
+        out,
+        "{} ({}) on {}",
+        report.trace.name, report.trace.summary.format, report.choice.spec
+    )?;
     if let Some(reason) = report.choice.reason() {
         writeln!(out, "{reason}")?;
     }
@@ -24,18 +28,39 @@ pub(super) fn report(out: &mut impl Write, report: &Report, leaks: &[Leaks]) -> 
 
 fn totals(Report { machine, trace, .. }: &Report) -> Vec<Vec<String>> {
     let (counters, tally, usage) = (machine.counters(), machine.mem().tally(), machine.usage());
-    let calls = [(counters.allocs, "alloc"), (counters.reallocs, "realloc"), (counters.frees, "free")];
+    let calls = [
+        (counters.allocs, "alloc"),
+        (counters.reallocs, "realloc"),
+        (counters.frees, "free"),
+    ];
     let calls = calls.map(|(count, call)| counted(count, call)).join(", ");
-    let work = |total, worst| format!("mean {:.1}, worst {}", counters.per_op(total), grouped(worst));
+    let work = |total, worst| {
+        format!(
+            "mean {:.1}, worst {}",
+            counters.per_op(total),
+            grouped(worst)
+        )
+    };
     let summary = &trace.summary;
     let rows = [
-        ("operations", format!("{}: {calls}", grouped(counters.ops)), true),
+        (
+            "operations",
+            format!("{}: {calls}", grouped(counters.ops)),
+            true,
+        ),
         (
             "skipped",
-            format!("{} that failed or freed nothing live", counted(summary.skipped, "call")),
+            format!(
+                "{} that failed or freed nothing live",
+                counted(summary.skipped, "call")
+            ),
             summary.skipped > 0,
         ),
-        ("filtered out", counted(summary.filtered_out, "operation"), summary.filtered_out > 0),
+        (
+            "filtered out",
+            counted(summary.filtered_out, "operation"),
+            summary.filtered_out > 0,
+        ),
         (
             "served",
             format!(
@@ -76,16 +101,39 @@ fn totals(Report { machine, trace, .. }: &Report) -> Vec<Vec<String>> {
         ),
         (
             "regions",
-            format!("{} obtained, {} released", grouped(tally.obtained), grouped(tally.released)),
+            format!(
+                "{} obtained, {} released",
+                grouped(tally.obtained),
+                grouped(tally.released)
+            ),
             true,
         ),
-        ("blocks walked", work(counters.total_work.visits, counters.worst_visits), true),
-        ("accesses", work(counters.total_work.accesses(), counters.worst_accesses), true),
+        (
+            "blocks walked",
+            work(counters.total_work.visits, counters.worst_visits),
+            true,
+        ),
+        (
+            "accesses",
+            work(counters.total_work.accesses(), counters.worst_accesses),
+            true,
+        ),
     ];
-    rows.into_iter().filter(|(.., shown)| *shown).map(|(name, value, _)| vec![name.into(), value]).collect()
+    rows.into_iter()
+        .filter(|(.., shown)| *shown)
+        .map(|(name, value, _)| vec![name.into(), value])
+        .collect()
 }
 
-fn write_faults(out: &mut impl Write, Report { machine, faults, catalog, .. }: &Report) -> io::Result<()> {
+fn write_faults(
+    out: &mut impl Write,
+    Report {
+        machine,
+        faults,
+        catalog,
+        ..
+    }: &Report,
+) -> io::Result<()> {
     let total = machine.counters().faults;
     if total == 0 {
         return writeln!(out, "No faults.");
@@ -94,31 +142,65 @@ fn write_faults(out: &mut impl Write, Report { machine, faults, catalog, .. }: &
     let episodes = faults.episodes();
     for episode in episodes.iter().take(EPISODES_SHOWN) {
         writeln!(out, "\n{}", episode.title())?;
-        let row = |(at, beat): (Moment, String)| vec![at.op.to_string(), format!("line {}", at.line), beat];
-        write_table(out, "rll", &episode.story(catalog).into_iter().map(row).collect::<Vec<_>>())?;
-        episode.aftermath().iter().try_for_each(|aftermath| writeln!(out, "  {aftermath}"))?;
+        let row = |(at, beat): (Moment, String)| {
+            vec![at.op.to_string(), format!("line {}", at.line), beat]
+        };
+        write_table(
+            out,
+            "rll",
+            &episode
+                .story(catalog)
+                .into_iter()
+                .map(row)
+                .collect::<Vec<_>>(),
+        )?;
+        episode
+            .aftermath()
+            .iter()
+            .try_for_each(|aftermath| writeln!(out, "  {aftermath}"))?;
     }
-    let told: u64 = episodes.iter().take(EPISODES_SHOWN).map(|episode| episode.faults).sum();
+    let told: u64 = episodes
+        .iter()
+        .take(EPISODES_SHOWN)
+        .map(|episode| episode.faults)
+        .sum();
     if told < total {
-        writeln!(out, "\nand {} more; --json lists them", grouped(total - told))?;
+        writeln!(
+            out,
+            "\nand {} more; --json lists them",
+            grouped(total - told)
+        )?;
     }
     writeln!(out)
 }
 
 fn write_leaks(
     out: &mut impl Write,
-    Report { machine, catalog, .. }: &Report,
+    Report {
+        machine, catalog, ..
+    }: &Report,
     leaks: &[Leaks],
 ) -> io::Result<()> {
     let counters = machine.counters();
     if leaks.is_empty() {
         return writeln!(out, "No leaks.");
     }
-    writeln!(out, "Leaks: {} in {}", counters.live_bytes, counted(counters.live_objects, "object"))?;
-    let rows: Vec<_> = leaks.iter().take(LEAKS_SHOWN).map(|leak| leak.cells(catalog)).collect();
+    writeln!(
+        out,
+        "Leaks: {} in {}",
+        counters.live_bytes,
+        counted(counters.live_objects, "object")
+    )?;
+    let rows: Vec<_> = leaks
+        .iter()
+        .take(LEAKS_SHOWN)
+        .map(|leak| leak.cells(catalog))
+        .collect();
     for (line, leak) in table("rlrrl", &rows).iter().zip(leaks) {
         writeln!(out, "  {line}")?;
-        leak.origin(catalog).iter().try_for_each(|origin| writeln!(out, "      {origin}"))?;
+        leak.origin(catalog)
+            .iter()
+            .try_for_each(|origin| writeln!(out, "      {origin}"))?;
     }
     if leaks.len() > LEAKS_SHOWN {
         writeln!(

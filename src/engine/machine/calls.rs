@@ -11,7 +11,11 @@ use crate::session::{NameId, Touch};
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn alloc(&mut self, mut new: Allocation, recorded: Option<Address>) -> Result<(), Trap> {
+    pub(super) fn alloc(
+        &mut self,
+        mut new: Allocation,
+        recorded: Option<Address>,
+    ) -> Result<(), Trap> {
         self.counters.allocs += 1;
         let outcome = self.place(&mut new);
         if outcome != Err(Trap::Paused) {
@@ -21,17 +25,34 @@ impl Machine {
     }
 
     pub(super) fn store_text(&mut self, new: Allocation, text: &str) -> Result<(), Trap> {
-        let bytes: Vec<u8> = text.encode_utf16().chain([0]).flat_map(u16::to_le_bytes).collect();
+        let bytes: Vec<u8> = text
+            .encode_utf16()
+            .chain([0])
+            .flat_map(u16::to_le_bytes)
+            .collect();
         let size = Size(bytes.len() as u64);
-        self.alloc(Allocation { size, is_text: true, ..new }, None)?;
+        self.alloc(
+            Allocation {
+                size,
+                is_text: true,
+                ..new
+            },
+            None,
+        )?;
         if self.placed.is_null() {
             return Ok(());
         }
         self.mem.write(self.placed, &bytes)?;
-        self.mem.step(Step::StoredText { extent: self.placed.extent(size) })
+        self.mem.step(Step::StoredText {
+            extent: self.placed.extent(size),
+        })
     }
 
-    pub(super) fn realloc(&mut self, mut new: Allocation, recorded: Option<Address>) -> Result<(), Trap> {
+    pub(super) fn realloc(
+        &mut self,
+        mut new: Allocation,
+        recorded: Option<Address>,
+    ) -> Result<(), Trap> {
         self.counters.reallocs += 1;
         let Some((id, old)) = self.target_of_free("realloc", new.name, Size::ZERO) else {
             return self.mem.step(Step::NoAddress);
@@ -41,13 +62,22 @@ impl Machine {
             return Ok(());
         }
         self.watchdog.forget_recorded(&old);
-        self.begin(Allocation { is_text: old.is_text, ..new }, recorded);
+        self.begin(
+            Allocation {
+                is_text: old.is_text,
+                ..new
+            },
+            recorded,
+        );
         if old.address.is_null() {
             return Ok(());
         }
         let from = old.address.extent(old.size.min(new.size));
         self.mem.copy(from, new.address)?;
-        self.mem.step(Step::Copied { from, to: new.address })?;
+        self.mem.step(Step::Copied {
+            from,
+            to: new.address,
+        })?;
         if old.is_live() {
             self.end(id, &old, Ending::Realloc);
         }
@@ -70,21 +100,45 @@ impl Machine {
     }
 
     /// Writes `byte`, or reads if there is none.
-    pub(super) fn touch(&mut self, name: NameId, touch: Touch, byte: Option<u8>) -> Result<(), Trap> {
-        let kind = if byte.is_some() { AccessKind::Write } else { AccessKind::Read };
+    pub(super) fn touch(
+        &mut self,
+        name: NameId,
+        touch: Touch,
+        byte: Option<u8>,
+    ) -> Result<(), Trap> {
+        let kind = if byte.is_some() {
+            AccessKind::Write
+        } else {
+            AccessKind::Read
+        };
         let target = self.named(name).filter(|target| !target.address.is_null());
-        let Some(target) = target else { return Err(Trap::Unmapped(kind, Address::NULL)) };
+        let Some(target) = target else {
+            return Err(Trap::Unmapped(kind, Address::NULL));
+        };
         let extent = target.address.offset(touch.offset).extent(touch.len);
         if !target.is_live() || !touch.fits(target.size) {
             let owner = self.owner_of(extent, &target);
             let may_damage = kind == AccessKind::Write && self.mem.region(extent.start).is_some();
-            self.misuse(What::BadAccess { kind, target, touch, owner }, extent.start, may_damage);
+            self.misuse(
+                What::BadAccess {
+                    kind,
+                    target,
+                    touch,
+                    owner,
+                },
+                extent.start,
+                may_damage,
+            );
         }
         match byte {
-            Some(byte) => {
-                self.mem.fill(extent, byte).and_then(|()| self.mem.step(Step::Wrote { extent, byte }))
-            }
-            None => self.mem.read(extent).and_then(|()| self.mem.step(Step::Read { extent })),
+            Some(byte) => self
+                .mem
+                .fill(extent, byte)
+                .and_then(|()| self.mem.step(Step::Wrote { extent, byte })),
+            None => self
+                .mem
+                .read(extent)
+                .and_then(|()| self.mem.step(Step::Read { extent })),
         }
     }
 
@@ -116,7 +170,8 @@ impl Machine {
         if !new.is_live() {
             return;
         }
-        self.counters.add_live(new.size, new.is_pooled().then(|| self.granted(&new)));
+        self.counters
+            .add_live(new.size, new.is_pooled().then(|| self.granted(&new)));
         self.add_to_scope(id);
         self.note_watched(&new);
         if recorded.is_some() || self.watchdog.tracks_addresses() {
@@ -128,14 +183,23 @@ impl Machine {
     #[inline(always)]
     pub(super) fn end(&mut self, id: Id, old: &Allocation, how: Ending) {
         self.ledger.end(id, self.now, how);
-        self.counters.remove_live(old.size, old.is_pooled().then(|| self.granted(old)));
+        self.counters
+            .remove_live(old.size, old.is_pooled().then(|| self.granted(old)));
         self.watchdog.forget(old);
-        self.note_watched(&Allocation { ended: Some((self.now, how)), ..*old });
+        self.note_watched(&Allocation {
+            ended: Some((self.now, how)),
+            ..*old
+        });
     }
 
     #[inline(always)]
     fn note_watched(&mut self, record: &Allocation) {
-        if !self.watch.0.is_empty() && self.watch.0.intersects(record.address.extent(self.granted(record))) {
+        if !self.watch.0.is_empty()
+            && self
+                .watch
+                .0
+                .intersects(record.address.extent(self.granted(record)))
+        {
             self.watch.1.push(*record);
         }
     }
@@ -143,7 +207,11 @@ impl Machine {
     /// Passes `address` to the allocator's free, right or wrong.
     #[inline(always)]
     pub(super) fn give_back(&mut self, old: &Allocation, address: Address) -> Result<(), Trap> {
-        let block = Block { address, size: old.size, context: old.context };
+        let block = Block {
+            address,
+            size: old.size,
+            context: old.context,
+        };
         if self.model.on_free(&mut self.mem, block)? == Freed::Fallback {
             self.mem.heap_free(old.extent());
             self.mem.step(Step::HeapFree { at: address })?;

@@ -21,7 +21,11 @@ impl Machine {
         name: NameId,
         offset: Size,
     ) -> Option<(Id, Allocation)> {
-        if self.ledger.named(name).is_none_or(|(_, target)| target.ended.is_some() || offset != Size::ZERO) {
+        if self
+            .ledger
+            .named(name)
+            .is_none_or(|(_, target)| target.ended.is_some() || offset != Size::ZERO)
+        {
             self.bad_free(call, name, offset);
         }
         // Looking again is cheaper than keeping a copy across the rare call above.
@@ -34,7 +38,11 @@ impl Machine {
             return self.misuse(What::Unknown { call, name }, Address::NULL, false);
         };
         let what = match target.ended {
-            Some(_) => What::DoubleFree { call, target, owner: self.owner_of(target.extent(), &target) },
+            Some(_) => What::DoubleFree {
+                call,
+                target,
+                owner: self.owner_of(target.extent(), &target),
+            },
             None => What::Interior { target, offset },
         };
         self.misuse(what, target.address, !target.address.is_null());
@@ -42,8 +50,11 @@ impl Machine {
 
     /// A live allocation other than `except` that has some of these bytes.
     pub(super) fn owner_of(&mut self, extent: Extent, except: &Allocation) -> Option<Allocation> {
-        let mut owners =
-            self.watchdog.addresses(&self.ledger).intersecting(extent).filter_map(|id| self.ledger.get(id));
+        let mut owners = self
+            .watchdog
+            .addresses(&self.ledger)
+            .intersecting(extent)
+            .filter_map(|id| self.ledger.get(id));
         owners.find(|owner| owner.born != except.born)
     }
 
@@ -53,22 +64,45 @@ impl Machine {
         if may_damage {
             self.watchdog.addresses(&self.ledger);
             // Old damage must not be blamed on this operation.
-            let old = if self.watchdog.is_damaged() { self.audit_within_budget() } else { Some(Vec::new()) };
+            let old = if self.watchdog.is_damaged() {
+                self.audit_within_budget()
+            } else {
+                Some(Vec::new())
+            };
             self.watchdog.expect_damage(old);
         }
     }
 
     #[cold]
     pub(super) fn check_overlap(&mut self, id: Id, new: &Allocation, recorded: Option<Address>) {
-        let other = self.watchdog.track_recorded(id, new, recorded).and_then(|other| self.ledger.get(other));
+        let other = self
+            .watchdog
+            .track_recorded(id, new, recorded)
+            .and_then(|other| self.ledger.get(other));
         if let Some((other, at)) = other.zip(recorded) {
-            self.report(What::Overlap { new: *new, other, place: format!("@{at}") }, new.address, None);
+            self.report(
+                What::Overlap {
+                    new: *new,
+                    other,
+                    place: format!("@{at}"),
+                },
+                new.address,
+                None,
+            );
         } else if self.watchdog.tracks_addresses()
             && let Some(other) = self.owner_of(new.extent(), new)
         {
             let place = self.mem.place(new.address);
             let cause = self.watchdog.likely_cause(&place);
-            self.report(What::Overlap { new: *new, other, place }, new.address, cause);
+            self.report(
+                What::Overlap {
+                    new: *new,
+                    other,
+                    place,
+                },
+                new.address,
+                cause,
+            );
         }
         self.watchdog.track(id, new);
     }
@@ -82,20 +116,27 @@ impl Machine {
         let misuse = self.faults().first().cloned();
         if let Some(old) = self.watchdog.take_suspicion() {
             let breaks = self.audit_within_budget();
-            if let Some(new) =
-                breaks.iter().flatten().find(|found| !old.contains(found)).filter(|_| misuse.is_some())
+            if let Some(new) = breaks
+                .iter()
+                .flatten()
+                .find(|found| !old.contains(found))
+                .filter(|_| misuse.is_some())
             {
                 self.report(What::Corruption(new.why.clone()), new.at, misuse.clone());
             }
-            self.watchdog.set_damaged(breaks.is_none_or(|breaks| !breaks.is_empty()));
+            self.watchdog
+                .set_damaged(breaks.is_none_or(|breaks| !breaks.is_empty()));
         }
         if let Err(trap) = outcome {
             let at = match trap {
                 Trap::Unmapped(_, at) | Trap::Loop(at) | Trap::BadRelease(at) => at,
                 Trap::Paused => Address::NULL,
             };
-            let cause =
-                self.faults().last().cloned().or_else(|| self.watchdog.likely_cause(&self.mem.place(at)));
+            let cause = self
+                .faults()
+                .last()
+                .cloned()
+                .or_else(|| self.watchdog.likely_cause(&self.mem.place(at)));
             // Null is an honest answer to a request, unless the pool is broken.
             let cause = cause.filter(|_| !at.is_null() || self.watchdog.is_damaged());
             self.report(What::Crash(describe_trap(trap, &self.mem)), at, cause);
@@ -106,13 +147,21 @@ impl Machine {
 
     fn audit_within_budget(&mut self) -> Option<Vec<Break>> {
         let cost = audit_cost(self);
-        let breaks = self.watchdog.can_afford(cost, self.now.op).then(|| audit(self))?;
+        let breaks = self
+            .watchdog
+            .can_afford(cost, self.now.op)
+            .then(|| audit(self))?;
         self.watchdog.pay_for(&breaks);
         Some(breaks)
     }
 
     fn report(&mut self, what: What, address: Address, cause: Option<Rc<Fault>>) {
         self.counters.faults += 1;
-        self.watchdog.report(Fault { at: self.now, address, what, cause });
+        self.watchdog.report(Fault {
+            at: self.now,
+            address,
+            what,
+            cause,
+        });
     }
 }

@@ -46,7 +46,11 @@ impl Machine {
             mem,
             ledger: Ledger::default(),
             scopes: Vec::new(),
-            counters: Counters { peak_reserved: reserved, peak_footprint: reserved, ..Counters::default() },
+            counters: Counters {
+                peak_reserved: reserved,
+                peak_footprint: reserved,
+                ..Counters::default()
+            },
             watchdog: Watchdog::default(),
             now: Moment::default(),
             placed: Address::NULL,
@@ -59,7 +63,10 @@ impl Machine {
     pub fn apply(&mut self, entry: &Entry) -> &[Rc<Fault>] {
         let before = *self.mem.tally();
         self.counters.ops += 1;
-        self.now = Moment { op: self.counters.ops, line: entry.line };
+        self.now = Moment {
+            op: self.counters.ops,
+            line: entry.line,
+        };
         self.placed = Address::NULL;
         self.watchdog.begin_op();
         let outcome = self.dispatch(entry);
@@ -80,10 +87,13 @@ impl Machine {
     #[inline]
     fn dispatch(&mut self, entry: &Entry) -> Result<(), Trap> {
         match entry.op {
-            Op::Alloc { name, size, at } => {
-                self.alloc(self.request(name, size.unwrap_or(self.default_size), entry), at)
+            Op::Alloc { name, size, at } => self.alloc(
+                self.request(name, size.unwrap_or(self.default_size), entry),
+                at,
+            ),
+            Op::Str { name, ref text } => {
+                self.store_text(self.request(name, Size::ZERO, entry), text)
             }
-            Op::Str { name, ref text } => self.store_text(self.request(name, Size::ZERO, entry), text),
             Op::Realloc { name, size, at } => self.realloc(self.request(name, size, entry), at),
             Op::Free { name, offset } => self.free(name, offset),
             Op::FreeNull => {
@@ -102,7 +112,16 @@ impl Machine {
     #[inline]
     fn request(&self, name: NameId, size: Size, entry: &Entry) -> Allocation {
         let (address, site, born) = (Address::NULL, entry.site, self.now);
-        Allocation { address, size, name, site, context: 0, born, ended: None, is_text: false }
+        Allocation {
+            address,
+            size,
+            name,
+            site,
+            context: 0,
+            born,
+            ended: None,
+            is_text: false,
+        }
     }
 
     #[inline]
@@ -173,10 +192,16 @@ impl Machine {
 
     pub fn usage(&self) -> Usage {
         let (tally, counters) = (self.mem.tally(), &self.counters);
-        let headers = self.model.overhead(tally.regions(), counters.pooled_objects);
-        let rest = tally.reserved.saturating_sub(headers + counters.pooled_granted);
+        let headers = self
+            .model
+            .overhead(tally.regions(), counters.pooled_objects);
+        let rest = tally
+            .reserved
+            .saturating_sub(headers + counters.pooled_granted);
         let free = self.model.room().unwrap_or(rest).min(rest);
-        let rounding = counters.pooled_granted.saturating_sub(counters.pooled_bytes);
+        let rounding = counters
+            .pooled_granted
+            .saturating_sub(counters.pooled_bytes);
         Usage {
             reserved: tally.reserved,
             payload: counters.pooled_bytes,
@@ -191,7 +216,9 @@ impl Machine {
     #[cfg(test)]
     pub(super) fn scribble(&mut self) {
         for (_, record) in self.ledger.live().collect::<Vec<_>>() {
-            self.mem.fill(record.address.extent(record.size), 0xEE).unwrap();
+            self.mem
+                .fill(record.address.extent(record.size), 0xEE)
+                .unwrap();
         }
     }
 
@@ -207,9 +234,15 @@ impl Machine {
 
     /// The bytes of real memory that a copy made now would keep alive by itself.
     pub(super) fn unshared_bytes(&self) -> usize {
-        let own = self.scopes.iter().filter(|scope| Rc::strong_count(scope) == 1);
-        let scopes = size_of_val(&*self.scopes) + own.map(|scope| size_of_val(&***scope)).sum::<usize>();
-        let parts = self.ledger.unshared_bytes() + self.mem.unshared_bytes() + self.watchdog.unshared_bytes();
+        let own = self
+            .scopes
+            .iter()
+            .filter(|scope| Rc::strong_count(scope) == 1);
+        let scopes =
+            size_of_val(&*self.scopes) + own.map(|scope| size_of_val(&***scope)).sum::<usize>();
+        let parts = self.ledger.unshared_bytes()
+            + self.mem.unshared_bytes()
+            + self.watchdog.unshared_bytes();
         size_of::<Self>() + scopes + parts + self.model.weight()
     }
 }

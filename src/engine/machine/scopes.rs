@@ -14,7 +14,9 @@ impl Machine {
         if self.design.scoped {
             return self.model.on_enter(&mut self.mem);
         }
-        self.mem.step(Step::Entered { depth: self.scopes.len() })
+        self.mem.step(Step::Entered {
+            depth: self.scopes.len(),
+        })
     }
 
     pub(super) fn leave(&mut self) -> Result<(), Trap> {
@@ -49,8 +51,11 @@ impl Machine {
             live.iter().for_each(|(id, old)| self.end(*id, old, how));
             return self.model.on_leave(&mut self.mem);
         }
-        let mut outcome =
-            if live.is_empty() { Ok(()) } else { self.mem.step(Step::Leaving { live: live.len() }) };
+        let mut outcome = if live.is_empty() {
+            Ok(())
+        } else {
+            self.mem.step(Step::Leaving { live: live.len() })
+        };
         for (id, old) in &live {
             if outcome == Err(Trap::Paused) {
                 return outcome;
@@ -63,7 +68,9 @@ impl Machine {
 
     #[inline]
     pub(super) fn add_to_scope(&mut self, id: Id) {
-        let Some(scope) = self.scopes.last_mut() else { return };
+        let Some(scope) = self.scopes.last_mut() else {
+            return;
+        };
         let scope = Rc::make_mut(scope);
         // Dropping the dead before growing keeps the list in step with the live set.
         if scope.len() == scope.capacity() && scope.len() >= 1024 {

@@ -10,7 +10,9 @@ use crate::memory::{Access, AccessKind, Address, Extent, Size};
 impl Sandbox {
     /// The mapped bytes at the start of `extent`, without counting or logging them.
     pub fn peek_bytes(&self, extent: Extent) -> Vec<u8> {
-        let Some((bytes, range)) = self.mapped_prefix(extent) else { return Vec::new() };
+        let Some((bytes, range)) = self.mapped_prefix(extent) else {
+            return Vec::new();
+        };
         let mut out = vec![0; (range.end - range.start) as usize];
         bytes.read(range.start, &mut out);
         out
@@ -21,18 +23,27 @@ impl Sandbox {
     }
 
     pub fn fill(&mut self, extent: Extent, byte: u8) -> Result<(), Trap> {
-        self.access(AccessKind::Write, extent, |mem, range| mem.bytes_mut(extent.start).fill(range, byte))
+        self.access(AccessKind::Write, extent, |mem, range| {
+            mem.bytes_mut(extent.start).fill(range, byte)
+        })
     }
 
     pub fn write(&mut self, at: Address, bytes: &[u8]) -> Result<(), Trap> {
-        self.access(AccessKind::Write, at.extent(Size(bytes.len() as u64)), |mem, range| {
-            mem.bytes_mut(at).write(range.start, &bytes[..(range.end - range.start) as usize]);
-        })
+        self.access(
+            AccessKind::Write,
+            at.extent(Size(bytes.len() as u64)),
+            |mem, range| {
+                mem.bytes_mut(at)
+                    .write(range.start, &bytes[..(range.end - range.start) as usize]);
+            },
+        )
     }
 
     pub fn copy(&mut self, from: Extent, to: Address) -> Result<(), Trap> {
         self.read(from)?;
-        let Some((bytes, source)) = self.mapped_prefix(from) else { return Ok(()) };
+        let Some((bytes, source)) = self.mapped_prefix(from) else {
+            return Ok(());
+        };
         let excerpt = bytes.excerpt(source.clone());
         self.access(AccessKind::Write, to.extent(from.len), |mem, range| {
             let source = source.start..source.start + (range.end - range.start);
@@ -66,7 +77,10 @@ impl Sandbox {
     fn mapped_prefix(&self, extent: Extent) -> Option<(&SparseBytes, Range<u64>)> {
         let region = self.mapping(extent.start)?;
         let offset = (extent.start - region.extent.start).0;
-        Some((&region.bytes, offset..offset + extent.clip(region.extent).len.0))
+        Some((
+            &region.bytes,
+            offset..offset + extent.clip(region.extent).len.0,
+        ))
     }
 
     /// Applies `act` up to the first unmapped byte, and traps if there is one.
@@ -79,11 +93,22 @@ impl Sandbox {
         if extent.is_empty() {
             return Ok(());
         }
-        let (_, range) = self.mapped_prefix(extent).ok_or(Trap::Unmapped(kind, extent.start))?;
+        let (_, range) = self
+            .mapped_prefix(extent)
+            .ok_or(Trap::Unmapped(kind, extent.start))?;
         let done = extent.start.extent(Size(range.end - range.start));
         let old = self.peek_bits(done).unwrap_or(0);
         act(self, range);
-        self.log(Access { kind, extent: done, old, new: self.peek_bits(done).unwrap_or(0) });
-        if done == extent { Ok(()) } else { Err(Trap::Unmapped(kind, done.end())) }
+        self.log(Access {
+            kind,
+            extent: done,
+            old,
+            new: self.peek_bits(done).unwrap_or(0),
+        });
+        if done == extent {
+            Ok(())
+        } else {
+            Err(Trap::Unmapped(kind, done.end()))
+        }
     }
 }

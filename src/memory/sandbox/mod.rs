@@ -99,7 +99,12 @@ impl Sandbox {
             slots: Vec::new(),
             released_slots: VecDeque::new(),
             newest_slot: 0,
-            heap: Rc::new(Region { number: 0, extent, held: true, bytes: SparseBytes::default() }),
+            heap: Rc::new(Region {
+                number: 0,
+                extent,
+                held: true,
+                bytes: SparseBytes::default(),
+            }),
             tally: Tally::default(),
             search: (Address::NULL, 0),
             journal: None,
@@ -121,19 +126,28 @@ impl Sandbox {
     /// The held region that contains `at`.
     #[inline]
     pub fn region(&self, at: Address) -> Option<&Region> {
-        self.slots.get(slot_of(at)).map(Rc::as_ref).filter(|region| region.held && region.extent.contains(at))
+        self.slots
+            .get(slot_of(at))
+            .map(Rc::as_ref)
+            .filter(|region| region.held && region.extent.contains(at))
     }
 
     /// The held regions, in the order obtained.
     pub fn regions(&self) -> Vec<&Region> {
-        let mut regions: Vec<_> = self.slots.iter().map(Rc::as_ref).filter(|region| region.held).collect();
+        let mut regions: Vec<_> = self
+            .slots
+            .iter()
+            .map(Rc::as_ref)
+            .filter(|region| region.held)
+            .collect();
         regions.sort_by_key(|region| region.number);
         regions
     }
 
     #[inline]
     fn mapping(&self, at: Address) -> Option<&Region> {
-        self.region(at).or_else(|| self.heap.extent.contains(at).then_some(&*self.heap))
+        self.region(at)
+            .or_else(|| self.heap.extent.contains(at).then_some(&*self.heap))
     }
 
     /// The bytes behind an address that `mapping` has accepted.
@@ -145,8 +159,13 @@ impl Sandbox {
     /// Reads a word without counting or logging it; `None` if any of it is unmapped.
     #[inline]
     pub fn peek_bits(&self, word: Extent) -> Option<u64> {
-        let region = self.mapping(word.start).filter(|region| word.end() <= region.extent.end())?;
-        Some(region.bytes.word((word.start - region.extent.start).0, word.len.0.min(8) as usize))
+        let region = self
+            .mapping(word.start)
+            .filter(|region| word.end() <= region.extent.end())?;
+        Some(region.bytes.word(
+            (word.start - region.extent.start).0,
+            word.len.0.min(8) as usize,
+        ))
     }
 
     #[inline]
@@ -165,7 +184,10 @@ impl Sandbox {
     }
 
     pub fn close_journal(&mut self) -> Journal {
-        self.journal.take().map(|journal| *journal).unwrap_or_default()
+        self.journal
+            .take()
+            .map(|journal| *journal)
+            .unwrap_or_default()
     }
 
     /// Counts the writes to `extent` from now on.
@@ -179,9 +201,16 @@ impl Sandbox {
 
     /// The bytes of real memory that a clone made now would keep alive by itself.
     pub fn unshared_bytes(&self) -> usize {
-        let own = self.slots.iter().chain([&self.heap]).filter(|region| Rc::strong_count(region) == 1);
+        let own = self
+            .slots
+            .iter()
+            .chain([&self.heap])
+            .filter(|region| Rc::strong_count(region) == 1);
         let tables = (self.slots.len() + self.released_slots.len()) * size_of::<usize>();
-        tables + own.map(|region| size_of::<Region>() + region.bytes.unshared_bytes()).sum::<usize>()
+        tables
+            + own
+                .map(|region| size_of::<Region>() + region.bytes.unshared_bytes())
+                .sum::<usize>()
     }
 
     #[inline]
@@ -196,7 +225,9 @@ impl Sandbox {
 
     #[cold]
     fn log_step(&mut self, step: impl Narrate) -> Result<(), Trap> {
-        let Some(mut journal) = self.journal.take() else { return Ok(()) };
+        let Some(mut journal) = self.journal.take() else {
+            return Ok(());
+        };
         let pause = journal.close_step(|| step.tell(self));
         self.journal = Some(journal);
         if pause { Err(Trap::Paused) } else { Ok(()) }
@@ -204,7 +235,12 @@ impl Sandbox {
 
     fn release_slot(&mut self, slot: usize) {
         let Region { number, extent, .. } = *self.slots[slot];
-        self.slots[slot] = Rc::new(Region { number, extent, held: false, bytes: SparseBytes::default() });
+        self.slots[slot] = Rc::new(Region {
+            number,
+            extent,
+            held: false,
+            bytes: SparseBytes::default(),
+        });
         self.released_slots.push_back(slot);
         self.tally.released += 1;
         self.tally.reserved -= extent.len;
@@ -218,11 +254,18 @@ impl Memory for Sandbox {
         if size > Self::LARGEST_REGION {
             return None;
         }
-        let reused = (self.released_slots.len() > QUARANTINE).then(|| self.released_slots.pop_front());
+        let reused =
+            (self.released_slots.len() > QUARANTINE).then(|| self.released_slots.pop_front());
         let slot = reused.flatten().unwrap_or(self.slots.len());
-        let base = Some(Address((slot as u64 + 1) << SLOT_BITS)).filter(|&base| base < HEAP_START)?;
+        let base =
+            Some(Address((slot as u64 + 1) << SLOT_BITS)).filter(|&base| base < HEAP_START)?;
         let (number, extent) = (self.tally.obtained, base.extent(size));
-        let region = Rc::new(Region { number, extent, held: true, bytes: SparseBytes::default() });
+        let region = Rc::new(Region {
+            number,
+            extent,
+            held: true,
+            bytes: SparseBytes::default(),
+        });
         match self.slots.get_mut(slot) {
             Some(old) => *old = region,
             None => self.slots.push(region),
@@ -234,14 +277,19 @@ impl Memory for Sandbox {
     }
 
     fn release(&mut self, base: Address) -> Result<(), Trap> {
-        self.region(base).filter(|region| region.extent.start == base).ok_or(Trap::BadRelease(base))?;
+        self.region(base)
+            .filter(|region| region.extent.start == base)
+            .ok_or(Trap::BadRelease(base))?;
         self.release_slot(slot_of(base));
         Ok(())
     }
 
     fn release_all(&mut self) {
         // Slots are taken in turn, so the held ones mostly lie just before the newest.
-        for slot in (self.newest_slot + 1..self.slots.len()).chain(0..=self.newest_slot).rev() {
+        for slot in (self.newest_slot + 1..self.slots.len())
+            .chain(0..=self.newest_slot)
+            .rev()
+        {
             if self.tally.regions() == 0 {
                 break;
             }
@@ -254,21 +302,44 @@ impl Memory for Sandbox {
     #[inline]
     fn load<W: Word>(&mut self, at: Address) -> Result<W, Trap> {
         let extent = at.extent(W::WIDTH);
-        let bits = self.peek_bits(extent).ok_or(Trap::Unmapped(AccessKind::Read, at))?;
+        let bits = self
+            .peek_bits(extent)
+            .ok_or(Trap::Unmapped(AccessKind::Read, at))?;
         self.tally.reads += 1;
-        self.log(Access { kind: AccessKind::Read, extent, old: bits, new: bits });
+        self.log(Access {
+            kind: AccessKind::Read,
+            extent,
+            old: bits,
+            new: bits,
+        });
         Ok(W::from_bits(bits))
     }
 
     #[inline]
     fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Trap> {
         let extent = at.extent(W::WIDTH);
-        let region = self.mapping(at).filter(|region| extent.end() <= region.extent.end());
-        let offset = at - region.ok_or(Trap::Unmapped(AccessKind::Write, at))?.extent.start;
-        let old = if self.journal.is_some() { self.peek_bits(extent).unwrap_or(0) } else { 0 };
-        self.bytes_mut(at).set_word(offset.0, W::WIDTH.0 as usize, value.bits());
+        let region = self
+            .mapping(at)
+            .filter(|region| extent.end() <= region.extent.end());
+        let offset = at
+            - region
+                .ok_or(Trap::Unmapped(AccessKind::Write, at))?
+                .extent
+                .start;
+        let old = if self.journal.is_some() {
+            self.peek_bits(extent).unwrap_or(0)
+        } else {
+            0
+        };
+        self.bytes_mut(at)
+            .set_word(offset.0, W::WIDTH.0 as usize, value.bits());
         self.tally.writes += 1;
-        self.log(Access { kind: AccessKind::Write, extent, old, new: value.bits() });
+        self.log(Access {
+            kind: AccessKind::Write,
+            extent,
+            old,
+            new: value.bits(),
+        });
         Ok(())
     }
 
@@ -288,6 +359,10 @@ impl Memory for Sandbox {
 
     #[inline]
     fn step(&mut self, step: impl Narrate) -> Result<(), Trap> {
-        if self.journal.is_some() { self.log_step(step) } else { Ok(()) }
+        if self.journal.is_some() {
+            self.log_step(step)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -7,13 +7,35 @@ use crate::memory::Size;
 use crate::session::Op;
 use crate::tui::prompt::{Prompt, Purpose};
 
-const SIZES: [u64; 20] =
-    [1, 2, 4, 8, 12, 16, 24, 32, 40, 48, 64, 96, 128, 192, 256, 512, 1024, 4096, 1 << 16, 1 << 20];
+const SIZES: [u64; 20] = [
+    1,
+    2,
+    4,
+    8,
+    12,
+    16,
+    24,
+    32,
+    40,
+    48,
+    64,
+    96,
+    128,
+    192,
+    256,
+    512,
+    1024,
+    4096,
+    1 << 16,
+    1 << 20,
+];
 
 impl App {
     /// What `a` asks for.
     pub(in crate::tui) fn alloc_size(&self) -> Size {
-        self.size.or(self.session.spec().unit()).unwrap_or(self.session.unit)
+        self.size
+            .or(self.session.spec().unit())
+            .unwrap_or(self.session.unit)
     }
 
     pub(super) fn alloc(&mut self) -> Result<(), String> {
@@ -25,7 +47,10 @@ impl App {
     pub(super) fn ask_for_size(&mut self) -> Result<(), String> {
         let catalog = &mut self.session.script.catalog;
         let name = catalog.fresh();
-        self.prompt = Some(Prompt::new(Purpose::Command, &format!("alloc {} ", catalog.name(name))));
+        self.prompt = Some(Prompt::new(
+            Purpose::Command,
+            &format!("alloc {} ", catalog.name(name)),
+        ));
         Ok(())
     }
 
@@ -37,7 +62,10 @@ impl App {
             sizes.rfind(|&size| size < now)
         };
         self.size = next.or(Some(now));
-        self.say(format!("a now asks for {}. A lets you type any size.", self.alloc_size()));
+        self.say(format!(
+            "a now asks for {}. A lets you type any size.",
+            self.alloc_size()
+        ));
         Ok(())
     }
 
@@ -51,7 +79,10 @@ impl App {
             .filter(|selection| selection.side == self.side)
             .map(|selection| scene.piece_at(selection.at));
         let target = match selected {
-            None => scene.subject().and_then(|at| scene.piece_at(at)?.owner).or_else(|| scene.newest()),
+            None => scene
+                .subject()
+                .and_then(|at| scene.piece_at(at)?.owner)
+                .or_else(|| scene.newest()),
             Some(piece) => piece.and_then(|piece| piece.owner),
         };
         let target = target.ok_or_else(|| match selected.map(|piece| piece?.former) {
@@ -101,7 +132,9 @@ impl App {
             course.is_exploring = true;
         }
         if let Some(trouble) = &self.session.keeper.trouble {
-            self.complain(format!("Not recorded: {trouble}. :save FILE keeps the work elsewhere."));
+            self.complain(format!(
+                "Not recorded: {trouble}. :save FILE keeps the work elsewhere."
+            ));
         }
     }
 
@@ -109,7 +142,9 @@ impl App {
         let design = DESIGNS.get(index).ok_or("There is no such allocator.")?;
         if self.session.sides[self.side].timeline.spec().design().name != design.name {
             self.set_allocator(
-                self.session.spec_for(design).map_err(|error| format!("{}: {error}", design.name))?,
+                self.session
+                    .spec_for(design)
+                    .map_err(|error| format!("{}: {error}", design.name))?,
             );
         }
         Ok(())
@@ -132,14 +167,27 @@ impl App {
             (self.side, self.selection) = (0, None);
             return Ok(());
         }
-        let other = if self.session.spec().design().name == "general" { "freelist" } else { "general" };
-        let suited = || {
-            self.session.spec_for(DESIGNS.iter().find(|design| design.name == other).unwrap_or(&DESIGNS[0]))
+        let other = if self.session.spec().design().name == "general" {
+            "freelist"
+        } else {
+            "general"
         };
-        let spec = spec.map_or_else(suited, Ok).map_err(|error| error.to_string())?;
+        let suited = || {
+            self.session.spec_for(
+                DESIGNS
+                    .iter()
+                    .find(|design| design.name == other)
+                    .unwrap_or(&DESIGNS[0]),
+            )
+        };
+        let spec = spec
+            .map_or_else(suited, Ok)
+            .map_err(|error| error.to_string())?;
         self.session.set_allocator(1, spec);
         (self.side, self.selection, self.replays_ahead) = (1, None, true);
-        self.say("Number keys change the marked side, Tab marks the other, and s closes the split.");
+        self.say(
+            "Number keys change the marked side, Tab marks the other, and s closes the split.",
+        );
         Ok(())
     }
 }

@@ -21,12 +21,17 @@ impl<T: Send + 'static> Background<T> {
     pub fn start(work: impl FnOnce(&Monitor) -> T + Send + 'static) -> Self {
         let monitor = Arc::new(Monitor::default());
         let shared = monitor.clone();
-        Self { monitor, thread: Some(std::thread::spawn(move || work(&shared))) }
+        Self {
+            monitor,
+            thread: Some(std::thread::spawn(move || work(&shared))),
+        }
     }
 
     /// The result once it is ready, or `Some(None)` if the work failed.
     pub fn poll(&mut self) -> Option<Option<T>> {
-        self.thread.take_if(|thread| thread.is_finished()).map(|thread| thread.join().ok())
+        self.thread
+            .take_if(|thread| thread.is_finished())
+            .map(|thread| thread.join().ok())
     }
 }
 
@@ -47,8 +52,11 @@ pub(in crate::tui) struct Stopwatch {
 
 impl Stopwatch {
     pub fn restart(&mut self) {
-        *self =
-            Self { is_on: self.is_on, due: self.is_on.then(|| Instant::now() + QUIET), ..Self::default() };
+        *self = Self {
+            is_on: self.is_on,
+            due: self.is_on.then(|| Instant::now() + QUIET),
+            ..Self::default()
+        };
     }
 }
 
@@ -56,9 +64,15 @@ impl App {
     pub(super) fn advance_stopwatch(&mut self) {
         let is_idle = self.progress().is_none();
         let watch = &mut self.stopwatch;
-        if watch.due.take_if(|due| is_idle && Instant::now() >= *due).is_some() {
+        if watch
+            .due
+            .take_if(|due| is_idle && Instant::now() >= *due)
+            .is_some()
+        {
             let (spec, ops) = (self.session.spec().clone(), self.session.script.ops.clone());
-            watch.running = Some(Background::start(move |monitor| time_script(&spec, &ops, monitor)));
+            watch.running = Some(Background::start(move |monitor| {
+                time_script(&spec, &ops, monitor)
+            }));
         }
         if let Some(result) = watch.running.as_mut().and_then(Background::poll) {
             (watch.running, watch.result) = (None, result.flatten());

@@ -28,7 +28,10 @@ pub const COMMANDS: [(&str, &str); 13] = [
 ];
 
 fn first_word(line: &str) -> (String, &str) {
-    let (word, rest) = line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
+    let (word, rest) = line
+        .trim()
+        .split_once(char::is_whitespace)
+        .unwrap_or((line.trim(), ""));
     (word.to_lowercase(), rest.trim())
 }
 
@@ -52,11 +55,18 @@ impl App {
                 self.goto(number)?
             }
             "set" => self.choose_allocator(
-                self.session.sides[self.side].timeline.spec().with(rest).map_err(spec_error)?,
+                self.session.sides[self.side]
+                    .timeline
+                    .spec()
+                    .with(rest)
+                    .map_err(spec_error)?,
             ),
-            "split" => {
-                self.split((!rest.is_empty()).then(|| rest.parse()).transpose().map_err(spec_error)?)?
-            }
+            "split" => self.split(
+                (!rest.is_empty())
+                    .then(|| rest.parse())
+                    .transpose()
+                    .map_err(spec_error)?,
+            )?,
             "next" => self.run_to(Direction::Forward, rest)?,
             "prev" => self.run_to(Direction::Backward, rest)?,
             "find" => self.find(rest)?,
@@ -64,8 +74,9 @@ impl App {
             "select" => self.select(self.locate(rest)?),
             "save" | "save!" | "w" | "w!" => self.save(rest, word.ends_with('!'))?,
             "theme" => {
-                self.looks.theme = Theme::named(rest)
-                    .ok_or_else(|| format!("Choose {}.", one_of(Theme::ALL.map(|theme| theme.name))))?;
+                self.looks.theme = Theme::named(rest).ok_or_else(|| {
+                    format!("Choose {}.", one_of(Theme::ALL.map(|theme| theme.name)))
+                })?;
                 self.say(format!("Theme: {rest}"));
             }
             "help" => self.sheet = Some(Sheet::help(self.area.width, self.looks.theme)),
@@ -103,7 +114,11 @@ impl App {
     fn generate(&mut self, settings: &str) -> Result<(), String> {
         let size = self.alloc_size().0;
         let varies = self.size.is_none() && self.session.spec().unit().is_none();
-        let sizes = if varies { size.div_ceil(4)..=size * 4 } else { size..=size };
+        let sizes = if varies {
+            size.div_ceil(4)..=size * 4
+        } else {
+            size..=size
+        };
         let workload = Workload::parse(settings, self.session.position.into(), sizes)
             .map_err(|error| error.to_string())?;
         let ops = workload.generate(&mut self.session.script.catalog);
@@ -124,25 +139,34 @@ impl App {
                 self.session.go_to_end();
                 return Ok(());
             }
-            Some(share) => parse_number(share).filter(|&share| share <= 100).map(|share| len * share / 100),
+            Some(share) => parse_number(share)
+                .filter(|&share| share <= 100)
+                .map(|share| len * share / 100),
             None => parse_number(&place.replace(',', "")).filter(|&position| position <= len),
         };
-        self.go(position
-            .ok_or_else(|| format!("Give a position from 0 to {len}, a share such as 50%, or end."))?
-            as u32);
+        self.go(position.ok_or_else(|| {
+            format!("Give a position from 0 to {len}, a share such as 50%, or end.")
+        })? as u32);
         Ok(())
     }
 
     fn save(&mut self, file: &str, replace: bool) -> Result<(), String> {
         let file = file.trim_matches('"');
-        let in_home = file.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        let in_home = file
+            .strip_prefix("~/")
+            .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         let path = in_home
             .or_else(|| (!file.is_empty()).then(|| PathBuf::from(file)))
             .ok_or("Give a file: save session.pool")?;
         let session = &mut self.session;
         let branches = session
             .keeper
-            .save(session.sides[0].timeline.spec(), &session.script, &path, replace)
+            .save(
+                session.sides[0].timeline.spec(),
+                &session.script,
+                &path,
+                replace,
+            )
             .map_err(|error| match error {
                 RecordError::Exists(_) => format!("{error}; save! replaces it"),
                 error => error.to_string(),

@@ -8,7 +8,11 @@ use crate::tui::theme::Theme;
 const MOST_NAMES: usize = 2000;
 
 fn options_of(design: &Design) -> Vec<String> {
-    design.options.iter().map(|option| format!("{}=", option.name)).collect()
+    design
+        .options
+        .iter()
+        .map(|option| format!("{}=", option.name))
+        .collect()
 }
 
 fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
@@ -17,7 +21,9 @@ fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
 
 impl App {
     pub(super) fn complete(&mut self) {
-        let Some(mut prompt) = self.prompt.take() else { return };
+        let Some(mut prompt) = self.prompt.take() else {
+            return;
+        };
         let earlier = prompt.before[..prompt.word_start()].to_lowercase();
         prompt.complete(|| self.words_after(&earlier.split_whitespace().collect::<Vec<_>>()));
         self.prompt = Some(prompt);
@@ -37,11 +43,10 @@ impl App {
             names
         };
         let fields = || {
-            let regions = scene
-                .regions
-                .iter()
-                .take(16)
-                .map(|(region, _)| (scene.mem().region_name(region.start), scene.detail(*region)));
+            let regions =
+                scene.regions.iter().take(16).map(|(region, _)| {
+                    (scene.mem().region_name(region.start), scene.detail(*region))
+                });
             regions
                 .flat_map(|(region, detail)| {
                     detail
@@ -54,7 +59,12 @@ impl App {
                 .collect()
         };
         match *earlier {
-            [] => owned(TYPED_KEYWORDS.iter().chain(&COMMANDS).map(|(word, _)| *word)),
+            [] => owned(
+                TYPED_KEYWORDS
+                    .iter()
+                    .chain(&COMMANDS)
+                    .map(|(word, _)| *word),
+            ),
             ["free" | "realloc" | "write" | "read"] => names(),
             ["allocator" | "split"] => owned(DESIGNS.iter().map(|design| design.name)),
             ["allocator" | "split", name, ..] => DESIGNS
@@ -65,10 +75,19 @@ impl App {
             ["gen"] => owned(Pattern::ALL.map(|(name, _)| name)),
             ["gen", ..] => owned(["seed=", "live=", "size="]),
             ["next" | "prev"] => [owned(["fault", "bookmark", "region"]), names()].concat(),
-            ["watch"] => {
-                [owned(scene.machine().model().fields().iter().map(|field| field.name)), fields(), names()]
-                    .concat()
-            }
+            ["watch"] => [
+                owned(
+                    scene
+                        .machine()
+                        .model()
+                        .fields()
+                        .iter()
+                        .map(|field| field.name),
+                ),
+                fields(),
+                names(),
+            ]
+            .concat(),
             ["select"] => [names(), fields()].concat(),
             ["theme"] => owned(Theme::ALL.map(|theme| theme.name)),
             _ => Vec::new(),

@@ -70,22 +70,34 @@ impl App {
                 Edit::Close => self.prompt = None,
             }
         } else if self.sheet.is_some() {
-            action_for(key).into_iter().for_each(|action| self.in_sheet(action));
+            action_for(key)
+                .into_iter()
+                .for_each(|action| self.in_sheet(action));
         } else if !self.press_in_lesson(key) {
-            action_for(key).into_iter().for_each(|action| self.perform(action));
+            action_for(key)
+                .into_iter()
+                .for_each(|action| self.perform(action));
         }
         self.last_action = action_for(key);
     }
 
     fn submit(&mut self) {
-        let Some(mut prompt) = self.prompt.take() else { return };
+        let Some(mut prompt) = self.prompt.take() else {
+            return;
+        };
         let line = prompt.text();
-        if prompt.purpose == Purpose::Command && !line.trim().is_empty() && self.history.last() != Some(&line)
+        if prompt.purpose == Purpose::Command
+            && !line.trim().is_empty()
+            && self.history.last() != Some(&line)
         {
             self.history.push(line.clone());
         }
-        prompt.error =
-            if prompt.purpose == Purpose::Command { self.execute(&line) } else { self.answer(&line) }.err();
+        prompt.error = if prompt.purpose == Purpose::Command {
+            self.execute(&line)
+        } else {
+            self.answer(&line)
+        }
+        .err();
         if prompt.error.is_some() {
             self.prompt = Some(prompt);
         }
@@ -110,9 +122,11 @@ impl App {
             Action::AllocSized => self.ask_for_size(),
             Action::Free => self.free(),
             Action::Resize(direction) => self.change_size(direction),
-            Action::Scope(direction) => {
-                self.execute(if direction == Direction::Forward { "enter" } else { "leave" })
-            }
+            Action::Scope(direction) => self.execute(if direction == Direction::Forward {
+                "enter"
+            } else {
+                "leave"
+            }),
             Action::Generate => self.execute("gen random"),
             Action::Move(direction) => self.travel(direction, 1),
             Action::Leap(direction) => self.travel(direction, (self.session.len() / 20).max(1)),
@@ -165,7 +179,9 @@ impl App {
     }
 
     pub(super) fn quit(&mut self) {
-        let would_lose = self.sessions().any(|session| session.keeper.has_unsaved_work());
+        let would_lose = self
+            .sessions()
+            .any(|session| session.keeper.has_unsaved_work());
         self.quits = !would_lose || std::mem::replace(&mut self.is_warned, true);
         self.complain(
             "Some of this session is not on disk. :save FILE keeps it, and q again quits without it.",
@@ -180,7 +196,10 @@ impl App {
             Action::SelectFar(direction) => sheet.travel(direction, height, height),
             Action::Edge(direction) => sheet.travel(direction, usize::MAX, height),
             Action::Confirm => {
-                let choice = sheet.rows.get(sheet.cursor).and_then(|row| row.choice.clone());
+                let choice = sheet
+                    .rows
+                    .get(sheet.cursor)
+                    .and_then(|row| row.choice.clone());
                 self.choose(choice);
             }
             Action::Cancel

@@ -170,9 +170,14 @@ impl App {
 
     /// The picture of memory alone, without its empty rows.
     pub fn figure(&self) -> Buffer {
-        let Picture { buffer, used_rows, .. } = &self.session.sides[0].picture;
+        let Picture {
+            buffer, used_rows, ..
+        } = &self.session.sides[0].picture;
         let mut figure = buffer.clone();
-        figure.resize(Rect { height: buffer.area.height.min(*used_rows as u16), ..buffer.area });
+        figure.resize(Rect {
+            height: buffer.area.height.min(*used_rows as u16),
+            ..buffer.area
+        });
         if self.looks.ascii {
             super::theme::to_ascii(&mut figure);
         }
@@ -181,7 +186,10 @@ impl App {
 
     /// The session that was open before the course, if there is one, and the one on screen.
     fn sessions(&self) -> impl Iterator<Item = &Session> {
-        self.course.iter().flat_map(|course| &course.outside).chain([&self.session])
+        self.course
+            .iter()
+            .flat_map(|course| &course.outside)
+            .chain([&self.session])
     }
 
     /// The scene of the side that keys act on.
@@ -191,20 +199,27 @@ impl App {
 
     /// What to tell the user on the way out.
     pub fn farewells(&self) -> impl Iterator<Item = String> {
-        self.sessions().filter_map(|session| session.keeper.farewell())
+        self.sessions()
+            .filter_map(|session| session.keeper.farewell())
     }
 
     /// The selected address on a side.
     pub(super) fn cursor(&self, side: usize) -> Option<Address> {
-        let chosen = self.selection.filter(|selection| selection.side == side).map(|selection| selection.at);
+        let chosen = self
+            .selection
+            .filter(|selection| selection.side == side)
+            .map(|selection| selection.at);
         let scene = &self.session.sides[side].scene;
-        chosen.or_else(|| scene.subject()).or_else(|| scene.newest().map(|newest| newest.address))
+        chosen
+            .or_else(|| scene.subject())
+            .or_else(|| scene.newest().map(|newest| newest.address))
     }
 
     pub(super) fn view(&self, side: usize) -> View<'_> {
         let (scene, cursor) = (&self.session.sides[side].scene, self.cursor(side));
         let peaks = self.session.sides[side].timeline.frontier().counters();
-        let is_small = peaks.peak_reserved.0 <= u64::from(self.screen.area(Pane::Memory, side).area()) / 3
+        let is_small = peaks.peak_reserved.0
+            <= u64::from(self.screen.area(Pane::Memory, side).area()) / 3
             || peaks.peak_live_bytes.0 <= 30 * peaks.peak_live_objects;
         View {
             scene,
@@ -212,9 +227,17 @@ impl App {
             theme: self.looks.theme,
             zoom: self.zoom,
             cursor: cursor.and_then(|at| Some((at, scene.piece_at(at)?.extent))),
-            follow: if self.follows_selection { cursor } else { scene.subject().or(cursor) },
+            follow: if self.follows_selection {
+                cursor
+            } else {
+                scene.subject().or(cursor)
+            },
             grain: Size(if is_small { 2 } else { 4 })
-                * if self.screen.area(Pane::Memory, side).width < 50 { 2 } else { 1 },
+                * if self.screen.area(Pane::Memory, side).width < 50 {
+                    2
+                } else {
+                    1
+                },
         }
     }
 
@@ -223,11 +246,16 @@ impl App {
         if !std::mem::take(&mut self.is_dirty) {
             return;
         }
-        let lesson = self.course.as_ref().map(|course| course.rows(self.area.width));
+        let lesson = self
+            .course
+            .as_ref()
+            .map(|course| course.rows(self.area.width));
         self.screen = Screen::new(self.area, self.session.sides.len(), self.focus, lesson);
         for side in 0..self.session.sides.len() {
-            let (area, anchor) =
-                (inside(self.screen.area(Pane::Memory, side)), self.session.sides[side].picture.anchor);
+            let (area, anchor) = (
+                inside(self.screen.area(Pane::Memory, side)),
+                self.session.sides[side].picture.anchor,
+            );
             self.session.sides[side].picture = Picture::paint(self.view(side), area, anchor);
         }
     }

@@ -14,12 +14,16 @@ pub const SPEEDS: [u32; 8] = [1, 2, 4, 10, 30, 300, 3000, 100_000];
 impl App {
     pub(super) fn change_speed(&mut self, direction: Direction) -> Result<(), String> {
         self.speed = shifted(self.speed, direction, SPEEDS.len());
-        self.say(format!("Space plays {} a second.", counted(SPEEDS[self.speed], "operation")));
+        self.say(format!(
+            "Space plays {} a second.",
+            counted(SPEEDS[self.speed], "operation")
+        ));
         Ok(())
     }
 
     pub(super) fn play(&mut self) {
-        self.playing = Some(Instant::now() + (Duration::from_secs(1) / SPEEDS[self.speed]).max(FRAME));
+        self.playing =
+            Some(Instant::now() + (Duration::from_secs(1) / SPEEDS[self.speed]).max(FRAME));
     }
 
     pub(super) fn toggle_play(&mut self) -> Result<(), String> {
@@ -27,7 +31,9 @@ impl App {
             return Err("There is nothing to play yet. w adds a workload.".into());
         }
         if self.playing.take().is_none() {
-            if self.session.position == self.session.len() && self.session.scene().frame.is_complete() {
+            if self.session.position == self.session.len()
+                && self.session.scene().frame.is_complete()
+            {
                 self.go(0);
             }
             self.play();
@@ -46,7 +52,9 @@ impl App {
         }
         let position = self.session.position;
         let fault = self.session.sides[0].timeline.faults().next_after(position);
-        let stride = (SPEEDS[self.speed] / 30).max(1).min(fault.map_or(u32::MAX, |fault| fault - position));
+        let stride = (SPEEDS[self.speed] / 30)
+            .max(1)
+            .min(fault.map_or(u32::MAX, |fault| fault - position));
         let moved = if self.session.step.is_some() {
             self.step(Direction::Forward)
         } else {

@@ -16,34 +16,66 @@ const NO_SELECTION: &str = "Nothing is selected. ↑ and ↓ select.";
 impl App {
     /// The selected field, or else the selected byte, and what to call it.
     fn selected_bytes(&self) -> Result<(Extent, String), String> {
-        let (scene, at) = (self.active_scene(), self.cursor(self.side).ok_or(NO_SELECTION)?);
-        let bytes = scene.field_at(at).and_then(|field| field.at).unwrap_or(at.extent(Size(1)));
+        let (scene, at) = (
+            self.active_scene(),
+            self.cursor(self.side).ok_or(NO_SELECTION)?,
+        );
+        let bytes = scene
+            .field_at(at)
+            .and_then(|field| field.at)
+            .unwrap_or(at.extent(Size(1)));
         Ok((bytes, scene.word_name(bytes).0))
     }
 
     fn selected_allocation(&self) -> Result<Allocation, String> {
-        let piece =
-            self.cursor(self.side).and_then(|at| self.active_scene().piece_at(at)).ok_or(NO_SELECTION)?;
-        piece
-            .allocation()
-            .ok_or_else(|| "No allocation is known here. i lists what has happened to these bytes.".into())
+        let piece = self
+            .cursor(self.side)
+            .and_then(|at| self.active_scene().piece_at(at))
+            .ok_or(NO_SELECTION)?;
+        piece.allocation().ok_or_else(|| {
+            "No allocation is known here. i lists what has happened to these bytes.".into()
+        })
     }
 
-    fn seek(&mut self, goal: Goal, direction: Direction, from: u32, search: Search) -> Result<(), String> {
-        let wanted = if matches!(search, Search::History(..)) { HISTORY_LENGTH } else { 1 };
-        self.job =
-            Some(Job::Seek(Box::new(Seek::new(goal, direction, from, &self.session.script, wanted)), search));
+    fn seek(
+        &mut self,
+        goal: Goal,
+        direction: Direction,
+        from: u32,
+        search: Search,
+    ) -> Result<(), String> {
+        let wanted = if matches!(search, Search::History(..)) {
+            HISTORY_LENGTH
+        } else {
+            1
+        };
+        self.job = Some(Job::Seek(
+            Box::new(Seek::new(
+                goal,
+                direction,
+                from,
+                &self.session.script,
+                wanted,
+            )),
+            search,
+        ));
         Ok(())
     }
 
     pub(super) fn repeat_search(&mut self, direction: Direction) -> Result<(), String> {
         let (goal, what) = self.goal.clone();
-        let (position, timeline) = (self.session.position, &self.session.sides[self.side].timeline);
+        let (position, timeline) = (
+            self.session.position,
+            &self.session.sides[self.side].timeline,
+        );
         // Where the faults are known already, there is no need to replay in search of one.
         if goal == Goal::Fault
             && let Some(found) = timeline.known_fault(&self.session.script, position, direction)
         {
-            let hits = found.map(|position| Hit { position, ..Hit::default() });
+            let hits = found.map(|position| Hit {
+                position,
+                ..Hit::default()
+            });
             self.arrive(Search::Jump(direction, what), hits.into_iter().collect());
             return Ok(());
         }
@@ -58,8 +90,12 @@ impl App {
             "bookmark" => (Goal::Bookmark, "bookmark".into()),
             "region" => (Goal::Region, "region obtained or released".into()),
             _ => {
-                let unknown =
-                    || format!("{} is no name here; use fault, bookmark, region or a name", quoted(what));
+                let unknown = || {
+                    format!(
+                        "{} is no name here; use fault, bookmark, region or a name",
+                        quoted(what)
+                    )
+                };
                 (
                     Goal::Name(self.session.script.catalog.find(what).ok_or_else(unknown)?),
                     format!("use of {}", quoted(what)),
@@ -71,15 +107,27 @@ impl App {
 
     pub(super) fn find(&mut self, text: &str) -> Result<(), String> {
         if !text.is_empty() {
-            self.goal = (Goal::Text(text.into()), format!("match for {}", quoted(text)));
+            self.goal = (
+                Goal::Text(text.into()),
+                format!("match for {}", quoted(text)),
+            );
         }
         let at_end = self.session.position == self.session.len();
-        self.repeat_search(if at_end { Direction::Backward } else { Direction::Forward })
+        self.repeat_search(if at_end {
+            Direction::Backward
+        } else {
+            Direction::Forward
+        })
     }
 
     pub(super) fn watch(&mut self, place: &str) -> Result<(), String> {
-        let own =
-            self.active_scene().machine().model().fields().into_iter().find(|field| field.name == place);
+        let own = self
+            .active_scene()
+            .machine()
+            .model()
+            .fields()
+            .into_iter()
+            .find(|field| field.name == place);
         let (goal, name) = match own {
             Some(field) => (Goal::Field(field.name), field.name.into()),
             None => {
@@ -91,7 +139,9 @@ impl App {
                 (Goal::Change(bytes), name)
             }
         };
-        self.say(format!("Watching {name}. n runs to its next change, and N to the one before."));
+        self.say(format!(
+            "Watching {name}. n runs to its next change, and N to the one before."
+        ));
         self.goal = (goal, format!("change of {name}"));
         Ok(())
     }
@@ -113,7 +163,10 @@ impl App {
         let record = self.selected_allocation()?;
         self.select(record.address);
         self.go(record.born.op);
-        self.say(format!("This is where {} was allocated.", self.session.script.catalog.name(record.name)));
+        self.say(format!(
+            "This is where {} was allocated.",
+            self.session.script.catalog.name(record.name)
+        ));
         Ok(())
     }
 
@@ -133,8 +186,10 @@ impl App {
     /// The bytes that a question about the selection means: one that was picked out, or else the whole piece.
     fn selected_extent(&self) -> Result<(Extent, String), String> {
         let (bytes, name) = self.selected_bytes()?;
-        let whole =
-            self.active_scene().piece_at(bytes.start).filter(|piece| piece.extent.start == bytes.start);
+        let whole = self
+            .active_scene()
+            .piece_at(bytes.start)
+            .filter(|piece| piece.extent.start == bytes.start);
         Ok(match whole.filter(|_| self.focus != Pane::Bytes) {
             Some(piece) => (piece.extent, self.active_scene().title_of(&piece)),
             None => (bytes, name),
@@ -157,7 +212,12 @@ impl App {
     pub(super) fn start_history(&mut self) -> Result<(), String> {
         let (bytes, name) = self.selected_extent()?;
         self.select(bytes.start);
-        self.seek(Goal::History(bytes), Direction::Backward, self.session.position + 1, Search::History(name))
+        self.seek(
+            Goal::History(bytes),
+            Direction::Backward,
+            self.session.position + 1,
+            Search::History(name),
+        )
     }
 
     /// Acts on a finished search.
@@ -169,8 +229,15 @@ impl App {
                 self.say(format!("Found at {}: {what}.", grouped(hit.position)));
             }
             (Search::Jump(direction, what), None) => {
-                let side = if direction == Direction::Forward { "after" } else { "before" };
-                self.say(format!("No {what} {side} position {}.", grouped(self.session.position)));
+                let side = if direction == Direction::Forward {
+                    "after"
+                } else {
+                    "before"
+                };
+                self.say(format!(
+                    "No {what} {side} position {}.",
+                    grouped(self.session.position)
+                ));
             }
         }
     }
@@ -193,8 +260,11 @@ impl App {
                     format!("{} → {}", scene.show_bits(old), scene.show_bits(new))
                 }
             });
-            let label =
-                format!("{:>9}  {:22} ", grouped(hit.position), clipped(&script.spell(hit.position), 22));
+            let label = format!(
+                "{:>9}  {:22} ",
+                grouped(hit.position),
+                clipped(&script.spell(hit.position), 22)
+            );
             sheet.entry(
                 &label,
                 &lives.chain(write).collect::<Vec<_>>().join("; "),
@@ -204,7 +274,10 @@ impl App {
         }
         match hits.len() {
             0 => sheet.text("Nothing has happened to these bytes so far.", PLAIN),
-            HISTORY_LENGTH => sheet.text("There may be more. Go to the oldest, and press i again.", PLAIN),
+            HISTORY_LENGTH => sheet.text(
+                "There may be more. Go to the oldest, and press i again.",
+                PLAIN,
+            ),
             _ => {}
         }
         sheet

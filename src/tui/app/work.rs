@@ -25,8 +25,8 @@ pub(super) enum Job {
 impl App {
     /// Whether input must wait.
     pub(super) fn is_blocked(&self) -> bool {
-        let waits_for_file =
-            self.session.loading.is_some() && self.inbox.front().is_some_and(|event| self.edits(event));
+        let waits_for_file = self.session.loading.is_some()
+            && self.inbox.front().is_some_and(|event| self.edits(event));
         self.job.is_some() || !self.session.has_caught_up() || waits_for_file
     }
 
@@ -55,9 +55,16 @@ impl App {
         if !is_elsewhere && (self.progress().is_some() || !self.inbox.is_empty()) {
             return Some(Duration::ZERO);
         }
-        let polling = (is_elsewhere || self.stopwatch.running.is_some()).then(|| Instant::now() + FRAME);
-        let due =
-            [self.playing, self.stopwatch.due.filter(|_| !is_elsewhere), polling].into_iter().flatten().min();
+        let polling =
+            (is_elsewhere || self.stopwatch.running.is_some()).then(|| Instant::now() + FRAME);
+        let due = [
+            self.playing,
+            self.stopwatch.due.filter(|_| !is_elsewhere),
+            polling,
+        ]
+        .into_iter()
+        .flatten()
+        .min();
         due.map(|due| due.saturating_duration_since(Instant::now()))
     }
 
@@ -70,7 +77,11 @@ impl App {
                 self.session.catch_up(deadline);
                 self.is_dirty = true;
             }
-            let next = if self.is_blocked() || self.quits { None } else { self.inbox.pop_front() };
+            let next = if self.is_blocked() || self.quits {
+                None
+            } else {
+                self.inbox.pop_front()
+            };
             let Some(event) = next else { break };
             // A click or a page key needs the picture as it would have been drawn.
             self.repaint();
@@ -97,7 +108,11 @@ impl App {
             Ok(None) => {}
             Ok(Some(trace)) => {
                 self.warnings.extend(trace.warnings());
-                self.warnings.last().cloned().into_iter().for_each(|warning| self.say(warning));
+                self.warnings
+                    .last()
+                    .cloned()
+                    .into_iter()
+                    .for_each(|warning| self.say(warning));
                 self.script_changed();
             }
             Err(error) => {
@@ -124,7 +139,11 @@ impl App {
         self.job = match self.job.take() {
             None => return,
             Some(Job::Seek(mut seek, search)) => {
-                match seek.advance(&mut session.sides[self.side].timeline, &session.script, deadline) {
+                match seek.advance(
+                    &mut session.sides[self.side].timeline,
+                    &session.script,
+                    deadline,
+                ) {
                     false => Some(Job::Seek(seek, search)),
                     true => return self.arrive(search, seek.hits),
                 }
@@ -132,8 +151,9 @@ impl App {
             Some(Job::Compare(mut work)) => match work.poll() {
                 None => Some(Job::Compare(work)),
                 Some(scores) => {
-                    self.sheet =
-                        scores.map(|scores| Sheet::comparison(self.area.width, self.looks.theme, &scores));
+                    self.sheet = scores.map(|scores| {
+                        Sheet::comparison(self.area.width, self.looks.theme, &scores)
+                    });
                     None
                 }
             },
@@ -144,8 +164,11 @@ impl App {
         if self.session.len() == 0 {
             return Err("There is nothing to compare yet. w adds a workload.".into());
         }
-        let (spec, unit, ops) =
-            (self.session.spec().clone(), self.session.unit, self.session.script.ops.clone());
+        let (spec, unit, ops) = (
+            self.session.spec().clone(),
+            self.session.unit,
+            self.session.script.ops.clone(),
+        );
         self.job = Some(Job::Compare(Background::start(move |monitor| {
             score_all(&lineup(Some(&spec), unit, &ops), &ops, u64::MAX, monitor)
         })));
@@ -164,7 +187,10 @@ impl App {
             self.replays_ahead = false;
             self.say(format!("Stopped at {}.", grouped(self.session.position)));
         } else if self.session.loading.take().is_some() {
-            self.say(format!("Loading stopped after {} operations.", grouped(self.session.len())));
+            self.say(format!(
+                "Loading stopped after {} operations.",
+                grouped(self.session.len())
+            ));
             self.script_changed();
         } else {
             self.replays_ahead = false;

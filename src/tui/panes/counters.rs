@@ -35,7 +35,9 @@ pub(super) fn draw(frame: &mut Frame) {
 }
 
 fn label<'a, 'p>(pen: &'a mut Pen<'p>, app: &App, name: &str) -> &'a mut Pen<'p> {
-    pen.column(0).put(name, app.looks.theme.accent()).column(LABEL)
+    pen.column(0)
+        .put(name, app.looks.theme.accent())
+        .column(LABEL)
 }
 
 fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
@@ -58,7 +60,12 @@ fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
         pen.newline();
     };
     let count = format!(" in {}", grouped(counters.live_objects));
-    with_peak("live", counters.live_bytes, &count, counters.peak_live_bytes);
+    with_peak(
+        "live",
+        counters.live_bytes,
+        &count,
+        counters.peak_live_bytes,
+    );
     with_peak("reserved", usage.reserved, "", counters.peak_reserved);
     label(pen, app, "utilised").put(format!("{:<5}", percent(usage.utilisation())), BOLD);
     gauge(pen, app, usage, pen.columns_left());
@@ -86,14 +93,27 @@ fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
     }
     pen.right(
         counted(counters.faults, "fault"),
-        if counters.faults > 0 { app.looks.theme.bad() } else { PLAIN },
+        if counters.faults > 0 {
+            app.looks.theme.bad()
+        } else {
+            PLAIN
+        },
     )
     .newline();
 }
 
-fn parts(app: &App, usage: Usage) -> [(&'static str, Size, &'static str, ratatui::style::Style); 5] {
-    let part =
-        |name, bytes, role| (name, bytes, pattern(role, app.looks.theme).0, pattern(role, app.looks.theme).1);
+fn parts(
+    app: &App,
+    usage: Usage,
+) -> [(&'static str, Size, &'static str, ratatui::style::Style); 5] {
+    let part = |name, bytes, role| {
+        (
+            name,
+            bytes,
+            pattern(role, app.looks.theme).0,
+            pattern(role, app.looks.theme).1,
+        )
+    };
     [
         part("live", usage.payload, Role::Live),
         ("rounding", usage.rounding, "░", app.looks.theme.accent()),
@@ -111,20 +131,35 @@ fn gauge(pen: &mut Pen, app: &App, usage: Usage, columns: usize) {
         let end = start + (sum.share_of(usage.reserved).min(1.0) * columns as f64).round() as usize;
         pen.put(glyph.repeat(end.saturating_sub(pen.x)), style);
     }
-    pen.put("·".repeat((start + columns).saturating_sub(pen.x)), app.looks.theme.faint());
+    pen.put(
+        "·".repeat((start + columns).saturating_sub(pen.x)),
+        app.looks.theme.faint(),
+    );
 }
 
 fn work(pen: &mut Pen, app: &App, side: usize) {
     let counters = app.session.sides[side].scene.machine().counters();
     let columns = (pen.width().saturating_sub(LABEL) / 3).min(12);
     let row = |cells: [String; 3]| cells.map(|cell| format!("{cell:>columns$}")).concat();
-    let figures =
-        |last, total, worst| row([grouped(last), format!("{:.1}", counters.per_op(total)), grouped(worst)]);
+    let figures = |last, total, worst| {
+        row([
+            grouped(last),
+            format!("{:.1}", counters.per_op(total)),
+            grouped(worst),
+        ])
+    };
     label(pen, app, "")
-        .put(row(["this op", "mean", "worst"].map(String::from)), app.looks.theme.accent())
+        .put(
+            row(["this op", "mean", "worst"].map(String::from)),
+            app.looks.theme.accent(),
+        )
         .newline();
     label(pen, app, "walked")
-        .plain(figures(counters.last_work.visits, counters.total_work.visits, counters.worst_visits))
+        .plain(figures(
+            counters.last_work.visits,
+            counters.total_work.visits,
+            counters.worst_visits,
+        ))
         .newline();
     label(pen, app, "accesses")
         .plain(figures(
@@ -153,7 +188,11 @@ pub(super) fn draw_strip(frame: &mut Frame) {
         ("utilised", percent(usage.utilisation()), true),
         ("walked", grouped(counters.last_work.visits), true),
         ("accesses", grouped(counters.last_work.accesses()), true),
-        ("fallbacks", grouped(counters.fallbacks), counters.fallbacks > 0),
+        (
+            "fallbacks",
+            grouped(counters.fallbacks),
+            counters.fallbacks > 0,
+        ),
     ];
     for (name, value, _) in items.into_iter().filter(|(.., is_shown)| *is_shown) {
         pen.make_room(name.len() + value.len() + 3, 0);

@@ -5,11 +5,18 @@ use crate::tui::app::Course;
 use crate::tui::pen::{BOLD, PLAIN};
 
 pub(super) fn draw(frame: &mut Frame) {
-    let Some(course) = &frame.app.course else { return };
+    let Some(course) = &frame.app.course else {
+        return;
+    };
     let theme = frame.app.looks.theme;
-    frame.border(&course.lesson.title, &format!("{} of {}", course.page + 1, course.lesson.pages.len()));
+    frame.border(
+        &course.lesson.title,
+        &format!("{} of {}", course.page + 1, course.lesson.pages.len()),
+    );
     if course.is_exploring {
-        frame.pen().plain("You are experimenting. Enter goes back to the lesson.");
+        frame
+            .pen()
+            .plain("You are experimenting. Enter goes back to the lesson.");
         return;
     }
     let keys = match &course.current().question {

@@ -42,8 +42,19 @@ pub fn draw(app: &App, buffer: &mut Buffer) -> Option<Position> {
         );
         return None;
     }
-    for &(pane, side, area) in app.screen.panes.iter().filter(|(.., area)| !area.is_empty()) {
-        let mut frame = Frame { app, buffer, pane, side, area };
+    for &(pane, side, area) in app
+        .screen
+        .panes
+        .iter()
+        .filter(|(.., area)| !area.is_empty())
+    {
+        let mut frame = Frame {
+            app,
+            buffer,
+            pane,
+            side,
+            area,
+        };
         match pane {
             Pane::Memory => memory::draw(&mut frame),
             Pane::Operations => operations::draw(&mut frame),
@@ -66,14 +77,31 @@ pub fn target_at(app: &App, point: Position) -> Option<Target> {
     if let Some(sheet) = &app.sheet {
         return popup::target_at(app.area, sheet, point);
     }
-    let Some((pane, side, area)) = app.screen.pane_at(point) else { return bars::target_at(app, point) };
+    let Some((pane, side, area)) = app.screen.pane_at(point) else {
+        return bars::target_at(app, point);
+    };
     match pane {
-        Pane::Memory => app.session.sides[side].picture.address_at(point).map(|at| Target::Address(side, at)),
+        Pane::Memory => app.session.sides[side]
+            .picture
+            .address_at(point)
+            .map(|at| Target::Address(side, at)),
         Pane::Operations => operations::position_at(app, area, point).map(Target::Position),
         Pane::Bytes => {
             let mut spots = Vec::new();
-            bytes::draw(&mut Frame { app, buffer: &mut Buffer::empty(area), pane, side, area }, &mut spots);
-            spots.into_iter().find(|(spot, _)| spot.contains(point)).map(|(_, at)| Target::Address(side, at))
+            bytes::draw(
+                &mut Frame {
+                    app,
+                    buffer: &mut Buffer::empty(area),
+                    pane,
+                    side,
+                    area,
+                },
+                &mut spots,
+            );
+            spots
+                .into_iter()
+                .find(|(spot, _)| spot.contains(point))
+                .map(|(_, at)| Target::Address(side, at))
         }
         _ => None,
     }
@@ -93,13 +121,17 @@ impl Frame<'_> {
     fn border(&mut self, name: &str, detail: &str) {
         let (app, theme) = (self.app, self.app.looks.theme);
         let is_lit = app.course.as_ref().and_then(|course| course.spotlight()) == Some(self.pane);
-        let has_focus = (app.focus, app.side) == (self.pane, self.side) || self.pane == Pane::Lesson;
+        let has_focus =
+            (app.focus, app.side) == (self.pane, self.side) || self.pane == Pane::Lesson;
         let (kind, style) = match (is_lit, has_focus) {
             (true, _) => (BorderType::Thick, theme.write()),
             (false, true) => (BorderType::Rounded, theme.accent()),
             (false, false) => (BorderType::Rounded, theme.faint()),
         };
-        Block::bordered().border_type(kind).border_style(style).render(self.area, self.buffer);
+        Block::bordered()
+            .border_type(kind)
+            .border_style(style)
+            .render(self.area, self.buffer);
         let mut pen = self.edge(self.area.y);
         match (is_lit, has_focus) {
             (true, _) => pen.put(format!(" ▶ {name} "), style.reversed()),
@@ -107,17 +139,23 @@ impl Frame<'_> {
             (false, false) => pen.put(format!(" {name} "), BOLD),
         };
         if !detail.is_empty() {
-            pen.plain(if is_lit { " " } else { "· " }).plain(detail).plain(" ");
+            pen.plain(if is_lit { " " } else { "· " })
+                .plain(detail)
+                .plain(" ");
         }
     }
 
     /// A pen on the top or bottom border.
     fn edge(&mut self, y: u16) -> Pen<'_> {
-        Pen::new(self.buffer, Rect::new(self.area.x + 1, y, self.area.width.saturating_sub(2), 1))
+        Pen::new(
+            self.buffer,
+            Rect::new(self.area.x + 1, y, self.area.width.saturating_sub(2), 1),
+        )
     }
 
     fn footnote(&mut self, text: &str, style: Style) {
-        self.edge(self.area.bottom() - 1).right(format!(" {text} "), style);
+        self.edge(self.area.bottom() - 1)
+            .right(format!(" {text} "), style);
     }
 
     fn pen(&mut self) -> Pen<'_> {

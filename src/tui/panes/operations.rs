@@ -11,23 +11,35 @@ use crate::words::{clipped, grouped, printable};
 
 /// The rows to show: each a position, or a note at it.
 fn rows(script: &Script, position: u32, height: usize) -> Vec<(u32, Option<&Note>)> {
-    let around =
-        position.saturating_sub(height as u32)..=position.saturating_add(height as u32).min(script.ops.len());
+    let around = position.saturating_sub(height as u32)
+        ..=position.saturating_add(height as u32).min(script.ops.len());
     let with_notes = |at| {
-        [(at, None)]
-            .into_iter()
-            .chain(script.notes_at(at).iter().take(height).map(move |note| (at, Some(note))))
+        [(at, None)].into_iter().chain(
+            script
+                .notes_at(at)
+                .iter()
+                .take(height)
+                .map(move |note| (at, Some(note))),
+        )
     };
     let mut rows: Vec<_> = around.flat_map(with_notes).collect();
     let current = rows.iter().position(|(at, _)| *at == position).unwrap_or(0);
-    rows.drain(..current.saturating_sub(height / 2).min(rows.len().saturating_sub(height)));
+    rows.drain(
+        ..current
+            .saturating_sub(height / 2)
+            .min(rows.len().saturating_sub(height)),
+    );
     rows.truncate(height);
     rows
 }
 
 pub(super) fn position_at(app: &App, area: Rect, point: Position) -> Option<u32> {
     let area = Some(inside(area)).filter(|area| area.contains(point))?;
-    let rows = rows(&app.session.script, app.session.scene().frame.position(), area.height.into());
+    let rows = rows(
+        &app.session.script,
+        app.session.scene().frame.position(),
+        area.height.into(),
+    );
     rows.get(usize::from(point.y - area.y)).map(|(at, _)| *at)
 }
 
@@ -55,10 +67,17 @@ pub(super) fn draw(frame: &mut Frame) {
         .unwrap_or(0);
     for (at, note) in rows {
         if let Some(note) = note {
-            pen.column(digits).put(format!("◆ {}", printable(&note.text)), theme.accent()).newline();
+            pen.column(digits)
+                .put(format!("◆ {}", printable(&note.text)), theme.accent())
+                .newline();
             continue;
         }
-        let is_faulty = side.timeline.faults().up_to(at).last().is_some_and(|fault| fault.at.op == at);
+        let is_faulty = side
+            .timeline
+            .faults()
+            .up_to(at)
+            .last()
+            .is_some_and(|fault| fault.at.op == at);
         let style = if is_faulty {
             theme.bad()
         } else if at == position {
@@ -74,8 +93,16 @@ pub(super) fn draw(frame: &mut Frame) {
             " "
         };
         pen.put(
-            if digits == 0 { marker.into() } else { format!("{marker}{:>digits$} ", grouped(at)) },
-            if at == position { theme.selected() } else { style },
+            if digits == 0 {
+                marker.into()
+            } else {
+                format!("{marker}{:>digits$} ", grouped(at))
+            },
+            if at == position {
+                theme.selected()
+            } else {
+                style
+            },
         );
         match at.checked_sub(1).map(|index| script.ops.get(index)) {
             None => _ = pen.put(" start", style),

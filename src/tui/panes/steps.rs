@@ -23,11 +23,19 @@ pub(super) fn draw(frame: &mut Frame) {
         return;
     };
     let all = shown.steps() as u64 + shown.journal.steps_dropped;
-    let count =
-        shown.step.map_or_else(|| counted(all, "step"), |step| format!("step {step} of {}", grouped(all)));
+    let count = shown.step.map_or_else(
+        || counted(all, "step"),
+        |step| format!("step {step} of {}", grouped(all)),
+    );
     frame.border(&clipped(&view.catalog.spell(&entry.op), 26), &count);
     if shown.journal.steps_dropped > 0 {
-        frame.footnote(&format!("only the first {} steps are kept", grouped(shown.steps() as u64)), PLAIN);
+        frame.footnote(
+            &format!(
+                "only the first {} steps are kept",
+                grouped(shown.steps() as u64)
+            ),
+            PLAIN,
+        );
     }
     let mut pen = frame.pen();
     let (width, height) = (pen.width(), pen.height());
@@ -60,14 +68,17 @@ fn listing(pen: &mut Pen, view: View, current: &StepRecord) {
     let first = (current.told.line + 1).saturating_sub(pen.rows_left());
     for (number, line) in listing.lines.iter().enumerate().skip(first) {
         let (code, comment) = line.split_once("//").unwrap_or((line, ""));
-        let has_run =
-            done.iter().any(|step| step.told.line == number && std::ptr::eq(step.told.listing, listing));
+        let has_run = done
+            .iter()
+            .any(|step| step.told.line == number && std::ptr::eq(step.told.listing, listing));
         match (number == current.told.line, has_run) {
             (true, _) => pen.put(format!("▸ {} ", code.trim_end()), view.theme.selected()),
             (false, true) => pen.put("· ", view.theme.accent()).plain(code.trim_end()),
             (false, false) => pen.plain("  ").plain(code.trim_end()),
         };
-        let x = (code.len() + 2).min(pen.width().saturating_sub(comment.len() + 2)).max(pen.x + 1);
+        let x = (code.len() + 2)
+            .min(pen.width().saturating_sub(comment.len() + 2))
+            .max(pen.x + 1);
         if !comment.is_empty() && x + comment.len() + 2 <= pen.width() {
             pen.column(x).put(format!("//{comment}"), view.theme.free());
         }
@@ -78,19 +89,22 @@ fn listing(pen: &mut Pen, view: View, current: &StepRecord) {
 /// What to say about the frame, each with whether it is a fault.
 pub(super) fn sentences(scene: &Scene, catalog: &Catalog) -> Vec<(String, bool)> {
     let (frame, machine) = (&scene.frame, scene.machine());
-    let faults = machine
-        .faults()
-        .iter()
-        .map(|fault| (format!("✗ {}: {}.", fault.kind(), fault.headline(catalog)), true));
+    let faults = machine.faults().iter().map(|fault| {
+        (
+            format!("✗ {}: {}.", fault.kind(), fault.headline(catalog)),
+            true,
+        )
+    });
     let new = frame
         .entry
         .as_ref()
         .filter(|_| frame.is_complete() && scene.mem().region(machine.placed()).is_some())
         .and_then(|entry| machine.named(entry.op.name()?));
     let result = new.map(|new| {
-        let place = scene
-            .piece_at(new.address)
-            .map_or_else(|| scene.mem().place(new.address), |piece| scene.title_of(&piece));
+        let place = scene.piece_at(new.address).map_or_else(
+            || scene.mem().place(new.address),
+            |piece| scene.title_of(&piece),
+        );
         let granted = machine.granted(&new);
         let rounding = if granted == new.size {
             String::new()
@@ -99,13 +113,18 @@ pub(super) fn sentences(scene: &Scene, catalog: &Catalog) -> Vec<(String, bool)>
         };
         format!("{} is at {place}{rounding}. ", catalog.name(new.name))
     });
-    let is_told = frame.step.is_some() || frame.journal.steps_dropped == 0 && machine.faults().is_empty();
+    let is_told =
+        frame.step.is_some() || frame.journal.steps_dropped == 0 && machine.faults().is_empty();
     let last = frame
         .shown_steps()
         .last()
         .filter(|_| is_told)
         .map(|step| (result.unwrap_or_default() + &step.told.sentence, false));
-    if frame.step.is_some() { last.into_iter().chain(faults).collect() } else { faults.chain(last).collect() }
+    if frame.step.is_some() {
+        last.into_iter().chain(faults).collect()
+    } else {
+        faults.chain(last).collect()
+    }
 }
 
 fn explanation(pen: &mut Pen, view: View) {
@@ -115,7 +134,12 @@ fn explanation(pen: &mut Pen, view: View) {
     let frame = &view.scene.frame;
     let fields = view.scene.machine().model().fields();
     let changes = fields.iter().filter_map(|field| {
-        Some(format!("{} {}", field.name, view.scene.change(frame.old_value(field)?, field.value, " → ")))
+        Some(format!(
+            "{} {}",
+            field.name,
+            view.scene
+                .change(frame.old_value(field)?, field.value, " → ")
+        ))
     });
     // For a whole operation the writes tell the story; a single step has room for its reads too.
     let accesses: Vec<&Access> = frame
@@ -127,20 +151,37 @@ fn explanation(pen: &mut Pen, view: View) {
         })
         .collect();
     let items = changes.map(|text| (text, AccessKind::Write)).chain(
-        accesses.iter().rev().take(24).rev().map(|access| (describe(view.scene, access), access.kind)),
+        accesses
+            .iter()
+            .rev()
+            .take(24)
+            .rev()
+            .map(|access| (describe(view.scene, access), access.kind)),
     );
     let items: Vec<_> = items.collect();
-    let (mut left, is_tall) =
-        (items.len() + accesses.len().saturating_sub(24), pen.rows_left() >= items.len());
+    let (mut left, is_tall) = (
+        items.len() + accesses.len().saturating_sub(24),
+        pen.rows_left() >= items.len(),
+    );
     pen.y += usize::from(pen.rows_left() > items.len());
     for (text, kind) in items {
         let columns = width(&text) + 2;
-        if pen.rows_left() == 1 && pen.x > 0 && pen.columns_left() < columns + if left > 1 { 10 } else { 0 } {
+        if pen.rows_left() == 1
+            && pen.x > 0
+            && pen.columns_left() < columns + if left > 1 { 10 } else { 0 }
+        {
             break;
         }
         let style = view.touch_style(kind).not_underlined().not_bold();
         pen.make_room(columns, 0)
-            .put(if kind == AccessKind::Write { "● " } else { "○ " }, style)
+            .put(
+                if kind == AccessKind::Write {
+                    "● "
+                } else {
+                    "○ "
+                },
+                style,
+            )
             .put(text, style)
             .plain("  ");
         left -= 1;

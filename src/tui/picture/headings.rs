@@ -14,27 +14,59 @@ impl Painter<'_, '_> {
         if group.title.is_empty() {
             return;
         }
-        self.pen.put("◆ ", self.view.theme.accent()).put(&group.title, BOLD).plain("   ");
+        self.pen
+            .put("◆ ", self.view.theme.accent())
+            .put(&group.title, BOLD)
+            .plain("   ");
         if std::ptr::eq(group, &self.view.scene.outline.groups[0]) {
             self.fields(&group.fields, 2);
         } else {
-            group.fields.iter().for_each(|field| self.quiet_field(field));
+            group
+                .fields
+                .iter()
+                .for_each(|field| self.quiet_field(field));
         }
         self.pen.newline();
         // One last list takes no more room than the line that would count it.
         let room = self.pen.height() / 4;
-        let shown = if group.chains.len() == room + 1 { room + 1 } else { room };
-        group.chains.iter().take(shown).for_each(|chain| self.chain_line(chain, None, 2));
-        if let Some(more) = group.chains.len().checked_sub(shown).filter(|&more| more > 0) {
-            self.pen.column(2).plain(format!("and {}", counted(more as u64, "more list"))).newline();
+        let shown = if group.chains.len() == room + 1 {
+            room + 1
+        } else {
+            room
+        };
+        group
+            .chains
+            .iter()
+            .take(shown)
+            .for_each(|chain| self.chain_line(chain, None, 2));
+        if let Some(more) = group
+            .chains
+            .len()
+            .checked_sub(shown)
+            .filter(|&more| more > 0)
+        {
+            self.pen
+                .column(2)
+                .plain(format!("and {}", counted(more as u64, "more list")))
+                .newline();
         }
     }
 
     pub(super) fn group_names(&mut self, first: usize) {
         let View { scene, theme, .. } = self.view;
-        for group in scene.outline.groups.iter().skip(first).take(self.pen.rows_left()) {
+        for group in scene
+            .outline
+            .groups
+            .iter()
+            .skip(first)
+            .take(self.pen.rows_left())
+        {
             let bytes: Size = group.regions.iter().map(|region| region.len).sum();
-            self.pen.put("◆ ", theme.accent()).put(&group.title, BOLD).plain(format!("   {bytes}")).newline();
+            self.pen
+                .put("◆ ", theme.accent())
+                .put(&group.title, BOLD)
+                .plain(format!("   {bytes}"))
+                .newline();
         }
     }
 
@@ -42,7 +74,9 @@ impl Painter<'_, '_> {
     fn quiet_field(&mut self, field: &Field) {
         let value = self.view.scene.show(field.value);
         if field.name.len() + value.len() < self.pen.columns_left() {
-            self.pen.put(field.name, self.view.theme.accent()).plain(format!(" {value}   "));
+            self.pen
+                .put(field.name, self.view.theme.accent())
+                .plain(format!(" {value}   "));
         }
     }
 
@@ -53,12 +87,19 @@ impl Painter<'_, '_> {
         }
         let name = scene.mem().region_name(region.start);
         let is_new = scene.frame.before.mem().region(region.start).is_none();
-        self.pen.put(format!(" {name} "), if is_new { theme.write() } else { BOLD }.reversed());
+        self.pen.put(
+            format!(" {name} "),
+            if is_new { theme.write() } else { BOLD }.reversed(),
+        );
         self.spot(0, region.start);
         self.pen.plain("  ");
         self.fields(&detail.view.fields, name.len() + 4);
         if detail.view.fields.is_empty() {
-            self.pen.plain(format!("{} of {}", scene.machine().design().regions.noun, region.len));
+            self.pen.plain(format!(
+                "{} of {}",
+                scene.machine().design().regions.noun,
+                region.len
+            ));
         }
         match &detail.view.chain {
             // This must not depend on values that come and go, or the units would jump from step to step.
@@ -72,6 +113,10 @@ impl Painter<'_, '_> {
             Some(chain) => self.chain_line(chain, Some(region), self.pen.x),
             None => _ = self.pen.newline(),
         }
-        self.breaks(&breaks_of(scene.mem(), None, std::slice::from_ref(&detail.view)));
+        self.breaks(&breaks_of(
+            scene.mem(),
+            None,
+            std::slice::from_ref(&detail.view),
+        ));
     }
 }

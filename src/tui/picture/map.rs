@@ -7,8 +7,12 @@ const SHADES: [&str; 5] = ["·", "░", "▒", "▓", "█"];
 
 impl Painter<'_, '_> {
     pub(super) fn map(&mut self, rows: usize) {
-        let density = self.view.scene.density(self.pen.width() * rows.saturating_sub(1));
-        self.pen.plain(format!("each cell is {}   empty ", density.cell_size));
+        let density = self
+            .view
+            .scene
+            .density(self.pen.width() * rows.saturating_sub(1));
+        self.pen
+            .plain(format!("each cell is {}   empty ", density.cell_size));
         self.pen
             .put(SHADES.concat(), self.view.theme.accent())
             .plain(" full   ")
@@ -27,12 +31,21 @@ impl Painter<'_, '_> {
     }
 
     fn shade(&mut self, density: &Density, x: usize, columns: usize) {
-        let View { scene, theme, follow, .. } = self.view;
+        let View {
+            scene,
+            theme,
+            follow,
+            ..
+        } = self.view;
         let here = follow.and_then(|at| density.cell_of(scene, at));
         for (row, shares) in density.cells.chunks(columns.max(1)).enumerate() {
             self.pen.column(x);
             for (cell, &share) in (row * columns..).zip(shares) {
-                let shade = if share > 0.95 { 4 } else { (share * 3.0).ceil() as usize };
+                let shade = if share > 0.95 {
+                    4
+                } else {
+                    (share * 3.0).ceil() as usize
+                };
                 match shade {
                     _ if here == Some(cell) => self.pen.put("◆", theme.write()),
                     0 => self.pen.put(SHADES[0], theme.faint()),

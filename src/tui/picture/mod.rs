@@ -36,8 +36,12 @@ pub enum Zoom {
 }
 
 impl Zoom {
-    pub const ALL: [(&str, Self); 4] =
-        [("bytes", Self::Bytes), ("objects", Self::Objects), ("cells", Self::Cells), ("map", Self::Map)];
+    pub const ALL: [(&str, Self); 4] = [
+        ("bytes", Self::Bytes),
+        ("objects", Self::Objects),
+        ("cells", Self::Cells),
+        ("map", Self::Map),
+    ];
 }
 
 /// What to paint, and how.
@@ -79,7 +83,11 @@ impl Picture {
     /// `anchor` is where the last picture started, which is kept if that still shows the action.
     pub fn paint(view: View, area: Rect, anchor: Anchor) -> Self {
         let (mut buffer, mut spots) = (Buffer::empty(area), Vec::new());
-        let mut painter = Painter { view, pen: Pen::new(&mut buffer, area), spots: &mut spots };
+        let mut painter = Painter {
+            view,
+            pen: Pen::new(&mut buffer, area),
+            spots: &mut spots,
+        };
         painter.head();
         let foot = usize::from(!view.scene.fallbacks.is_empty());
         let mut rows = painter.pen.rows_left().saturating_sub(foot);
@@ -99,11 +107,21 @@ impl Picture {
         }
         painter.fallbacks();
         let used_rows = painter.pen.y;
-        Self { buffer, spots, anchor: extent.anchor, hidden: extent.hidden, shown: extent.bytes, used_rows }
+        Self {
+            buffer,
+            spots,
+            anchor: extent.anchor,
+            hidden: extent.hidden,
+            shown: extent.bytes,
+            used_rows,
+        }
     }
 
     pub fn address_at(&self, point: Position) -> Option<Address> {
-        self.spots.iter().rfind(|(spot, _)| spot.contains(point)).map(|(_, at)| *at)
+        self.spots
+            .iter()
+            .rfind(|(spot, _)| spot.contains(point))
+            .map(|(_, at)| *at)
     }
 }
 
@@ -113,22 +131,38 @@ impl View<'_> {
     }
 
     pub fn touch_style(&self, kind: AccessKind) -> Style {
-        if kind == AccessKind::Write { self.theme.write() } else { self.theme.read() }
+        if kind == AccessKind::Write {
+            self.theme.write()
+        } else {
+            self.theme.read()
+        }
     }
 }
 
 impl Painter<'_, '_> {
     /// Makes what was just written, from column `x` on, select `at` when clicked.
     fn spot(&mut self, x: usize, at: Address) {
-        self.spots.push((self.pen.rect(x, self.pen.y, self.pen.x.saturating_sub(x), 1), at));
+        self.spots.push((
+            self.pen
+                .rect(x, self.pen.y, self.pen.x.saturating_sub(x), 1),
+            at,
+        ));
     }
 
     /// What stays in sight however the regions scroll.
     fn head(&mut self) {
         let scene = self.view.scene;
         let is_roomy = self.pen.height() >= 16;
-        let is_grouped = scene.outline.groups.iter().any(|group| !group.title.is_empty());
-        let mut fields = if is_grouped { Vec::new() } else { scene.machine().model().fields() };
+        let is_grouped = scene
+            .outline
+            .groups
+            .iter()
+            .any(|group| !group.title.is_empty());
+        let mut fields = if is_grouped {
+            Vec::new()
+        } else {
+            scene.machine().model().fields()
+        };
         if let Some(list) = &scene.outline.list {
             let head = fields.remove(0);
             let style = if scene.old_value(&head).is_some() {
@@ -150,11 +184,18 @@ impl Painter<'_, '_> {
         }
         self.pen.newline();
         if !is_grouped && (is_roomy || scene.outline.queue.is_none()) {
-            scene.outline.chains().for_each(|chain| self.chain_line(chain, None, 0));
+            scene
+                .outline
+                .chains()
+                .for_each(|chain| self.chain_line(chain, None, 0));
         }
         self.breaks(&breaks_of(scene.mem(), Some(&scene.outline), &[]));
         self.pen.y += usize::from(is_roomy);
-        if let Some(queue) = scene.outline.queue.filter(|_| self.view.zoom == Zoom::Objects) {
+        if let Some(queue) = scene
+            .outline
+            .queue
+            .filter(|_| self.view.zoom == Zoom::Objects)
+        {
             self.ring(queue, is_roomy);
         }
     }
@@ -164,22 +205,32 @@ impl Painter<'_, '_> {
         let View { scene, theme, .. } = self.view;
         for field in fields {
             let value = scene.show(field.value);
-            let (value, style) =
-                match (scene.old_value(field), field.at.and_then(|at| touch_on(&scene.touches(at), at))) {
-                    (Some(old), _) => (scene.change(old, field.value, "→"), theme.write()),
-                    (None, Some(kind)) => (value, self.view.touch_style(kind)),
-                    (None, None) => (value, BOLD),
-                };
+            let (value, style) = match (
+                scene.old_value(field),
+                field.at.and_then(|at| touch_on(&scene.touches(at), at)),
+            ) {
+                (Some(old), _) => (scene.change(old, field.value, "→"), theme.write()),
+                (None, Some(kind)) => (value, self.view.touch_style(kind)),
+                (None, None) => (value, BOLD),
+            };
             let columns = field.name.len() + 1 + width(&value);
             // In a short pane a plain number of the allocator's own is not worth a line.
-            let is_minor = field.at.is_none() && style == BOLD && matches!(field.value, Value::Number(_));
+            let is_minor =
+                field.at.is_none() && style == BOLD && matches!(field.value, Value::Number(_));
             if is_minor && self.pen.height() < 16 && columns > self.pen.columns_left() {
                 continue;
             }
             let x = self.pen.make_room(columns, indent).x;
             let is_selected = field.at.is_some_and(|at| self.view.is_selected(at));
             self.pen
-                .put(field.name, if is_selected { theme.selected() } else { theme.accent() })
+                .put(
+                    field.name,
+                    if is_selected {
+                        theme.selected()
+                    } else {
+                        theme.accent()
+                    },
+                )
                 .plain(" ")
                 .put(value, style);
             field.at.into_iter().for_each(|at| self.spot(x, at.start));
@@ -196,27 +247,46 @@ impl Painter<'_, '_> {
             };
             let (top, rows) = (self.pen.y, 1 + usize::from(self.pen.height() > 10));
             let mut lines = self.pen.part(0, top, usize::MAX, rows);
-            let used = lines.paragraph(&format!("✗ {}{more}", first.why), self.view.theme.bad()).y;
-            self.spots.push((self.pen.rect(0, top, usize::MAX, used), first.at));
+            let used = lines
+                .paragraph(&format!("✗ {}{more}", first.why), self.view.theme.bad())
+                .y;
+            self.spots
+                .push((self.pen.rect(0, top, usize::MAX, used), first.at));
             self.pen.at(0, top + used);
         }
     }
 
     /// The newest of the objects that the system heap serves.
     fn fallbacks(&mut self) {
-        let View { scene, theme, catalog, .. } = self.view;
+        let View {
+            scene,
+            theme,
+            catalog,
+            ..
+        } = self.view;
         let counters = scene.machine().counters();
         if scene.fallbacks.is_empty() {
             return;
         }
-        let (count, bytes) =
-            (counters.live_objects - counters.pooled_objects, counters.live_bytes - counters.pooled_bytes);
+        let (count, bytes) = (
+            counters.live_objects - counters.pooled_objects,
+            counters.live_bytes - counters.pooled_bytes,
+        );
         let y = self.pen.y.min(self.pen.height().saturating_sub(1));
-        self.pen.at(0, y).put("heap", BOLD).plain(format!("  {}, {bytes} ", counted(count, "fallback")));
+        self.pen
+            .at(0, y)
+            .put("heap", BOLD)
+            .plain(format!("  {}, {bytes} ", counted(count, "fallback")));
         let tiles: Vec<String> = scene
             .fallbacks
             .iter()
-            .map(|record| format!("{} {}", clipped(&catalog.name(record.name), 10), record.size))
+            .map(|record| {
+                format!(
+                    "{} {}",
+                    clipped(&catalog.name(record.name), 10),
+                    record.size
+                )
+            })
             .collect();
         let last = scene
             .fallbacks
@@ -227,13 +297,28 @@ impl Painter<'_, '_> {
         let fitting = tiles[..=last]
             .iter()
             .rev()
-            .take_while(|tile| room.checked_sub(width(tile) + 3).map(|left| room = left).is_some())
+            .take_while(|tile| {
+                room.checked_sub(width(tile) + 3)
+                    .map(|left| room = left)
+                    .is_some()
+            })
             .count();
         let first = last + 1 - fitting;
-        self.pen.plain(if first > 0 || count > tiles.len() as u64 { " …" } else { "" });
+        self.pen.plain(if first > 0 || count > tiles.len() as u64 {
+            " …"
+        } else {
+            ""
+        });
         for (record, tile) in scene.fallbacks.iter().zip(&tiles).skip(first) {
             let x = self.pen.x;
-            self.pen.put(if self.view.is_selected(record.extent()) { "▸" } else { " " }, theme.accent());
+            self.pen.put(
+                if self.view.is_selected(record.extent()) {
+                    "▸"
+                } else {
+                    " "
+                },
+                theme.accent(),
+            );
             self.pen
                 .put("[", theme.owner_edge(record.name))
                 .put(tile, theme.owner(record.name))

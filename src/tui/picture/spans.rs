@@ -34,12 +34,16 @@ struct Scale {
 
 impl Scale {
     fn column(self, at: Address) -> usize {
-        GUTTER + (at.clamp(self.row.start, self.row.end()) - self.row.start).0.div_ceil(self.grain.0) as usize
+        GUTTER
+            + (at.clamp(self.row.start, self.row.end()) - self.row.start)
+                .0
+                .div_ceil(self.grain.0) as usize
     }
 
     /// The first column and the number of columns, of which there is at least one.
     fn cover(self, extent: Extent) -> (usize, usize) {
-        let x = GUTTER + ((extent.start.max(self.row.start) - self.row.start) / self.grain) as usize;
+        let x =
+            GUTTER + ((extent.start.max(self.row.start) - self.row.start) / self.grain) as usize;
         (x, self.column(extent.end()).saturating_sub(x).max(1))
     }
 }
@@ -54,11 +58,20 @@ impl Painter<'_, '_> {
         });
     }
 
-    pub(super) fn span_row(&mut self, row: Extent, grain: Size, is_labelled: bool, pieces: &[Piece]) {
+    pub(super) fn span_row(
+        &mut self,
+        row: Extent,
+        grain: Size,
+        is_labelled: bool,
+        pieces: &[Piece],
+    ) {
         let (scale, top) = (Scale { row, grain }, self.pen.y);
         self.gutter(row.start);
         for piece in pieces {
-            let (x, end) = (scale.column(piece.extent.start), scale.column(piece.extent.end()));
+            let (x, end) = (
+                scale.column(piece.extent.start),
+                scale.column(piece.extent.end()),
+            );
             self.pen.at(x, top);
             match piece.owner {
                 _ if end == x => continue,
@@ -73,12 +86,19 @@ impl Painter<'_, '_> {
         if is_labelled {
             self.marks(scale, top + 1, pieces);
         } else if let Some((at, _)) = self.view.cursor.filter(|(at, _)| row.contains(*at)) {
-            self.pen.at(scale.cover(at.extent(Size(1))).0, top).put("▸", self.view.theme.selected());
+            self.pen
+                .at(scale.cover(at.extent(Size(1))).0, top)
+                .put("▸", self.view.theme.selected());
         }
     }
 
     fn live_span(&mut self, piece: &Piece, scale: Scale, columns: usize, is_labelled: bool) {
-        let View { scene, theme, catalog, .. } = self.view;
+        let View {
+            scene,
+            theme,
+            catalog,
+            ..
+        } = self.view;
         let Some(owner) = piece.owner else { return };
         let is_bad = piece.is_contested() && scene.shows_breaks();
         let (style, edge) = if is_bad {
@@ -87,12 +107,16 @@ impl Painter<'_, '_> {
             (theme.owner(owner.name), theme.owner_edge(owner.name))
         };
         if !is_labelled {
-            self.pen.put(if is_bad { "✗" } else { "#" }.repeat(columns), edge);
+            self.pen
+                .put(if is_bad { "✗" } else { "#" }.repeat(columns), edge);
             return;
         }
         let x = self.pen.x;
         let asked = (scale.column(owner.extent().end()).saturating_sub(x)).min(columns);
-        self.pen.put("#".repeat(asked), edge).put("░".repeat(columns - asked), style).column(x);
+        self.pen
+            .put("#".repeat(asked), edge)
+            .put("░".repeat(columns - asked), style)
+            .column(x);
         let name = piece
             .rival
             .iter()
@@ -111,10 +135,19 @@ impl Painter<'_, '_> {
         };
         let label = clipped(&label, if owner.is_text { asked } else { columns });
         let padding = asked.saturating_sub(width(&label));
-        self.pen.put(label, style).put(" ".repeat(padding.saturating_sub(1)), style);
+        self.pen
+            .put(label, style)
+            .put(" ".repeat(padding.saturating_sub(1)), style);
         // The last column of an object is marked, so that neighbours of one colour stay apart.
         if padding > 0 {
-            self.pen.put(if scale.row.contains(owner.extent().end() - Size(1)) { "]" } else { " " }, edge);
+            self.pen.put(
+                if scale.row.contains(owner.extent().end() - Size(1)) {
+                    "]"
+                } else {
+                    " "
+                },
+                edge,
+            );
         }
     }
 
@@ -127,7 +160,10 @@ impl Painter<'_, '_> {
             (Role::Tag | Role::Padding | Role::Adrift, _) => return,
             (Role::Header, _) => vec!["header".into()],
             (Role::Dead, Some(former)) => {
-                vec![format!(" {} dead ", catalog.name(former.name)), catalog.name(former.name)]
+                vec![
+                    format!(" {} dead ", catalog.name(former.name)),
+                    catalog.name(former.name),
+                ]
             }
             (Role::Dead, None) => vec![" dead ".into()],
             (role, _) => vec![
@@ -137,33 +173,60 @@ impl Painter<'_, '_> {
             ],
         };
         if let Some(label) = labels.iter().find(|label| width(label) + 2 <= columns) {
-            self.pen.column(x + 1).put(label, if piece.role == Role::Free { style } else { PLAIN });
+            self.pen.column(x + 1).put(
+                label,
+                if piece.role == Role::Free {
+                    style
+                } else {
+                    PLAIN
+                },
+            );
         }
     }
 
     /// Under a row: the selection, the bytes just read and written, and the allocator's pointers.
     fn marks(&mut self, scale: Scale, y: usize, pieces: &[Piece]) {
         let View { scene, theme, .. } = self.view;
-        for piece in pieces.iter().filter(|piece| self.view.is_selected(piece.extent)) {
+        for piece in pieces
+            .iter()
+            .filter(|piece| self.view.is_selected(piece.extent))
+        {
             let (x, columns) = scale.cover(piece.extent);
-            self.pen.at(x, y).put("▔".repeat(columns), theme.accent().bold());
+            self.pen
+                .at(x, y)
+                .put("▔".repeat(columns), theme.accent().bold());
         }
         for (extent, kind) in scene.touches(scale.row) {
             let (x, columns) = scale.cover(extent);
-            let glyph = if kind == AccessKind::Write { "●" } else { "○" };
-            self.pen.at(x, y).put(glyph.repeat(columns), self.view.touch_style(kind).not_underlined());
+            let glyph = if kind == AccessKind::Write {
+                "●"
+            } else {
+                "○"
+            };
+            self.pen.at(x, y).put(
+                glyph.repeat(columns),
+                self.view.touch_style(kind).not_underlined(),
+            );
         }
         let ends_region = scene.mem().region(scale.row.end()).is_none();
         let mut right_is_taken = false;
         for field in scene.machine().model().fields().iter().rev() {
-            let Value::Pointer(at) = field.value else { continue };
-            let is_header = pieces.iter().any(|piece| piece.role == Role::Header && piece.extent.start == at);
+            let Value::Pointer(at) = field.value else {
+                continue;
+            };
+            let is_header = pieces
+                .iter()
+                .any(|piece| piece.role == Role::Header && piece.extent.start == at);
             if is_header || !(scale.row.contains(at) || ends_region && at == scale.row.end()) {
                 continue;
             }
             let (x, style) = (
                 scale.column(at),
-                if scene.old_value(field).is_some() { theme.write() } else { theme.accent() },
+                if scene.old_value(field).is_some() {
+                    theme.write()
+                } else {
+                    theme.accent()
+                },
             );
             let end = x + 1 + field.name.len();
             if end <= self.pen.width() && !(right_is_taken && end > scale.column(scale.row.end())) {
@@ -179,11 +242,16 @@ impl Painter<'_, '_> {
     pub(super) fn folded_row(&mut self, extent: Extent, piece: &Piece) {
         let View { theme, catalog, .. } = self.view;
         let (what, style) = match piece.owner {
-            Some(owner) => (format!("of {}", catalog.name(owner.name)), theme.owner(owner.name)),
+            Some(owner) => (
+                format!("of {}", catalog.name(owner.name)),
+                theme.owner(owner.name),
+            ),
             None => (piece.role.word().into(), PLAIN),
         };
         self.gutter(extent.start);
-        self.pen.column(GUTTER).put(format!("… {} more {what} …", extent.len), style);
+        self.pen
+            .column(GUTTER)
+            .put(format!("… {} more {what} …", extent.len), style);
         self.spot(GUTTER, extent.start);
     }
 }

@@ -19,8 +19,8 @@ impl Density {
     pub fn cell_of(&self, scene: &Scene, at: Address) -> Option<usize> {
         let index = scene.region_index(at)?;
         Some(
-            (self.starts[index].saturating_add((at - scene.regions[index].0.start).0) / self.cell_size.0)
-                as usize,
+            (self.starts[index].saturating_add((at - scene.regions[index].0.start).0)
+                / self.cell_size.0) as usize,
         )
     }
 
@@ -36,7 +36,9 @@ impl Scene {
     pub fn density(&self, most_cells: usize) -> Rc<Density> {
         let mut cached = self.density.borrow_mut();
         cached.take_if(|density| density.most_cells != most_cells);
-        cached.get_or_insert_with(|| Rc::new(self.measure(most_cells))).clone()
+        cached
+            .get_or_insert_with(|| Rc::new(self.measure(most_cells)))
+            .clone()
     }
 
     fn measure(&self, most_cells: usize) -> Density {
@@ -45,13 +47,21 @@ impl Scene {
             total += len.0;
             total - len.0
         };
-        let starts: Vec<u64> = self.regions.iter().map(|(region, _)| region.len).map(place).collect();
+        let starts: Vec<u64> = self
+            .regions
+            .iter()
+            .map(|(region, _)| region.len)
+            .map(place)
+            .collect();
         let slot = |at: Address| Size(at.0) / Sandbox::LARGEST_REGION;
-        let mut by_slot =
-            vec![
-                None;
-                self.regions.iter().map(|(region, _)| slot(region.start) as usize + 1).max().unwrap_or(0)
-            ];
+        let mut by_slot = vec![
+            None;
+            self.regions
+                .iter()
+                .map(|(region, _)| slot(region.start) as usize + 1)
+                .max()
+                .unwrap_or(0)
+        ];
         self.regions
             .iter()
             .zip(&starts)
@@ -61,7 +71,9 @@ impl Scene {
         // Neighbours in the index mostly share a cell, which spares a division.
         let mut index = 0;
         for extent in self.index.live_extents().flatten() {
-            let Some(&Some(start)) = by_slot.get(slot(extent.start) as usize) else { continue };
+            let Some(&Some(start)) = by_slot.get(slot(extent.start) as usize) else {
+                continue;
+            };
             let mut from = start + (extent.start - Sandbox::base_of(extent.start)).0;
             let end = (from + extent.len.0).min(total);
             while from < end {
@@ -73,7 +85,15 @@ impl Scene {
                 from = stop;
             }
         }
-        let cells = live.into_iter().map(|bytes| (bytes as f32 / cell as f32).min(1.0)).collect();
-        Density { cell_size: Size(cell), cells, most_cells, starts }
+        let cells = live
+            .into_iter()
+            .map(|bytes| (bytes as f32 / cell as f32).min(1.0))
+            .collect();
+        Density {
+            cell_size: Size(cell),
+            cells,
+            most_cells,
+            starts,
+        }
     }
 }

@@ -29,8 +29,12 @@ const FALLBACKS_LISTED: usize = 48;
 type Chained = BTreeMap<Address, (Size, usize)>;
 
 fn chained<'a>(chains: impl IntoIterator<Item = &'a Chain>) -> Chained {
-    let nodes = chains.into_iter().flat_map(|chain| chain.nodes.iter().enumerate());
-    nodes.map(|(rank, node)| (node.start, (node.len, rank))).collect()
+    let nodes = chains
+        .into_iter()
+        .flat_map(|chain| chain.nodes.iter().enumerate());
+    nodes
+        .map(|(rank, node)| (node.start, (node.len, rank)))
+        .collect()
 }
 
 pub struct Detail {
@@ -55,12 +59,16 @@ impl Scene {
     /// `previous` spares sorting the allocations that have not changed.
     pub fn new(frame: Frame, previous: Option<&Self>) -> Self {
         let machine = &frame.machine;
-        let index = previous.map_or(&AddressIndex::default(), |scene| &scene.index).updated(machine);
+        let index = previous
+            .map_or(&AddressIndex::default(), |scene| &scene.index)
+            .updated(machine);
         let outline = machine.model().outline(machine.mem(), CHAIN_LIMIT);
         let groups = outline.groups.iter().enumerate();
         Self {
             regions: groups
-                .flat_map(|(number, group)| group.regions.iter().map(move |&region| (region, number)))
+                .flat_map(|(number, group)| {
+                    group.regions.iter().map(move |&region| (region, number))
+                })
                 .collect(),
             fallbacks: index.fallbacks(FALLBACKS_LISTED),
             chained: chained(outline.chains()),
@@ -83,18 +91,29 @@ impl Scene {
     pub fn detail(&self, region: Extent) -> Rc<Detail> {
         let decode = || {
             let view = self.machine().model().region(self.mem(), region);
-            Rc::new(Detail { chained: chained(&view.chain), view })
+            Rc::new(Detail {
+                chained: chained(&view.chain),
+                view,
+            })
         };
-        self.details.borrow_mut().entry(region.start).or_insert_with(decode).clone()
+        self.details
+            .borrow_mut()
+            .entry(region.start)
+            .or_insert_with(decode)
+            .clone()
     }
 
     pub fn detail_at(&self, at: Address) -> Option<Rc<Detail>> {
-        self.mem().region(at).map(|region| self.detail(region.extent))
+        self.mem()
+            .region(at)
+            .map(|region| self.detail(region.extent))
     }
 
     /// The place in `regions` of the one that `at` is in or just past.
     pub fn region_index(&self, at: Address) -> Option<usize> {
-        self.regions.iter().position(|(region, _)| region.start == Sandbox::base_of(at))
+        self.regions
+            .iter()
+            .position(|(region, _)| region.start == Sandbox::base_of(at))
     }
 
     pub fn newest(&self) -> Option<Allocation> {
@@ -107,24 +126,38 @@ impl Scene {
     }
 
     fn chains_were_cut(&self) -> bool {
-        self.outline.chains().any(|chain| chain.end == ChainEnd::Unread)
+        self.outline
+            .chains()
+            .any(|chain| chain.end == ChainEnd::Unread)
     }
 
     /// The address that the operation, or the step being shown, is about.
     pub fn subject(&self) -> Option<Address> {
         let frame = &self.frame;
-        let touched = || frame.accesses().next_back().map(|access| access.extent.start);
+        let touched = || {
+            frame
+                .accesses()
+                .next_back()
+                .map(|access| access.extent.start)
+        };
         let named = frame.entry.as_ref().and_then(|entry| match entry.op {
             Op::Alloc { .. } | Op::Str { .. } | Op::Realloc { .. } => Some(self.machine().placed()),
             ref op => Some(frame.before.named(op.name()?)?.address),
         });
         let named = named.filter(|at| !at.is_null());
-        if frame.is_complete() { named.or_else(touched) } else { touched().or(named) }
+        if frame.is_complete() {
+            named.or_else(touched)
+        } else {
+            touched().or(named)
+        }
     }
 
     /// What the operation or step did to these bytes. A write outranks a read.
     pub fn touches(&self, window: Extent) -> Vec<(Extent, AccessKind)> {
-        let near = self.frame.accesses().filter(|access| access.extent.intersects(window));
+        let near = self
+            .frame
+            .accesses()
+            .filter(|access| access.extent.intersects(window));
         let mut touches: Vec<_> = near.map(|access| (access.extent, access.kind)).collect();
         touches.sort_by_key(|(_, kind)| *kind == AccessKind::Write);
         touches
@@ -132,19 +165,28 @@ impl Scene {
 
     /// What a field held before the operation or step, if that was something else.
     pub fn old_value(&self, field: &Field) -> Option<Value> {
-        let Some(at) = field.at else { return self.frame.old_value(field) };
+        let Some(at) = field.at else {
+            return self.frame.old_value(field);
+        };
         let write = self
             .frame
             .accesses()
             .find(|access| access.kind == AccessKind::Write && access.extent.intersects(at))?;
         // A region that is new has no old values worth showing.
         let before = self.frame.before.mem().peek_bits(at)?;
-        Some(field.holding(if write.extent == at { write.old } else { before }))
-            .filter(|&old| old != field.value)
+        Some(field.holding(if write.extent == at {
+            write.old
+        } else {
+            before
+        }))
+        .filter(|&old| old != field.value)
     }
 }
 
 /// The strongest of the touches on `extent`.
 pub fn touch_on(touches: &[(Extent, AccessKind)], extent: Extent) -> Option<AccessKind> {
-    touches.iter().rfind(|(touched, _)| touched.intersects(extent)).map(|(_, kind)| *kind)
+    touches
+        .iter()
+        .rfind(|(touched, _)| touched.intersects(extent))
+        .map(|(_, kind)| *kind)
 }

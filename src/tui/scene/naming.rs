@@ -8,8 +8,10 @@ use crate::words::printable;
 impl Scene {
     /// A place, or just a unit's number when it is seen from its own region.
     pub fn short_name(&self, at: Address, seen_from: Option<Extent>) -> String {
-        let number =
-            self.mem().unit_number(at).filter(|_| seen_from.is_some_and(|region| region.contains(at)));
+        let number = self
+            .mem()
+            .unit_number(at)
+            .filter(|_| seen_from.is_some_and(|region| region.contains(at)));
         number.map_or_else(|| self.mem().place(at), |number| number.to_string())
     }
 
@@ -19,7 +21,11 @@ impl Scene {
 
     /// A word of unknown meaning: a number if it is small, and else a place or plain hex.
     pub fn show_bits(&self, bits: u64) -> String {
-        if bits < 1 << 16 { bits.to_string() } else { self.mem().place(Address(bits)) }
+        if bits < 1 << 16 {
+            bits.to_string()
+        } else {
+            self.mem().place(Address(bits))
+        }
     }
 
     /// An old value and a new one. A pointer that stays in its region does not name it twice.
@@ -48,12 +54,25 @@ impl Scene {
                 .map(|detail| detail.view.fields.clone())
                 .unwrap_or_default(),
             Role::Tag => vec![read(&FieldDef::number("tag", Size::ZERO, 8))],
-            _ if piece.rank.is_some() || is_pooled && matches!(piece.role, Role::Free | Role::Adrift) => {
-                self.machine().design().free_fields.iter().map(read).collect()
+            _ if piece.rank.is_some()
+                || is_pooled && matches!(piece.role, Role::Free | Role::Adrift) =>
+            {
+                self.machine()
+                    .design()
+                    .free_fields
+                    .iter()
+                    .map(read)
+                    .collect()
             }
             _ => Vec::new(),
         };
-        fields.extend(piece.unit.and_then(|(_, grid)| grid.cell).as_ref().map(read));
+        fields.extend(
+            piece
+                .unit
+                .and_then(|(_, grid)| grid.cell)
+                .as_ref()
+                .map(read),
+        );
         fields
     }
 
@@ -66,7 +85,9 @@ impl Scene {
 
     /// A word that was accessed, such as `B0.nFirst` or `B0·3.link`, and the field that it is.
     pub fn word_name(&self, word: Extent) -> (String, Option<Field>) {
-        let Some(piece) = self.piece_at(word.start) else { return (self.mem().place(word.start), None) };
+        let Some(piece) = self.piece_at(word.start) else {
+            return (self.mem().place(word.start), None);
+        };
         // The link of a unit that has just been handed out was read while it was still free.
         let links = self
             .machine()
@@ -74,14 +95,21 @@ impl Scene {
             .free_fields
             .iter()
             .map(|field| field.read(self.mem(), piece.extent.start));
-        let field = self.fields_of(&piece).into_iter().chain(links).find(|field| field.at == Some(word));
-        let name = field.map(|field| format!("{}.{}", self.mem().place(piece.extent.start), field.name));
+        let field = self
+            .fields_of(&piece)
+            .into_iter()
+            .chain(links)
+            .find(|field| field.at == Some(word));
+        let name =
+            field.map(|field| format!("{}.{}", self.mem().place(piece.extent.start), field.name));
         (name.unwrap_or_else(|| self.mem().place(word.start)), field)
     }
 
     /// The UTF-16 text at the start of `extent`, up to its terminator.
     pub fn text_at(&self, extent: Extent) -> String {
-        let bytes = self.mem().peek_bytes(extent.start.extent(extent.len.min(Size(512))));
+        let bytes = self
+            .mem()
+            .peek_bytes(extent.start.extent(extent.len.min(Size(512))));
         let units: Vec<u16> = bytes
             .chunks_exact(2)
             .map(|pair| u16::from_le_bytes([pair[0], pair[1]]))

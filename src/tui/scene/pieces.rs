@@ -55,15 +55,34 @@ pub struct Piece {
 
 impl Piece {
     fn new(extent: Extent, role: Role) -> Self {
-        Self { extent, role, owner: None, rival: None, former: None, rank: None, unit: None }
+        Self {
+            extent,
+            role,
+            owner: None,
+            rival: None,
+            former: None,
+            rank: None,
+            unit: None,
+        }
     }
 
     /// `records` are in order of age.
     fn holding(mut self, records: &[Allocation]) -> Self {
-        let mut live = records.iter().rev().filter(|record| record.is_live()).copied();
+        let mut live = records
+            .iter()
+            .rev()
+            .filter(|record| record.is_live())
+            .copied();
         (self.owner, self.rival) = (live.next(), live.next());
         self.former = records.iter().rfind(|record| !record.is_live()).copied();
-        Self { role: if self.owner.is_some() { Role::Live } else { self.role }, ..self }
+        Self {
+            role: if self.owner.is_some() {
+                Role::Live
+            } else {
+                self.role
+            },
+            ..self
+        }
     }
 
     /// Whether the ledger and the allocator disagree about it.
@@ -81,10 +100,15 @@ impl Scene {
     /// The pieces that touch `window`, in address order.
     pub fn pieces(&self, detail: &Detail, window: Extent) -> Vec<Piece> {
         let records = self.index.within(self.machine(), window);
-        let spans =
-            &detail.view.spans[detail.view.spans.partition_point(|span| span.extent.end() <= window.start)..];
+        let spans = &detail.view.spans[detail
+            .view
+            .spans
+            .partition_point(|span| span.extent.end() <= window.start)..];
         let mut pieces = Vec::new();
-        for span in spans.iter().take_while(|span| span.extent.start < window.end()) {
+        for span in spans
+            .iter()
+            .take_while(|span| span.extent.start < window.end())
+        {
             let role = match span.kind {
                 SpanKind::Units(grid) => {
                     self.cut_units(detail, span.extent, grid, window, &records, &mut pieces);
@@ -117,18 +141,35 @@ impl Scene {
     /// The piece that holds an address, in a region or among the fallbacks.
     pub fn piece_at(&self, at: Address) -> Option<Piece> {
         if Sandbox::is_heap(at) {
-            let named = self.frame.entry.as_ref().and_then(|entry| self.machine().named(entry.op.name()?));
-            let known =
-                self.fallbacks.iter().copied().chain(named).find(|record| record.extent().contains(at));
-            let record =
-                known.or_else(|| self.machine().live().find(|record| record.extent().contains(at)))?;
+            let named = self
+                .frame
+                .entry
+                .as_ref()
+                .and_then(|entry| self.machine().named(entry.op.name()?));
+            let known = self
+                .fallbacks
+                .iter()
+                .copied()
+                .chain(named)
+                .find(|record| record.extent().contains(at));
+            let record = known.or_else(|| {
+                self.machine()
+                    .live()
+                    .find(|record| record.extent().contains(at))
+            })?;
             return Some(Piece::new(record.extent(), Role::Free).holding(&[record]));
         }
         let detail = self.detail_at(at)?;
         // A gap between objects is known only by its neighbours.
-        let reach = if detail.view.grid().is_some() { Size::ZERO } else { Size(1024) };
+        let reach = if detail.view.grid().is_some() {
+            Size::ZERO
+        } else {
+            Size(1024)
+        };
         let window = (at - reach).up_to(at + reach + Size(1));
-        self.pieces(&detail, window).into_iter().find(|piece| piece.extent.contains(at))
+        self.pieces(&detail, window)
+            .into_iter()
+            .find(|piece| piece.extent.contains(at))
     }
 
     /// What bytes that are neither live nor on a chain must be.
@@ -150,8 +191,8 @@ impl Scene {
         pieces: &mut Vec<Piece>,
     ) {
         let (seen, unclaimed) = (units.clip(window), self.unclaimed());
-        for number in
-            (seen.start - units.start) / grid.stride..(seen.end() - units.start).0.div_ceil(grid.stride.0)
+        for number in (seen.start - units.start) / grid.stride
+            ..(seen.end() - units.start).0.div_ceil(grid.stride.0)
         {
             let extent = (units.start + grid.stride * number).extent(grid.stride);
             let rank = detail
@@ -164,7 +205,11 @@ impl Scene {
                 None if number >= grid.fresh_from => Role::Fresh,
                 None => unclaimed,
             };
-            let piece = Piece { rank, unit: Some((number, grid)), ..Piece::new(extent, role) };
+            let piece = Piece {
+                rank,
+                unit: Some((number, grid)),
+                ..Piece::new(extent, role)
+            };
             // A window that starts in the cell after a payload has not found the payload's owner.
             let own = (extent.start + grid.payload <= window.start)
                 .then(|| self.index.within(self.machine(), extent));
@@ -172,17 +217,34 @@ impl Scene {
         }
     }
 
-    fn cut_used(&self, span: &Span, window: Extent, records: &[Allocation], pieces: &mut Vec<Piece>) {
+    fn cut_used(
+        &self,
+        span: &Span,
+        window: Extent,
+        records: &[Allocation],
+        pieces: &mut Vec<Piece>,
+    ) {
         let (seen, unclaimed) = (span.extent.clip(window), self.unclaimed());
         let mut known = BTreeMap::<Address, Piece>::new();
         let earlier = self.chained.range(..seen.start).next_back();
-        for (&at, &(len, rank)) in earlier.into_iter().chain(self.chained.range(seen.start..seen.end())) {
-            known.insert(at, Piece { rank: Some(rank), ..Piece::new(at.extent(len), Role::Free) });
+        for (&at, &(len, rank)) in earlier
+            .into_iter()
+            .chain(self.chained.range(seen.start..seen.end()))
+        {
+            known.insert(
+                at,
+                Piece {
+                    rank: Some(rank),
+                    ..Piece::new(at.extent(len), Role::Free)
+                },
+            );
         }
         for here in starting_in(records, span.extent).chunk_by(|a, b| a.address == b.address) {
             let (at, shown) = (
                 here[0].address,
-                here.iter().rfind(|record| record.is_live()).unwrap_or(&here[here.len() - 1]),
+                here.iter()
+                    .rfind(|record| record.is_live())
+                    .unwrap_or(&here[here.len() - 1]),
             );
             let bare = Piece::new(at.extent(self.machine().granted(shown)), unclaimed);
             let piece = known.get(&at).copied().unwrap_or(bare).holding(here);
@@ -192,7 +254,10 @@ impl Scene {
             }
         }
         let mut at = seen.start;
-        for piece in known.into_values().filter(|piece| piece.extent.intersects(seen)) {
+        for piece in known
+            .into_values()
+            .filter(|piece| piece.extent.intersects(seen))
+        {
             if at < piece.extent.start {
                 pieces.push(Piece::new(at.up_to(piece.extent.start), unclaimed));
             }

@@ -7,7 +7,9 @@ use crate::memory::{Address, Sandbox, Size};
 impl Scene {
     /// The next or previous thing in the picture: through the regions, then the fallbacks, and round again.
     pub fn neighbour(&self, from: Option<Address>, direction: Direction) -> Option<Address> {
-        let Some(mut piece) = from.and_then(|at| self.piece_at(at)) else { return self.first_place() };
+        let Some(mut piece) = from.and_then(|at| self.piece_at(at)) else {
+            return self.first_place();
+        };
         // A damaged region can be all tags, so the search is bounded.
         for _ in 0..16 {
             let at = match direction {
@@ -42,19 +44,25 @@ impl Scene {
                 .map(|(region, _)| *region)
                 .chain(self.fallbacks.iter().map(|record| record.extent()))
         };
-        let (index, count) =
-            (places().position(|place| place.contains(at))?, self.regions.len() + self.fallbacks.len());
+        let (index, count) = (
+            places().position(|place| place.contains(at))?,
+            self.regions.len() + self.fallbacks.len(),
+        );
         match direction {
             Direction::Forward => places().nth((index + 1) % count).map(|place| place.start),
-            Direction::Backward => {
-                places().nth((index + count - 1) % count).map(|place| place.end() - Size(1))
-            }
+            Direction::Backward => places()
+                .nth((index + count - 1) % count)
+                .map(|place| place.end() - Size(1)),
         }
     }
 
     /// The address `distance` bytes away, or the edge of the next region.
     pub fn far_from(&self, at: Address, distance: Size, direction: Direction) -> Option<Address> {
-        let target = if direction == Direction::Forward { at + distance } else { at - distance };
+        let target = if direction == Direction::Forward {
+            at + distance
+        } else {
+            at - distance
+        };
         if self.mem().region(target).is_some() && !Sandbox::is_heap(at) {
             Some(target)
         } else {
@@ -64,11 +72,25 @@ impl Scene {
 
     /// The next or previous node of the free chain, or its first if `from` is not on one.
     pub fn along_chain(&self, from: Option<Address>, direction: Direction) -> Option<Address> {
-        let here = from.and_then(|at| self.piece_at(at)).map(|piece| piece.extent.start);
+        let here = from
+            .and_then(|at| self.piece_at(at))
+            .map(|piece| piece.extent.start);
         let detail = self.detail_at(from.or(self.first_place())?);
-        let chains = || detail.iter().flat_map(|detail| &detail.view.chain).chain(self.outline.chains());
-        let found = chains()
-            .find_map(|chain| Some((chain, chain.nodes.iter().position(|node| Some(node.start) == here)?)));
+        let chains = || {
+            detail
+                .iter()
+                .flat_map(|detail| &detail.view.chain)
+                .chain(self.outline.chains())
+        };
+        let found = chains().find_map(|chain| {
+            Some((
+                chain,
+                chain
+                    .nodes
+                    .iter()
+                    .position(|node| Some(node.start) == here)?,
+            ))
+        });
         let node = match (found, direction) {
             (Some((chain, rank)), Direction::Forward) => chain.nodes.get(rank + 1),
             (Some((chain, rank)), Direction::Backward) => chain.nodes.get(rank.checked_sub(1)?),

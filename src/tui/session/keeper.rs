@@ -22,7 +22,11 @@ pub struct Keeper {
 
 impl Keeper {
     pub fn new(recorder: Recorder, origin: Option<String>) -> Self {
-        Self { recorder: Some(recorder), origin, ..Self::default() }
+        Self {
+            recorder: Some(recorder),
+            origin,
+            ..Self::default()
+        }
     }
 
     pub fn path(&self) -> Option<&Path> {
@@ -48,7 +52,9 @@ impl Keeper {
     }
 
     fn write(&mut self, spec: &Spec, script: &Script, appended_at: Option<u32>) {
-        let Some(recorder) = &mut self.recorder else { return };
+        let Some(recorder) = &mut self.recorder else {
+            return;
+        };
         let written = match appended_at {
             Some(position) => recorder.append(spec, script, position),
             None => recorder.rewrite(spec, script),
@@ -66,7 +72,8 @@ impl Keeper {
             .as_ref()
             .ok_or(RecordError::NoStateDir)
             .and_then(|recorder| recorder.keep_branch(spec, script));
-        kept.map(|path| shown_path(&path)).inspect_err(|_| self.stranded.push((spec.clone(), script.clone())))
+        kept.map(|path| shown_path(&path))
+            .inspect_err(|_| self.stranded.push((spec.clone(), script.clone())))
     }
 
     /// Writes a copy, with any stranded futures beside it, and returns how many of those there were.

@@ -24,7 +24,11 @@ pub struct Side {
 impl Side {
     fn new(spec: Spec) -> Self {
         let scene = Scene::new(Frame::new(Machine::new(&spec), None), None);
-        Self { timeline: Timeline::new(spec), scene, picture: Picture::default() }
+        Self {
+            timeline: Timeline::new(spec),
+            scene,
+            picture: Picture::default(),
+        }
     }
 }
 
@@ -63,8 +67,16 @@ impl Session {
     }
 
     pub fn reading(spec: Spec, trace: Trace, keeper: Keeper) -> Self {
-        let (unit, title) = (spec.unit().unwrap_or(trace.common_size), Some(trace.name.clone()));
-        Self { unit, title, loading: Some(trace), ..Self::new(spec, Script::default(), keeper) }
+        let (unit, title) = (
+            spec.unit().unwrap_or(trace.common_size),
+            Some(trace.name.clone()),
+        );
+        Self {
+            unit,
+            title,
+            loading: Some(trace),
+            ..Self::new(spec, Script::default(), keeper)
+        }
     }
 
     pub fn len(&self) -> u32 {
@@ -91,13 +103,21 @@ impl Session {
 
     /// The steps of the current operation, on the side that has most.
     pub fn steps(&self) -> usize {
-        self.sides.iter().map(|side| side.scene.frame.steps()).max().unwrap_or(0)
+        self.sides
+            .iter()
+            .map(|side| side.scene.frame.steps())
+            .max()
+            .unwrap_or(0)
     }
 
     fn is_current(&self, side: &Side) -> bool {
         let frame = &side.scene.frame;
         frame.position() == self.position
-            && frame.step == self.step.map(|step| step.min(frame.steps())).filter(|&step| step > 0)
+            && frame.step
+                == self
+                    .step
+                    .map(|step| step.min(frame.steps()))
+                    .filter(|&step| step > 0)
     }
 
     pub fn has_caught_up(&self) -> bool {
@@ -111,7 +131,9 @@ impl Session {
                 continue;
             }
             let side = &mut self.sides[index];
-            let Some(frame) = side.timeline.frame(&self.script, self.position, deadline) else { return };
+            let Some(frame) = side.timeline.frame(&self.script, self.position, deadline) else {
+                return;
+            };
             let frame = self.step.map(|step| frame.at_step(step)).unwrap_or(frame);
             side.scene = Scene::new(frame, Some(&side.scene));
         }
@@ -119,12 +141,20 @@ impl Session {
 
     /// How far a jump to the position has got.
     pub fn reached(&self) -> u32 {
-        self.sides.iter().map(|side| side.timeline.nearest(self.position).position()).min().unwrap_or(0)
+        self.sides
+            .iter()
+            .map(|side| side.timeline.nearest(self.position).position())
+            .min()
+            .unwrap_or(0)
     }
 
     /// The position that every timeline has been replayed to.
     pub fn scanned(&self) -> u32 {
-        self.sides.iter().map(|side| side.timeline.frontier().position()).min().unwrap_or(0)
+        self.sides
+            .iter()
+            .map(|side| side.timeline.frontier().position())
+            .min()
+            .unwrap_or(0)
     }
 
     /// Replays ahead, to learn the faults and leave checkpoints. False if there is too much to hold.
@@ -138,7 +168,9 @@ impl Session {
 
     /// Takes in more of the file, and returns the trace once it has all been read.
     pub fn load(&mut self, deadline: Deadline) -> Result<Option<Trace>, ReadError> {
-        let Some(mut trace) = self.loading.take() else { return Ok(None) };
+        let Some(mut trace) = self.loading.take() else {
+            return Ok(None);
+        };
         let outcome = loop {
             match trace.poll(Duration::from_millis(2)) {
                 Ok(Poll::Batch(batch)) => batch.append_to(&mut self.script),
@@ -154,13 +186,17 @@ impl Session {
         if self.chases_end {
             self.go_to_end();
         }
-        self.keeper.refresh(self.sides[0].timeline.spec(), &self.script);
+        self.keeper
+            .refresh(self.sides[0].timeline.spec(), &self.script);
         outcome
     }
 
     /// An allocator for these operations: as the user last set it, or else with options that suit them.
     pub fn spec_for(&self, design: &'static Design) -> Result<Spec, SpecError> {
-        let chosen = self.chosen.iter().rfind(|spec| spec.design().name == design.name);
+        let chosen = self
+            .chosen
+            .iter()
+            .rfind(|spec| spec.design().name == design.name);
         match chosen.filter(|spec| spec.unit().is_none_or(|unit| unit == self.unit)) {
             Some(spec) => Ok(spec.clone()),
             None => Spec::suited(design, &self.sides[0].timeline.demand(self.unit)),
@@ -189,15 +225,22 @@ impl Session {
         let (position, spec) = (self.position, self.spec().clone());
         let branch = (position < self.len()).then(|| self.keeper.keep_branch(&spec, &self.script));
         self.script.truncate(position);
-        self.sides.iter_mut().for_each(|side| side.timeline.truncate(position));
+        self.sides
+            .iter_mut()
+            .for_each(|side| side.timeline.truncate(position));
         self.script.ops.extend(ops.into_iter().map(Entry::from));
-        self.keeper.changed(&spec, &self.script, branch.is_none().then_some(position));
+        self.keeper
+            .changed(&spec, &self.script, branch.is_none().then_some(position));
         self.go(position + 1);
         branch
     }
 
     pub fn add_note(&mut self, text: &str) {
-        self.script.add_note(Note { position: self.position, text: text.into() });
-        self.keeper.changed(self.sides[0].timeline.spec(), &self.script, None);
+        self.script.add_note(Note {
+            position: self.position,
+            text: text.into(),
+        });
+        self.keeper
+            .changed(self.sides[0].timeline.spec(), &self.script, None);
     }
 }
