@@ -117,6 +117,11 @@ impl Terminal {
         self.until(|screen| screen.contents().contains(text))
     }
 
+    #[track_caller]
+    pub fn lacks(&mut self, text: &str) -> &mut Self {
+        self.until(|screen| !screen.contents().contains(text))
+    }
+
     pub fn signal(&mut self, name: &str) -> &mut Self {
         let command = format!("kill -{name} {}", self.child.process_id().unwrap());
         assert!(
