@@ -13,6 +13,7 @@ use super::progress::{load, replaying, watching};
 use crate::analysis::{self, Advice, Profile, Share};
 use crate::memory::Size;
 use crate::session::Catalog;
+use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent, wrap};
 
 const SIZES_SHOWN: usize = 12;
@@ -106,7 +107,7 @@ fn write_histograms(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
         ));
     }
     writeln!(out, "\nSizes")?;
-    write_table(out, "rrrll", &rows)?;
+    write_table(out, &[Right, Right, Right, Left, Left], &rows)?;
 
     let freed = (0..)
         .zip(profile.lifetimes)
@@ -117,7 +118,7 @@ fn write_histograms(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
     writeln!(out, "\nLifetimes")?;
     write_table(
         out,
-        "rrrll",
+        &[Right, Right, Right, Left, Left],
         &all.map(|(name, count)| row(name, count, String::new()))
             .collect::<Vec<_>>(),
     )
@@ -162,7 +163,7 @@ fn write_targets(out: &mut impl Write, profile: &Profile, catalog: &Catalog) -> 
             out,
             "Call sites worth pooling (--site TEXT advises on one alone)"
         )
-        .and_then(|()| write_table(out, "rrll", &rows)),
+        .and_then(|()| write_table(out, &[Right, Right, Left, Left], &rows)),
     }
 }
 
@@ -206,7 +207,7 @@ fn write_verdict(out: &mut impl Write, advice: &Advice) -> io::Result<()> {
     )?;
     write_table(
         out,
-        "lrrrl",
+        &[Left, Right, Right, Right, Left],
         &[heading, heap].into_iter().chain(rows).collect::<Vec<_>>(),
     )?;
     writeln!(out)?;

@@ -12,6 +12,7 @@ use super::progress::{load, watching};
 use crate::allocators::Spec;
 use crate::analysis::lineup;
 use crate::bench::{Contender, Effort, Standing, Workload, contenders_for_script, race};
+use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent};
 
 /// Time the allocators on real memory
@@ -138,7 +139,11 @@ fn write_chart(out: &mut impl Write, standings: &[Standing]) -> io::Result<()> {
             bar(standing.median / slowest),
         ]
     };
-    write_table(out, "lrlrl", &standings.iter().map(row).collect::<Vec<_>>())?;
+    write_table(
+        out,
+        &[Left, Right, Left, Right, Left],
+        &standings.iter().map(row).collect::<Vec<_>>(),
+    )?;
     writeln!(out)?;
     out.flush()
 }

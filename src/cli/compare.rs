@@ -11,6 +11,7 @@ use super::output::{write_json, write_table};
 use super::progress::{load, replaying, watching};
 use crate::allocators::Spec;
 use crate::analysis::{Score, lineup, score_all};
+use crate::words::Align::{Left, Right};
 use crate::words::counted;
 
 /// Replay one workload on every allocator, side by side
@@ -58,7 +59,7 @@ pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
         .map(|score| [score.cells(), vec![score.spec.settings().join(" ")]].concat());
     write_table(
         out,
-        "lrrrrrrl",
+        &[Left, Right, Right, Right, Right, Right, Right, Left],
         &[heading].into_iter().chain(rows).collect::<Vec<_>>(),
     )?;
     Ok(writeln!(out, "\n{}", Score::LEGEND.join("\n"))?)

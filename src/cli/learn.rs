@@ -13,6 +13,7 @@ use crate::import::Input;
 use crate::lessons::{self, Lesson, Progress};
 use crate::session::{Recorder, Script, SessionDir, state_dir};
 use crate::tui::{self, App, Keeper, Looks, Session};
+use crate::words::Align::Left;
 use crate::words::{quoted, shown_path, table, wrap};
 
 /// Take the guided lessons
@@ -112,7 +113,7 @@ pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
                 ]
             };
             let rows: Vec<_> = (1..).zip(lessons::built_in()).map(row).collect();
-            table("llll", &rows)
+            table(&[Left, Left, Left, Left], &rows)
                 .iter()
                 .try_for_each(|line| writeln!(out, "{line}"))?;
         }
@@ -183,7 +184,7 @@ fn write_key(out: &mut impl Write, lesson: &Lesson) -> Result<(), Failure> {
         let why = question.steps[question.steps.len().saturating_sub(6)..].join(" ");
         write_table(
             out,
-            "l",
+            &[Left],
             &wrap(&why, 76)
                 .into_iter()
                 .map(|line| vec![format!(" {line}")])

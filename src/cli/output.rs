@@ -8,7 +8,7 @@ use super::Failure;
 use super::args::Destination;
 use crate::import::Trace;
 use crate::session::save_as;
-use crate::words::table;
+use crate::words::{Align, table};
 
 /// Says something on standard error, which may be closed.
 pub fn tell(message: impl Display) {
@@ -25,8 +25,7 @@ pub fn write_json(out: &mut impl Write, value: &serde_json::Value) -> io::Result
     writeln!(out, "{value:#}")
 }
 
-/// `layout` has an `l` or `r` for each column's alignment.
-pub fn write_table(out: &mut impl Write, layout: &str, rows: &[Vec<String>]) -> io::Result<()> {
+pub fn write_table(out: &mut impl Write, layout: &[Align], rows: &[Vec<String>]) -> io::Result<()> {
     table(layout, rows)
         .iter()
         .try_for_each(|line| writeln!(out, "  {line}"))

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::Failure;
 use super::output::write_table;
 use crate::import::Input;
+use crate::words::Align::Left;
 use crate::words::quoted;
 
 macro_rules! samples {
@@ -60,7 +61,7 @@ pub fn samples(name: Option<&str>, out: &mut impl Write) -> Result<(), Failure> 
     };
     Ok(write_table(
         out,
-        "ll",
+        &[Left, Left],
         &SAMPLES.iter().map(row).collect::<Vec<_>>(),
     )?)
 }

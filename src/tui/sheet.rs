@@ -13,6 +13,7 @@ use crate::allocators::Spec;
 use crate::analysis::Score;
 use crate::engine::{Direction, Leaks, Timeline};
 use crate::session::{Script, TYPED_KEYWORDS};
+use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, table, width, wrap};
 
 const MOST_LISTED: usize = 300;
@@ -238,7 +239,10 @@ impl Sheet {
             .take(MOST_LISTED)
             .map(|leak| leak.cells(&script.catalog))
             .collect();
-        for (line, leak) in table("rlrrl", &rows).iter().zip(&leaks) {
+        for (line, leak) in table(&[Right, Left, Right, Right, Left], &rows)
+            .iter()
+            .zip(&leaks)
+        {
             sheet.row(
                 [(format!("  {line}"), PLAIN)],
                 Some(Choice::Position(leak.oldest.born.op)),
@@ -265,7 +269,7 @@ impl Sheet {
             .into_iter()
             .chain(scores.iter().map(Score::cells))
             .collect();
-        let lines = table("lrrrrrr", &rows);
+        let lines = table(&[Left, Right, Right, Right, Right, Right, Right], &rows);
         let columns = sheet.columns.saturating_sub(width(&lines[0]) + 4).min(20);
         let largest = scores
             .iter()

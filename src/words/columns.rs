@@ -74,36 +74,40 @@ pub fn wrap(mut text: &str, columns: usize) -> Vec<&str> {
     }
 }
 
-/// Aligns rows into columns. `layout` has an `l` or `r` for each.
-pub fn table(layout: &str, rows: &[Vec<String>]) -> Vec<String> {
-    let widest = |column| {
-        rows.iter()
-            .filter_map(|row| row.get(column))
-            .map(|cell: &String| width(cell))
-            .max()
-            .unwrap_or(0)
-    };
-    let columns: Vec<(char, usize)> = layout.chars().zip((0..).map(widest)).collect();
-    let line = |row: &Vec<String>| {
-        let cells = row
-            .iter()
-            .zip(&columns)
-            .filter(|(_, (_, columns))| *columns > 0)
-            .map(|(cell, &(side, columns))| {
-                let padding = " ".repeat(columns - width(cell));
-                if side == 'r' {
-                    padding + cell
-                } else {
-                    cell.clone() + &padding
-                }
-            });
-        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
-    };
-    rows.iter().map(line).collect()
+/// The side of its column that a cell keeps to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Align {
+    Left,
+    Right,
+}
+
+/// Aligns rows into columns. A column that is empty in every row takes no room.
+pub fn table(layout: &[Align], rows: &[Vec<String>]) -> Vec<String> {
+    let mut widths = vec![0; layout.len()];
+    for row in rows {
+        for (widest, cell) in widths.iter_mut().zip(row) {
+            *widest = width(cell).max(*widest);
+        }
+    }
+    let mut lines = Vec::new();
+    for row in rows {
+        let mut cells = Vec::new();
+        for ((cell, &columns), align) in row.iter().zip(&widths).zip(layout) {
+            let padding = " ".repeat(columns - width(cell));
+            match align {
+                _ if columns == 0 => {}
+                Align::Left => cells.push(format!("{cell}{padding}")),
+                Align::Right => cells.push(format!("{padding}{cell}")),
+            }
+        }
+        lines.push(cells.join("  ").trim_end().to_owned());
+    }
+    lines
 }
 
 #[cfg(test)]
 mod tests {
+    use super::Align::{Left, Right};
     use super::*;
 
     #[test]
@@ -120,7 +124,7 @@ mod tests {
         );
         assert_eq!(
             table(
-                "lr",
+                &[Left, Right],
                 &[
                     vec!["日本".into(), "1".into()],
                     vec!["a".into(), "22".into()]

@@ -6,7 +6,7 @@ mod columns;
 use std::borrow::Cow;
 
 #[cfg(feature = "cli")]
-pub use columns::{abridged, clipped, table, width, wrap};
+pub use columns::{Align, abridged, clipped, table, width, wrap};
 
 /// `1234567` as `1,234,567`.
 pub fn grouped(number: impl Into<u64>) -> String {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::Report;
 use crate::cli::output::write_table;
 use crate::engine::{Leaks, Moment};
+use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent, table};
 
 const EPISODES_SHOWN: usize = 10;
@@ -20,7 +21,7 @@ pub(super) fn report(out: &mut impl Write, report: &Report, leaks: &[Leaks]) -> 
         writeln!(out, "{reason}")?;
     }
     writeln!(out)?;
-    write_table(out, "ll", &totals(report))?;
+    write_table(out, &[Left, Left], &totals(report))?;
     writeln!(out)?;
     write_faults(out, report)?;
     write_leaks(out, report, leaks)
@@ -147,7 +148,7 @@ fn write_faults(
         };
         write_table(
             out,
-            "rll",
+            &[Right, Left, Left],
             &episode
                 .story(catalog)
                 .into_iter()
@@ -196,7 +197,10 @@ fn write_leaks(
         .take(LEAKS_SHOWN)
         .map(|leak| leak.cells(catalog))
         .collect();
-    for (line, leak) in table("rlrrl", &rows).iter().zip(leaks) {
+    for (line, leak) in table(&[Right, Left, Right, Right, Left], &rows)
+        .iter()
+        .zip(leaks)
+    {
         writeln!(out, "  {line}")?;
         leak.origin(catalog)
             .iter()
