@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::Failure;
 use super::args::Reading;
 use super::compare::score_json;
+use super::failure::Failure;
 use super::output::{bar, write_json, write_table};
 use super::progress::{load, replaying, watching};
 use crate::analysis::{self, Advice, Profile, Share};

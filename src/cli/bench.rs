@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::Failure;
 use super::args::Reading;
+use super::failure::Failure;
 use super::output::{bar, tell, write_json, write_table};
 use super::progress::{load, watching};
 use crate::allocators::Spec;

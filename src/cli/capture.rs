@@ -5,9 +5,9 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
+use super::failure::{Failure, Outcome};
 use super::inspect::{Inspect, inspect};
 use super::output::tell;
-use super::{Failure, Outcome};
 use crate::import::{Input, Settings, Trace};
 use crate::session::RecordError;
 use crate::words::shown_path;

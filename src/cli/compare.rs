@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use super::Failure;
 use super::args::Reading;
+use super::failure::Failure;
 use super::output::{write_json, write_table};
 use super::progress::{load, replaying, watching};
 use crate::allocators::Spec;

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use super::Failure;
 use super::args::{Destination, Reading, Replay};
+use super::failure::Failure;
 use super::output::{refuse_same_file, tell};
 use super::progress::load;
 use crate::session::PoolWriter;

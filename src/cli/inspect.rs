@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use super::args::{Appearance, Reading};
+use super::failure::{Failure, Outcome};
 use super::output::{refuse_same_file, tell};
-use super::{Failure, Outcome};
 use crate::allocators::{DESIGNS, Spec};
 use crate::engine::Deadline;
 use crate::session::{Recorder, Script, SessionDir, state_dir};

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use super::args::Appearance;
+use super::failure::{Failure, Outcome};
 use super::inspect::{need_terminal, present};
 use super::output::write_table;
-use super::{Failure, Outcome};
 use crate::allocators::{DESIGNS, Spec};
 use crate::import::Input;
 use crate::lessons::{self, Lesson, Progress};

@@ -6,6 +6,8 @@ mod bench;
 mod capture;
 mod compare;
 mod convert;
+mod failure;
+mod grammar;
 mod inspect;
 mod learn;
 mod output;
@@ -20,24 +22,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::import::ReadError;
-use crate::session::RecordError;
-use args::{Cli, Command};
-
-/// Anything that ends a command with status 2.
-#[derive(Debug, thiserror::Error)]
-pub enum Failure {
-    #[error(transparent)]
-    Read(#[from] ReadError),
-    #[error("{0}{hint}", hint = if matches!(.0, RecordError::Exists(_)) { "; choose another name, or add --force" } else { "" })]
-    Record(#[from] RecordError),
-    #[error("cannot write the output: {0}")]
-    Output(#[from] io::Error),
-    #[error("{0}")]
-    Unusable(String),
-}
-
-type Outcome = Result<ExitCode, Failure>;
+use failure::{Failure, Outcome};
+use grammar::{Cli, Command};
 
 /// Runs the `poolscope` program.
 pub fn main() -> ExitCode {
@@ -76,7 +62,7 @@ fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
         Some(Command::Show(args)) => show::show(&args, out)?,
         Some(Command::Bench(args)) => bench::bench(&args, out)?,
         Some(Command::Samples { name }) => samples::samples(name.as_deref(), out)?,
-        Some(Command::Man) => args::write_manual(out)?,
+        Some(Command::Man) => grammar::write_manual(out)?,
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::Failure;
-use super::args::Destination;
+use super::failure::Failure;
+
 use crate::import::Trace;
-use crate::session::save_as;
+
 use crate::words::{Align, table};
 
 /// Says something on standard error, which may be closed.
@@ -34,24 +34,6 @@ pub fn write_table(out: &mut impl Write, layout: &[Align], rows: &[Vec<String>])
 /// A bar of up to 24 characters.
 pub fn bar(share: f64) -> String {
     "#".repeat((share * 24.0).ceil().min(24.0) as usize)
-}
-
-impl Destination {
-    pub fn is_stdout(&self) -> bool {
-        self.output == Path::new("-")
-    }
-
-    pub fn write(
-        &self,
-        stdout: &mut impl Write,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Failure> {
-        if self.is_stdout() {
-            return Ok(write(stdout)?);
-        }
-        save_as(&self.output, self.force, write)?;
-        Ok(())
-    }
 }
 
 /// Opening a file never changes it, even with `--force`.

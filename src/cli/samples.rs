@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::Failure;
+use super::failure::Failure;
 use super::output::write_table;
 use crate::import::Input;
 use crate::words::Align::Left;

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::time::Duration;
 
-use super::Failure;
 use super::args::{Appearance, Reading, Replay};
+use super::failure::Failure;
 use super::output::tell;
 use super::progress::{Progress, load};
 use crate::engine::Deadline;

@@ -7,9 +7,9 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use super::args::{Reading, Replay};
+use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
 use super::progress::Progress;
-use super::{Failure, Outcome};
 use crate::engine::{FaultLog, Leaks, Machine};
 use crate::import::{Choice, MOST_OBJECTS, Problem, ReadError, Trace};
 use crate::session::Catalog;
