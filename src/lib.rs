@@ -59,6 +59,9 @@ mod lessons;
 mod bench;
 
 #[cfg(feature = "cli")]
+mod view;
+
+#[cfg(feature = "cli")]
 mod tui;
 
 #[cfg(feature = "cli")]

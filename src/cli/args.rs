@@ -12,7 +12,7 @@ use crate::allocators::Spec;
 use crate::import::{Filter, Settings, Trace};
 use crate::memory::Size;
 use crate::session::save_as;
-use crate::tui::{Looks, Theme};
+use crate::view::theme::{Looks, Theme};
 use crate::words::parse_size;
 
 /// Which part of a trace to read.

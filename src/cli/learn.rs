@@ -12,7 +12,9 @@ use crate::allocators::{DESIGNS, Spec};
 use crate::import::Input;
 use crate::lessons::{self, Lesson, Progress};
 use crate::session::{Recorder, Script, SessionDir, state_dir};
-use crate::tui::{self, App, Keeper, Looks, Session};
+use crate::tui::{App, Keeper, Session};
+use crate::view::export;
+use crate::view::theme::Looks;
 use crate::words::Align::Left;
 use crate::words::{quoted, shown_path, table, wrap};
 
@@ -162,7 +164,7 @@ fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Resul
             out,
             "\n{number}. {}\n   Next comes: {operation}\n\n{}\n   Answer: __________",
             page.text,
-            tui::to_text(&app.figure())
+            export::to_text(&app.figure())
         )?;
     }
     Ok(())

@@ -8,7 +8,9 @@ use super::failure::Failure;
 use super::output::tell;
 use super::progress::{Progress, load};
 use crate::engine::Deadline;
-use crate::tui::{self, App, Keeper, Session, Theme};
+use crate::tui::{App, Keeper, Session};
+use crate::view::export;
+use crate::view::theme::Theme;
 use crate::words::{counted, percent, quoted};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -108,9 +110,9 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     app.hush();
     let screen = app.screenshot();
     let text = match args.format {
-        Format::Text => tui::to_text(&screen),
-        Format::Ansi => tui::to_ansi(&screen),
-        Format::Svg => tui::to_svg(&screen, Some(looks.theme) == Theme::named("light")),
+        Format::Text => export::to_text(&screen),
+        Format::Ansi => export::to_ansi(&screen),
+        Format::Svg => export::to_svg(&screen, Some(looks.theme) == Theme::named("light")),
     };
     Ok(out.write_all(text.as_bytes())?)
 }

@@ -5,14 +5,14 @@ use ratatui::text::Span;
 
 use super::app::COMMANDS;
 use super::keys::KEYS;
-use super::pen::{BOLD, PLAIN};
-use super::picture::pattern;
-use super::scene::Role;
-use super::theme::Theme;
 use crate::allocators::Spec;
 use crate::analysis::Score;
 use crate::engine::{Direction, Leaks, Timeline};
 use crate::session::{Script, TYPED_KEYWORDS};
+use crate::view::pen::{BOLD, PLAIN};
+use crate::view::picture::pattern;
+use crate::view::scene::Role;
+use crate::view::theme::Theme;
 use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, table, width, wrap};
 

@@ -15,6 +15,8 @@ use crate::engine::Deadline;
 use crate::engine::tests::{programs, script, seeded, small_specs};
 use crate::lessons;
 use crate::session::{Recorder, SessionDir};
+use crate::view::export::*;
+use crate::view::theme::{Looks, Theme};
 
 const LOOKS: Looks = Looks {
     theme: Theme::ALL[0],

@@ -7,7 +7,7 @@ use crate::allocators::{Spec, SpecError};
 use crate::engine::Direction;
 use crate::session::{RecordError, Statement, SyntaxError, TYPED_KEYWORDS, Workload, parse_line};
 use crate::tui::sheet::Sheet;
-use crate::tui::theme::Theme;
+use crate::view::theme::Theme;
 use crate::words::{counted, one_of, parse_number, quoted, shown_path};
 
 /// Every command that is not a keyword of the file format, with what follows it.

@@ -3,7 +3,7 @@
 use super::{App, COMMANDS};
 use crate::allocators::{DESIGNS, Design};
 use crate::session::{Pattern, TYPED_KEYWORDS};
-use crate::tui::theme::Theme;
+use crate::view::theme::Theme;
 
 const MOST_NAMES: usize = 2000;
 

@@ -8,11 +8,11 @@ use crate::engine::Deadline;
 use crate::lessons::{self, Lesson, Look, Page, Progress, Stage};
 use crate::session::{Recorder, SessionDir};
 use crate::tui::layout::Pane;
-use crate::tui::pen::{BOLD, PLAIN};
-use crate::tui::picture::Zoom;
 use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::session::{Keeper, Session};
 use crate::tui::sheet::{Choice, Sheet};
+use crate::view::pen::{BOLD, PLAIN};
+use crate::view::picture::Zoom;
 use crate::words::{counted, printable, wrap};
 
 /// How many of an operation's steps a wrong answer is met with on the page itself.

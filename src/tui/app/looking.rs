@@ -4,7 +4,7 @@ use super::{App, Selection};
 use crate::engine::Direction::{self, Backward, Forward};
 use crate::memory::{Address, Size};
 use crate::tui::layout::Pane;
-use crate::tui::picture::Zoom;
+use crate::view::picture::Zoom;
 
 /// The next index in a list of `len`, stopping at its ends.
 pub(super) fn shifted(index: usize, direction: Direction, len: usize) -> usize {

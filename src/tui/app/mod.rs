@@ -25,21 +25,15 @@ pub use course::Course;
 pub use playing::SPEEDS;
 
 use super::layout::{Pane, Screen, inside};
-use super::picture::{Picture, View, Zoom};
 use super::prompt::Prompt;
-use super::scene::Scene;
 use super::session::Session;
 use super::sheet::Sheet;
-use super::theme::Theme;
 use crate::engine::Goal;
 use crate::import::ReadError;
 use crate::memory::{Address, Size};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Looks {
-    pub theme: Theme,
-    pub ascii: bool,
-}
+use crate::view::picture::{Picture, View, Zoom};
+use crate::view::scene::Scene;
+use crate::view::theme::Looks;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {
@@ -157,7 +151,7 @@ impl App {
     pub fn draw(&self, buffer: &mut Buffer) -> Option<Position> {
         let caret = super::panes::draw(self, buffer);
         if self.looks.ascii {
-            super::theme::to_ascii(buffer);
+            crate::view::theme::to_ascii(buffer);
         }
         caret
     }
@@ -179,7 +173,7 @@ impl App {
             ..buffer.area
         });
         if self.looks.ascii {
-            super::theme::to_ascii(&mut figure);
+            crate::view::theme::to_ascii(&mut figure);
         }
         figure
     }

@@ -6,8 +6,8 @@ use crate::engine::{Allocation, Direction, Goal, Hit, Seek};
 use crate::memory::{Address, Extent, Size};
 use crate::tui::keys::Action;
 use crate::tui::layout::Pane;
-use crate::tui::pen::PLAIN;
 use crate::tui::sheet::{Choice, Sheet};
+use crate::view::pen::PLAIN;
 use crate::words::{clipped, grouped, quoted};
 
 const HISTORY_LENGTH: usize = 100;

@@ -12,8 +12,8 @@ use crate::tui::App;
 use crate::tui::app::{COMMANDS, SPEEDS, Tone};
 use crate::tui::keys::{Action, Binding, bindings};
 use crate::tui::layout::Pane;
-use crate::tui::pen::{BOLD, PLAIN, Pen};
 use crate::tui::prompt::{Prompt, Purpose};
+use crate::view::pen::{BOLD, PLAIN, Pen};
 use crate::words::{grouped, percent, printable, width, wrap};
 
 /// Each allocator's tab, and whether it is in use. A narrow window names only those that are.

@@ -4,9 +4,9 @@ use ratatui::layout::Rect;
 
 use super::Frame;
 use crate::memory::{Address, Size};
-use crate::tui::pen::{BOLD, PLAIN, Pen};
-use crate::tui::picture::{HexRow, View, bytes_per_row};
-use crate::tui::scene::Piece;
+use crate::view::pen::{BOLD, PLAIN, Pen};
+use crate::view::picture::{HexRow, View, bytes_per_row};
+use crate::view::scene::Piece;
 use crate::words::{grouped, width};
 
 pub(super) fn draw(frame: &mut Frame, spots: &mut Vec<(Rect, Address)>) {

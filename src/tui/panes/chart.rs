@@ -3,7 +3,7 @@
 use crate::engine::Sample;
 use crate::memory::Size;
 use crate::tui::App;
-use crate::tui::pen::{PLAIN, Pen};
+use crate::view::pen::{PLAIN, Pen};
 
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 

@@ -4,9 +4,9 @@ use super::{Frame, chart};
 use crate::engine::{Machine, Usage};
 use crate::memory::Size;
 use crate::tui::App;
-use crate::tui::pen::{BOLD, PLAIN, Pen};
-use crate::tui::picture::pattern;
-use crate::tui::scene::Role;
+use crate::view::pen::{BOLD, PLAIN, Pen};
+use crate::view::picture::pattern;
+use crate::view::scene::Role;
 use crate::words::{counted, grouped, percent};
 
 const LABEL: usize = 10;

@@ -2,7 +2,7 @@
 
 use super::Frame;
 use crate::tui::app::Course;
-use crate::tui::pen::{BOLD, PLAIN};
+use crate::view::pen::{BOLD, PLAIN};
 
 pub(super) fn draw(frame: &mut Frame) {
     let Some(course) = &frame.app.course else {

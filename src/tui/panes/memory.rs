@@ -2,9 +2,9 @@
 
 use super::Frame;
 use crate::memory::Size;
-use crate::tui::pen::{BOLD, PLAIN, Pen};
-use crate::tui::picture::{Zoom, pattern};
-use crate::tui::scene::Role;
+use crate::view::pen::{BOLD, PLAIN, Pen};
+use crate::view::picture::{Zoom, pattern};
+use crate::view::scene::Role;
 use crate::words::counted;
 
 pub(super) fn draw(frame: &mut Frame) {

@@ -19,9 +19,9 @@ pub use popup::sheet_rows;
 
 use super::App;
 use super::layout::{Pane, inside};
-use super::pen::{BOLD, PLAIN, Pen};
 use super::sheet::Choice;
 use crate::memory::Address;
+use crate::view::pen::{BOLD, PLAIN, Pen};
 
 const SMALLEST: (u16, u16) = (40, 12);
 

@@ -6,7 +6,7 @@ use super::Frame;
 use crate::session::{Note, Script};
 use crate::tui::App;
 use crate::tui::layout::inside;
-use crate::tui::pen::{BOLD, PLAIN};
+use crate::view::pen::{BOLD, PLAIN};
 use crate::words::{clipped, grouped, printable};
 
 /// The rows to show: each a position, or a note at it.

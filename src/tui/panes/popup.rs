@@ -7,8 +7,8 @@ use ratatui::widgets::{Clear, Widget};
 use super::{Frame, Target};
 use crate::tui::App;
 use crate::tui::layout::{Pane, inside};
-use crate::tui::pen::PLAIN;
 use crate::tui::sheet::Sheet;
+use crate::view::pen::PLAIN;
 use crate::words::width;
 
 fn area_of(screen: Rect, sheet: &Sheet) -> Rect {

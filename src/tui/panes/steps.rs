@@ -4,9 +4,9 @@ use super::Frame;
 use crate::allocators::layout::Value;
 use crate::memory::{Access, AccessKind, Size, StepRecord};
 use crate::session::Catalog;
-use crate::tui::pen::{BOLD, PLAIN, Pen};
-use crate::tui::picture::View;
-use crate::tui::scene::Scene;
+use crate::view::pen::{BOLD, PLAIN, Pen};
+use crate::view::picture::View;
+use crate::view::scene::Scene;
 use crate::words::{clipped, counted, grouped, width, wrap};
 
 const LISTING_WIDTH: usize = 46;

@@ -6,13 +6,13 @@ use std::time::Duration;
 
 pub use keeper::Keeper;
 
-use super::picture::Picture;
-use super::scene::Scene;
 use crate::allocators::{Design, Spec, SpecError};
 use crate::engine::{Deadline, Frame, Machine, Timeline};
 use crate::import::{MOST_OBJECTS, Poll, ReadError, Trace};
 use crate::memory::Size;
 use crate::session::{Entry, Note, Op, RecordError, Script};
+use crate::view::picture::Picture;
+use crate::view::scene::Scene;
 
 /// One allocator's history, and what is on screen of it.
 pub struct Side {

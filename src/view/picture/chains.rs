@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use super::{Painter, View};
 use crate::allocators::layout::{Chain, ChainEnd};
 use crate::memory::Extent;
-use crate::tui::pen::{BOLD, PLAIN};
+use crate::view::pen::{BOLD, PLAIN};
 use crate::words::{grouped, width};
 
 impl Painter<'_, '_> {

@@ -4,8 +4,8 @@ use ratatui::layout::Rect;
 
 use super::View;
 use crate::memory::{Address, Extent, Size};
-use crate::tui::pen::{PLAIN, Pen};
-use crate::tui::scene::{Piece, Role, touch_on};
+use crate::view::pen::{PLAIN, Pen};
+use crate::view::scene::{Piece, Role, touch_on};
 use crate::words::clipped;
 
 const LABEL: usize = 12;

@@ -1,7 +1,7 @@
 //! The whole pool at once, shaded by how full it is.
 
 use super::{Painter, View};
-use crate::tui::scene::Density;
+use crate::view::scene::Density;
 
 const SHADES: [&str; 5] = ["·", "░", "▒", "▓", "█"];
 

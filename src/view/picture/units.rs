@@ -3,8 +3,8 @@
 use super::{Painter, View};
 use crate::allocators::layout::{ChainEnd, Value};
 use crate::memory::{AccessKind, Extent};
-use crate::tui::pen::{BOLD, PLAIN};
-use crate::tui::scene::{Detail, Piece, Role, touch_on};
+use crate::view::pen::{BOLD, PLAIN};
+use crate::view::scene::{Detail, Piece, Role, touch_on};
 use crate::words::{abridged, width};
 
 #[derive(Clone, Copy)]

@@ -7,8 +7,8 @@ use ratatui::style::Style;
 use super::{Painter, View};
 use crate::allocators::layout::Queue;
 use crate::memory::Size;
-use crate::tui::pen::{BOLD, PLAIN};
-use crate::tui::scene::touch_on;
+use crate::view::pen::{BOLD, PLAIN};
+use crate::view::scene::touch_on;
 
 /// The cells to draw, in order. `None` stands for a stretch that is left out.
 fn stations(queue: Queue, most: usize) -> Vec<Option<u64>> {

@@ -4,8 +4,8 @@ use super::{Painter, View};
 use crate::allocators::layout::Field;
 use crate::engine::breaks_of;
 use crate::memory::{Extent, Size};
-use crate::tui::pen::BOLD;
-use crate::tui::scene::Detail;
+use crate::view::pen::BOLD;
+use crate::view::scene::Detail;
 use crate::words::counted;
 
 impl Painter<'_, '_> {

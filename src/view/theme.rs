@@ -158,3 +158,10 @@ pub fn to_ascii(screen: &mut Buffer) {
         cell.set_symbol(stand_in.map_or("?", |(_, ascii)| ascii));
     }
 }
+
+/// How a screen is coloured and which characters it may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Looks {
+    pub theme: Theme,
+    pub ascii: bool,
+}

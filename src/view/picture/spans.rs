@@ -6,9 +6,9 @@ use super::body::GUTTER;
 use super::{Painter, View};
 use crate::allocators::layout::Value;
 use crate::memory::{AccessKind, Address, Extent, Sandbox, Size};
-use crate::tui::pen::PLAIN;
-use crate::tui::scene::{Piece, Role};
-use crate::tui::theme::Theme;
+use crate::view::pen::PLAIN;
+use crate::view::scene::{Piece, Role};
+use crate::view::theme::Theme;
 use crate::words::{clipped, width};
 
 /// The texture of a kind of memory, which tells it from the others without colour.

@@ -3,8 +3,8 @@
 use super::units::Tiles;
 use super::{HexRow, Painter, View, Zoom, bytes_per_row};
 use crate::memory::{Address, Extent, Size};
-use crate::tui::pen::Pen;
-use crate::tui::scene::{Detail, Piece, Role};
+use crate::view::pen::Pen;
+use crate::view::scene::{Detail, Piece, Role};
 
 /// The columns that a row's offset takes.
 pub const GUTTER: usize = 7;
