@@ -1,6 +1,6 @@
 //! One moment to show: the state after an operation, or after one of the steps inside it.
 
-use super::Machine;
+use super::machine::Machine;
 use crate::allocators::layout::{Field, Value};
 use crate::memory::{Access, Journal, StepRecord};
 use crate::session::Entry;
@@ -13,54 +13,74 @@ pub struct Frame {
     pub before: Machine,
     /// `None` at position 0.
     pub entry: Option<Entry>,
-    pub journal: Journal,
     /// How many steps are done, if one is being shown by itself.
     pub step: Option<usize>,
+    /// How many the whole operation has.
+    steps: usize,
+    /// It ends with the last step that is done.
+    journal: Journal,
     /// The allocator's own fields before that step, or before the operation.
     old_fields: Vec<Field>,
+}
+
+/// Runs an operation on a copy of `before`.
+fn run(before: &Machine, entry: Option<&Entry>, journal: Journal) -> (Machine, Journal) {
+    let mut machine = before.clone();
+    let journal = match entry {
+        Some(entry) => machine.apply_logged(entry, journal),
+        None => journal,
+    };
+    (machine, journal)
 }
 
 impl Frame {
     /// The whole of an operation.
     pub fn new(before: Machine, entry: Option<Entry>) -> Self {
-        let mut machine = before.clone();
-        let journal = entry
-            .as_ref()
-            .map(|entry| machine.apply_logged(entry, Journal::default()))
-            .unwrap_or_default();
+        let (machine, mut journal) = run(&before, entry.as_ref(), Journal::default());
+        let steps = journal.count();
+        if steps > journal.kept().len() {
+            // Of a very long operation, the end says most.
+            (_, journal) = run(&before, entry.as_ref(), Journal::up_to(steps));
+        }
+        let old_fields = before.fields();
         Self {
             machine,
-            old_fields: before.model().fields(),
             before,
             entry,
-            journal,
             step: None,
+            steps,
+            journal,
+            old_fields,
         }
     }
 
     /// The same operation, run again and stopped after `step` steps, counted from 1.
     pub fn at_step(&self, step: usize) -> Self {
-        let paused = |steps: usize| {
-            let mut machine = self.before.clone();
-            if let Some(entry) = self.entry.as_ref().filter(|_| steps > 0) {
-                // The last step includes the ledger's part, which follows it.
-                let journal = if steps < self.steps() {
-                    Journal::pausing_after(steps)
-                } else {
-                    Journal::default()
-                };
-                machine.apply_logged(entry, journal);
-            }
-            machine
-        };
-        let step = step.min(self.steps());
-        let old_fields = paused(step.saturating_sub(1)).model().fields();
+        let step = step.min(self.steps);
+        let (machine, journal) = self.run_to(step);
+        let (previous, _) = self.run_to(step.saturating_sub(1));
         Self {
-            machine: paused(step),
-            old_fields,
-            step: Some(step).filter(|&step| step > 0),
-            ..self.clone()
+            machine,
+            before: self.before.clone(),
+            entry: self.entry.clone(),
+            step: if step > 0 { Some(step) } else { None },
+            steps: self.steps,
+            journal,
+            old_fields: previous.fields(),
         }
+    }
+
+    fn run_to(&self, step: usize) -> (Machine, Journal) {
+        if step == 0 {
+            return (self.before.clone(), Journal::default());
+        }
+        // The last step includes the ledger's part, which follows it.
+        let journal = if step < self.steps {
+            Journal::pausing_after(step)
+        } else {
+            Journal::up_to(step)
+        };
+        run(&self.before, self.entry.as_ref(), journal)
     }
 
     pub fn position(&self) -> u32 {
@@ -68,19 +88,26 @@ impl Frame {
     }
 
     pub fn steps(&self) -> usize {
-        self.journal.steps.len()
+        self.steps
     }
 
     /// Whether the operation has run to its end.
     pub fn is_complete(&self) -> bool {
-        self.step.is_none_or(|step| step == self.steps())
+        self.step.is_none_or(|step| step == self.steps)
+    }
+
+    /// The steps that are done; of a very long operation, the latest few thousand.
+    pub fn done_steps(&self) -> &[StepRecord] {
+        self.journal.kept()
     }
 
     /// The one step that is being shown, or else all of them.
     pub fn shown_steps(&self) -> &[StepRecord] {
-        self.step.map_or(&self.journal.steps, |step| {
-            &self.journal.steps[step - 1..step]
-        })
+        let done = self.done_steps();
+        match self.step {
+            Some(_) => &done[done.len().saturating_sub(1)..],
+            None => done,
+        }
     }
 
     pub fn accesses(&self) -> impl DoubleEndedIterator<Item = &Access> {
@@ -89,10 +116,11 @@ impl Frame {
 
     /// What one of the allocator's own fields held before, if it has just changed.
     pub fn old_value(&self, field: &Field) -> Option<Value> {
-        self.old_fields
-            .iter()
-            .find(|old| old.name == field.name)
-            .map(|old| old.value)
-            .filter(|&old| old != field.value)
+        let old = self.old_fields.iter().find(|old| old.name == field.name)?;
+        if old.value == field.value {
+            None
+        } else {
+            Some(old.value)
+        }
     }
 }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use slotmap::SlotMap;
 
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, AddressSpace, Extent, Size};
 use crate::session::{NameId, SiteId};
 
 /// With slotmap's own slot and a spare for `realloc`, a shard's records fill a power of two.
@@ -52,7 +52,7 @@ impl Allocation {
 
     #[inline]
     pub fn is_pooled(&self) -> bool {
-        !self.address.is_null() && !Sandbox::is_heap(self.address)
+        !self.address.is_null() && !AddressSpace::is_heap(self.address)
     }
 
     /// The bytes that it occupies, of which there is at least one.

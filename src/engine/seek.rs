@@ -222,7 +222,6 @@ impl Seek {
             Goal::Region => Some(tally.obtained + tally.released),
             Goal::Change(extent) | Goal::History(extent) => machine.mem().peek_bits(extent),
             Goal::Field(name) => machine
-                .model()
                 .fields()
                 .iter()
                 .find(|field| field.name == name)

@@ -1,50 +1,52 @@
 //! The steps that the program takes itself, outside its allocator.
 
-use crate::memory::{AccessKind, Address, Extent, Listing, Narrate, Sandbox, Size, Told, Trap};
+use crate::memory::{
+    AccessKind, Address, AddressSpace, Extent, Narrate, Narration, Size, Trap, listing,
+};
 use crate::words::counted;
 
-static HEAP: Listing = Listing {
-    title: "The system heap",
-    lines: &[
-        "p = ::operator new(size) // a fallback",
-        "::operator delete(p)",
-    ],
-};
+listing! {
+    Heap, "The system heap":
+    New    = "p = ::operator new(size) // a fallback",
+    Delete = "::operator delete(p)",
+}
 
-static WRITE: Listing = Listing {
-    title: "The program",
-    lines: &["memset(p + offset, byte, length)"],
-};
-static READ: Listing = Listing {
-    title: "The program",
-    lines: &["memcpy(out, p + offset, length)"],
-};
-static COPY: Listing = Listing {
-    title: "realloc",
-    lines: &["memcpy(new, old, size) // then free the old"],
-};
-static TEXT: Listing = Listing {
-    title: "The program",
-    lines: &["wcscpy(p, text)"],
-};
-static NOTHING: Listing = Listing {
-    title: "The program",
-    lines: &["free(NULL) // does nothing"],
-};
+listing! {
+    Write, "The program":
+    Fill = "memset(p + offset, byte, length)",
+}
 
-static SCOPE: Listing = Listing {
-    title: "Scope",
-    lines: &[
-        "open a scope",
-        "free what it still holds // newest first",
-        "close the scope",
-    ],
-};
+listing! {
+    Read, "The program":
+    Copy = "memcpy(out, p + offset, length)",
+}
 
-static CRASH: Listing = Listing {
-    title: "Crash",
-    lines: &["the operation is abandoned // in C, the process ends"],
-};
+listing! {
+    Realloc, "realloc":
+    Copy = "memcpy(new, old, size) // then free the old",
+}
+
+listing! {
+    Text, "The program":
+    Store = "wcscpy(p, text)",
+}
+
+listing! {
+    Null, "The program":
+    Free = "free(NULL) // does nothing",
+}
+
+listing! {
+    Scope, "Scope":
+    Open  = "open a scope",
+    Empty = "free what it still holds // newest first",
+    Close = "close the scope",
+}
+
+listing! {
+    Crash, "Crash":
+    Abandon = "the operation is abandoned // in C, the process ends",
+}
 
 pub enum Step {
     HeapAlloc { size: Size, at: Option<Address> },
@@ -60,7 +62,7 @@ pub enum Step {
     Crashed(Trap),
 }
 
-pub fn describe_trap(trap: Trap, mem: &Sandbox) -> String {
+pub fn describe_trap(trap: Trap, mem: &AddressSpace) -> String {
     match trap {
         Trap::Unmapped(kind, at) => {
             let access = if kind == AccessKind::Read {
@@ -84,79 +86,57 @@ pub fn describe_trap(trap: Trap, mem: &Sandbox) -> String {
 }
 
 impl Narrate for Step {
-    fn tell(self, mem: &Sandbox) -> Told {
+    fn narrate(self, mem: &AddressSpace) -> Narration {
         let name = |at| mem.place(at);
         match self {
-            Self::HeapAlloc { size, at: Some(at) } => HEAP.at(
-                0,
-                format!(
-                    "The pool passes, so the system heap serves the {size} at {}.",
-                    name(at)
-                ),
-            ),
+            Self::HeapAlloc { size, at: Some(at) } => Heap::New.says(format!(
+                "The pool passes, so the system heap serves the {size} at {}.",
+                name(at)
+            )),
             Self::HeapAlloc { size, at: None } => {
-                HEAP.at(0, format!("The system heap has no room for {size} either."))
+                Heap::New.says(format!("The system heap has no room for {size} either."))
             }
-            Self::HeapFree { at } => HEAP.at(
-                1,
-                format!(
-                    "{} goes to the system heap, and the pool is not touched.",
-                    name(at)
-                ),
-            ),
-            Self::Wrote { extent, byte } => WRITE.at(
-                0,
-                format!(
-                    "The program fills {} at {} with {byte:#04x}. No allocator is asked.",
-                    extent.len,
-                    name(extent.start)
-                ),
-            ),
-            Self::Read { extent } => READ.at(
-                0,
-                format!(
-                    "The program reads {} at {}. No allocator is asked.",
-                    extent.len,
-                    name(extent.start)
-                ),
-            ),
-            Self::Copied { from, to } => COPY.at(
-                0,
-                format!(
-                    "{} are copied from {} to {}.",
-                    from.len,
-                    name(from.start),
-                    name(to)
-                ),
-            ),
-            Self::StoredText { extent } => TEXT.at(
-                0,
-                format!(
-                    "The text and its terminator are stored at {}: {} of UTF-16.",
-                    name(extent.start),
-                    extent.len
-                ),
-            ),
-            Self::NoAddress => NOTHING.at(
-                0,
-                "There is no address to free, so the allocator is not called.",
-            ),
-            Self::Entered { depth } => SCOPE.at(
-                0,
-                format!("Scope {depth} opens. What is allocated in it ends at the matching leave."),
-            ),
-            Self::Leaving { live } => SCOPE.at(
-                1,
-                format!(
-                    "The scope still holds {}, to be freed newest first.",
-                    counted(live as u64, "object")
-                ),
-            ),
-            Self::Left { depth } => SCOPE.at(
-                2,
-                format!("Scope {depth} is closed, and all that was allocated in it has ended."),
-            ),
-            Self::Crashed(trap) => CRASH.at(0, format!("This is {}.", describe_trap(trap, mem))),
+            Self::HeapFree { at } => Heap::Delete.says(format!(
+                "{} goes to the system heap, and the pool is not touched.",
+                name(at)
+            )),
+            Self::Wrote { extent, byte } => Write::Fill.says(format!(
+                "The program fills {} at {} with {byte:#04x}. No allocator is asked.",
+                extent.len,
+                name(extent.start)
+            )),
+            Self::Read { extent } => Read::Copy.says(format!(
+                "The program reads {} at {}. No allocator is asked.",
+                extent.len,
+                name(extent.start)
+            )),
+            Self::Copied { from, to } => Realloc::Copy.says(format!(
+                "{} are copied from {} to {}.",
+                from.len,
+                name(from.start),
+                name(to)
+            )),
+            Self::StoredText { extent } => Text::Store.says(format!(
+                "The text and its terminator are stored at {}: {} of UTF-16.",
+                name(extent.start),
+                extent.len
+            )),
+            Self::NoAddress => {
+                Null::Free.says("There is no address to free, so the allocator is not called.")
+            }
+            Self::Entered { depth } => Scope::Open.says(format!(
+                "Scope {depth} opens. What is allocated in it ends at the matching leave."
+            )),
+            Self::Leaving { live } => Scope::Empty.says(format!(
+                "The scope still holds {}, to be freed newest first.",
+                counted(live as u64, "object")
+            )),
+            Self::Left { depth } => Scope::Close.says(format!(
+                "Scope {depth} is closed, and all that was allocated in it has ended."
+            )),
+            Self::Crashed(trap) => {
+                Crash::Abandon.says(format!("This is {}.", describe_trap(trap, mem)))
+            }
         }
     }
 }

@@ -121,7 +121,7 @@ fn portrait(machine: &Machine) -> String {
         "{:?}",
         (
             machine.counters(),
-            machine.model().fields(),
+            machine.fields(),
             bytes,
             live,
             machine.faults()
@@ -233,9 +233,7 @@ proptest! {
                 for step in 1..=frame.steps() {
                     let (paused, mut by_hand) = (frame.at_step(step), state.mem().clone());
                     for access in paused.accesses().filter(|access| access.kind == AccessKind::Write) {
-                        let now = paused.machine.mem().peek_bytes(access.extent);
-                        let bytes = access.new.to_le_bytes().into_iter().chain(now.into_iter().skip(8));
-                        let _ = by_hand.write(access.extent.start, &bytes.take(access.extent.len.0 as usize).collect::<Vec<_>>());
+                        let _ = by_hand.paste(access.extent, &access.new);
                     }
                     state = paused.machine;
                     for region in by_hand.regions().iter().filter(|region| state.mem().region(region.extent.start).is_some()) {

@@ -85,10 +85,9 @@ impl Author<'_> {
                 format!("Will the next operation {verb} a {noun}?"),
             ));
         }
-        let old = before.model().fields();
+        let old = before.fields();
         let own = self
             .machine
-            .model()
             .fields()
             .into_iter()
             .filter(|field| !old.contains(field))

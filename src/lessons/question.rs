@@ -104,10 +104,9 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
         .iter()
         .map(|fault| format!("{}: {}.", fault.kind(), fault.headline(catalog)));
     let steps = frame
-        .journal
-        .steps
+        .done_steps()
         .iter()
-        .map(|step| step.told.sentence.clone())
+        .map(|step| step.narration.sentence.clone())
         .chain(faults)
         .collect();
     Ok(Question {

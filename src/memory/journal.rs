@@ -1,11 +1,15 @@
 //! The log of one operation: its steps, and what each read and wrote.
 
-use super::{Extent, Told};
+use std::ops::Range;
 
-/// More steps than this in one operation are counted but not kept.
-const MOST_STEPS: usize = 4096;
+use super::address::{Address, Extent};
+use super::listing::Narration;
+use super::space::Contents;
+
+/// An operation may have any number of steps. A journal counts them all, and keeps this many.
+const STEPS_KEPT: usize = 4096;
 /// Likewise for the accesses of one step.
-const MOST_ACCESSES: usize = 8192;
+const ACCESSES_KEPT: usize = 8192;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AccessKind {
@@ -13,59 +17,93 @@ pub enum AccessKind {
     Write,
 }
 
-/// One access. `old` and `new` hold its first eight bytes at most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// An instruction of real code. Its debug information turns it into a file and a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CodeAddress(pub Address);
+
+/// One access, of any length.
+#[derive(Clone, Debug)]
 pub struct Access {
     pub kind: AccessKind,
     pub extent: Extent,
-    pub old: u64,
-    pub new: u64,
+    pub old: Contents,
+    pub new: Contents,
+    /// The code that made it, unless that is a built-in allocator.
+    pub source: Option<CodeAddress>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct StepRecord {
-    pub told: Told,
+    pub narration: Narration,
     pub accesses: Vec<Access>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Journal {
-    pub steps: Vec<StepRecord>,
-    /// Steps that ran after the journal was full.
-    pub steps_dropped: u64,
+    /// The steps of `window` that have run.
+    kept: Vec<StepRecord>,
+    /// The steps to keep, counted from 0.
+    window: Range<usize>,
+    /// How many steps have run.
+    count: usize,
     pending: Vec<Access>,
-    pause_after: Option<usize>,
+    pauses: bool,
+}
+
+impl Default for Journal {
+    /// A journal of the first steps.
+    fn default() -> Self {
+        Self::up_to(STEPS_KEPT)
+    }
 }
 
 impl Journal {
-    /// A journal that stops the operation once `steps` steps are done, leaving it half made.
-    pub fn pausing_after(steps: usize) -> Self {
+    /// A journal of step `last`, counted from 1, and of those that lead up to it.
+    pub fn up_to(last: usize) -> Self {
         Self {
-            pause_after: Some(steps),
-            ..Self::default()
+            kept: Vec::new(),
+            window: last.saturating_sub(STEPS_KEPT)..last,
+            count: 0,
+            pending: Vec::new(),
+            pauses: false,
         }
     }
 
-    fn is_full(&self) -> bool {
-        self.steps.len() >= MOST_STEPS
+    /// The same, but it stops the operation after that step, leaving it half made.
+    pub fn pausing_after(last: usize) -> Self {
+        Self {
+            pauses: true,
+            ..Self::up_to(last)
+        }
     }
 
-    pub(super) fn access(&mut self, access: Access) {
-        if self.pending.len() < MOST_ACCESSES && !self.is_full() {
-            self.pending.push(access);
-        }
+    /// How many steps have run, kept or not.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn kept(&self) -> &[StepRecord] {
+        &self.kept
+    }
+
+    /// Whether the step that is under way will be kept, and has room for an access.
+    pub(super) fn wants_access(&self) -> bool {
+        self.window.contains(&self.count) && self.pending.len() < ACCESSES_KEPT
+    }
+
+    pub(super) fn add_access(&mut self, access: Access) {
+        self.pending.push(access);
     }
 
     /// Closes a step, and says whether the operation should pause here.
-    pub(super) fn close_step(&mut self, tell: impl FnOnce() -> Told) -> bool {
-        if self.is_full() {
-            self.steps_dropped += 1;
-            return false;
+    pub(super) fn close_step(&mut self, narrate: impl FnOnce() -> Narration) -> bool {
+        if self.window.contains(&self.count) {
+            self.kept.push(StepRecord {
+                narration: narrate(),
+                accesses: std::mem::take(&mut self.pending),
+            });
         }
-        self.steps.push(StepRecord {
-            told: tell(),
-            accesses: std::mem::take(&mut self.pending),
-        });
-        self.pause_after == Some(self.steps.len())
+        self.count += 1;
+        self.pauses && self.count == self.window.end
     }
 }

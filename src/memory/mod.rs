@@ -4,43 +4,21 @@
 //! [`Sandbox`] the same calls are bounds-checked, counted and, on request, logged.
 
 mod address;
+mod interface;
 mod journal;
+mod listing;
 #[allow(unsafe_code)]
 mod native;
-mod page;
 mod sandbox;
-mod sparse;
-mod step;
+mod space;
 mod word;
 
 pub use address::{Address, Extent, Size};
+pub use interface::{Memory, Narrate};
 pub use journal::{Access, AccessKind, Journal, StepRecord};
+pub(crate) use listing::listing;
+pub use listing::{Listing, Narration};
 pub use native::Native;
-pub use sandbox::{Naming, Sandbox, Tally, Trap};
-pub use step::{Listing, Narrate, Told};
+pub use sandbox::{Sandbox, Tally, Trap};
+pub use space::{AddressSpace, Naming};
 pub use word::{Padded, Trailing, Word};
-
-/// What an allocator may do to the memory that it manages.
-pub trait Memory {
-    /// Why an operation stopped early. Native memory never stops one.
-    type Trap;
-
-    /// Obtains a region from the system, or `None` if there is no room. `align` is a power of two.
-    fn obtain(&mut self, size: Size, align: Size) -> Option<Address>;
-
-    /// Gives back the region that starts at `base`.
-    fn release(&mut self, base: Address) -> Result<(), Self::Trap>;
-
-    /// Gives back every region.
-    fn release_all(&mut self);
-
-    fn load<W: Word>(&mut self, at: Address) -> Result<W, Self::Trap>;
-
-    fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Self::Trap>;
-
-    /// Marks one stop of a search. A search that comes back to a node would never end, and traps.
-    fn visit(&mut self, node: Address) -> Result<(), Self::Trap>;
-
-    /// Marks the end of a step that people can stop at.
-    fn step(&mut self, step: impl Narrate) -> Result<(), Self::Trap>;
-}

@@ -30,7 +30,7 @@ impl Context {
         let follow = |(class, &head): (usize, &Address)| {
             let size = Size(1 << class);
             Chain::follow(format!("_freed[{}] list", size.0), head, limit, |at| {
-                bases.binary_search(&Sandbox::base_of(at)).ok()?;
+                bases.binary_search(&mem.base_of(at)).ok()?;
                 let fits = at.extent(size).end() <= mem.region(at)?.extent.end();
                 let said: u32 = mem
                     .peek(at + SIZE_IN_BYTES)

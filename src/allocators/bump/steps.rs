@@ -1,23 +1,21 @@
-use crate::memory::{Address, Listing, Narrate, Sandbox, Size, Told};
+use crate::memory::{Address, AddressSpace, Narrate, Narration, Size, listing};
 
-static ALLOC: Listing = Listing {
-    title: "Allocate",
-    lines: &[
-        "round size up to align",
-        "if size > free: obtain a region // the old tail is lost",
-        "p = head; head += size          // and free -= size",
-    ],
-};
+listing! {
+    Alloc, "Allocate":
+    Round = "round size up to align",
+    Grow  = "if size > free: obtain a region // the old tail is lost",
+    Bump  = "p = head; head += size          // and free -= size",
+}
 
-static FREE: Listing = Listing {
-    title: "Free",
-    lines: &["do nothing // memory returns only at reset"],
-};
+listing! {
+    Free, "Free":
+    Nothing = "do nothing // memory returns only at reset",
+}
 
-static RESET: Listing = Listing {
-    title: "Reset",
-    lines: &["release every region // no object is visited"],
-};
+listing! {
+    Reset, "Reset":
+    Release = "release every region // no object is visited",
+}
 
 pub enum Step {
     Measured {
@@ -43,29 +41,26 @@ pub enum Step {
 }
 
 impl Narrate for Step {
-    fn tell(self, mem: &Sandbox) -> Told {
+    fn narrate(self, mem: &AddressSpace) -> Narration {
         match self {
             Self::Measured { asked, size, left } => {
-                ALLOC.at(0, format!("A request for {asked} takes {size}, and {left} are free."))
+                Alloc::Round.says(format!("A request for {asked} takes {size}, and {left} are free."))
             }
-            Self::Refused => ALLOC.at(1, "The system has no room for such a region, so the answer is null."),
-            Self::Obtained { region, bytes, tail: Size::ZERO } => ALLOC
-                .at(1, format!("Nothing is left, so {} is obtained, {bytes} long.", mem.region_name(region))),
-            Self::Obtained { region, bytes, tail } => ALLOC.at(
-                1,
-                format!(
+            Self::Refused => Alloc::Grow.says("The system has no room for such a region, so the answer is null."),
+            Self::Obtained { region, bytes, tail: Size::ZERO } => Alloc::Grow.says(format!("Nothing is left, so {} is obtained, {bytes} long.", mem.region_name(region))),
+            Self::Obtained { region, bytes, tail } => Alloc::Grow.says(format!(
                     "It does not fit, so {} is obtained, {bytes} long. The {tail} left behind are abandoned.",
                     mem.region_name(region)
                 ),
             ),
             Self::Bumped { size, head, left } => {
-                ALLOC.at(2, format!("head moves {size} on to {}, which leaves {left}.", mem.place(head)))
+                Alloc::Bump.says(format!("head moves {size} on to {}, which leaves {left}.", mem.place(head)))
             }
             Self::Ignored { size } => {
-                FREE.at(0, format!("The object is dead, but its {size} stay taken: head never moves back."))
+                Free::Nothing.says(format!("The object is dead, but its {size} stay taken: head never moves back."))
             }
             Self::Emptied => {
-                RESET.at(0, "Every region goes back at once, with the living and the dead in it.")
+                Reset::Release.says("Every region goes back at once, with the living and the dead in it.")
             }
         }
     }

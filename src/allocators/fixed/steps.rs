@@ -1,46 +1,38 @@
-use crate::memory::{Address, Listing, Narrate, Sandbox, Size, Told};
+use crate::memory::{Address, AddressSpace, Narrate, Narration, Size, listing};
 use crate::words::counted;
 
-static ALLOC: Listing = Listing {
-    title: "Alloc",
-    lines: &[
-        "if size > nUnitSize: use the heap",
-        "block = first with nFree > 0   // walk from pBlock",
-        "p = aData + nFirst * nUnitSize",
-        "block.nFirst = p.link          // pop the chain",
-        "block.nFree -= 1; return p",
-    ],
-};
+listing! {
+    Alloc, "Alloc":
+    TooLarge = "if size > nUnitSize: use the heap",
+    Walk     = "block = first with nFree > 0   // walk from pBlock",
+    Locate   = "p = aData + nFirst * nUnitSize",
+    Pop      = "block.nFirst = p.link          // pop the chain",
+    Count    = "block.nFree -= 1; return p",
+}
 
-static GROW: Listing = Listing {
-    title: "Alloc: a new block",
-    lines: &[
-        "n = pBlock ? nGrowSize : nInitSize // 0 refuses",
-        "block = obtain(24 + n * nUnitSize)",
-        "chain units; nFree = n - 1         // nFirst = 1",
-        "pNext = pBlock; pBlock = block     // return unit 0",
-    ],
-};
+listing! {
+    Grow, "Alloc: a new block":
+    Choose = "n = pBlock ? nGrowSize : nInitSize // 0 refuses",
+    Obtain = "block = obtain(24 + n * nUnitSize)",
+    Chain  = "chain units; nFree = n - 1         // nFirst = 1",
+    Link   = "pNext = pBlock; pBlock = block     // return unit 0",
+}
 
-static FREE: Listing = Listing {
-    title: "Free",
-    lines: &[
-        "block = the one that holds p    // walk from pBlock",
-        "block.nFree += 1",
-        "p.link = block.nFirst           // push on the chain",
-        "block.nFirst = p's unit number",
-        "if block != pBlock: unlink it   // the head stays put",
-        "  release it, or make it pBlock // if wholly free, or not",
-    ],
-};
+listing! {
+    Free, "Free":
+    Walk   = "block = the one that holds p    // walk from pBlock",
+    Count  = "block.nFree += 1",
+    Link   = "p.link = block.nFirst           // push on the chain",
+    Push   = "block.nFirst = p's unit number",
+    Unlink = "if block != pBlock: unlink it   // the head stays put",
+    Settle = "  release it, or make it pBlock // if wholly free, or not",
+}
 
-static RESET: Listing = Listing {
-    title: "Reset",
-    lines: &[
-        "while pBlock: read pNext, release the block",
-        "pBlock is null",
-    ],
-};
+listing! {
+    Reset, "Reset":
+    Release = "while pBlock: read pNext, release the block",
+    Done    = "pBlock is null",
+}
 
 pub enum Step {
     TooLarge {
@@ -135,39 +127,39 @@ pub enum Step {
 }
 
 impl Narrate for Step {
-    fn tell(self, mem: &Sandbox) -> Told {
+    fn narrate(self, mem: &AddressSpace) -> Narration {
         let name = |at| mem.place(at);
         match self {
-            Self::TooLarge { size, unit } => ALLOC.at(0, format!("{size} is more than the {unit} unit, so the pool passes.")),
-            Self::Full { block, next } => ALLOC.at(1, format!("{} has no free unit. Its pNext leads to {}.", name(block), name(next))),
-            Self::HasRoom { block, free } => ALLOC.at(1, format!("{} has {}, so the walk stops here.", name(block), counted(free, "free unit"))),
-            Self::First { block, unit } => ALLOC.at(2, format!("nFirst is {unit}, so p is unit {unit} of {}.", name(block))),
-            Self::Unlinked { unit, link, was_last: true } => ALLOC.at(3, format!("Unit {unit} ends the chain, so its link, {link}, is junk. nFirst takes it anyway.")),
-            Self::Unlinked { unit, link, .. } => ALLOC.at(3, format!("The first two bytes of unit {unit} hold {link}, which becomes nFirst.")),
-            Self::Taken { block, unit, left: 0, .. } => ALLOC.at(4, format!("Unit {unit} leaves the chain, and {} is now full.", name(block))),
-            Self::Taken { block, unit, left, link } => ALLOC.at(4, format!("Unit {unit} leaves the chain. {} has {left} left, and unit {link} is next.", name(block))),
-            Self::Refused { may_grow: false } => GROW.at(0, "Every block is full and nGrowSize is 0, so the answer is null."),
-            Self::Refused { .. } => GROW.at(1, "The system has no room for another block, so the answer is null."),
+            Self::TooLarge { size, unit } => Alloc::TooLarge.says(format!("{size} is more than the {unit} unit, so the pool passes.")),
+            Self::Full { block, next } => Alloc::Walk.says(format!("{} has no free unit. Its pNext leads to {}.", name(block), name(next))),
+            Self::HasRoom { block, free } => Alloc::Walk.says(format!("{} has {}, so the walk stops here.", name(block), counted(free, "free unit"))),
+            Self::First { block, unit } => Alloc::Locate.says(format!("nFirst is {unit}, so p is unit {unit} of {}.", name(block))),
+            Self::Unlinked { unit, link, was_last: true } => Alloc::Pop.says(format!("Unit {unit} ends the chain, so its link, {link}, is junk. nFirst takes it anyway.")),
+            Self::Unlinked { unit, link, .. } => Alloc::Pop.says(format!("The first two bytes of unit {unit} hold {link}, which becomes nFirst.")),
+            Self::Taken { block, unit, left: 0, .. } => Alloc::Count.says(format!("Unit {unit} leaves the chain, and {} is now full.", name(block))),
+            Self::Taken { block, unit, left, link } => Alloc::Count.says(format!("Unit {unit} leaves the chain. {} has {left} left, and unit {link} is next.", name(block))),
+            Self::Refused { may_grow: false } => Grow::Choose.says("Every block is full and nGrowSize is 0, so the answer is null."),
+            Self::Refused { .. } => Grow::Obtain.says("The system has no room for another block, so the answer is null."),
             Self::Obtained { block, units, size, is_first } => {
                 let why = if is_first { "There is no block yet" } else { "Every block is full" };
-                GROW.at(1, format!("{why}, so {} is obtained: {size} for {}.", name(block), counted(units, "unit")))
+                Grow::Obtain.says(format!("{why}, so {} is obtained: {size} for {}.", name(block), counted(units, "unit")))
             }
-            Self::Chained { free } => GROW.at(2, format!("Each unit links to the one after it. Unit 0 goes out at once, so nFree starts at {free} and nFirst at 1.")),
-            Self::Added { block } => GROW.at(3, format!("The new block {} heads the list, and its unit 0 is handed out.", name(block))),
-            Self::NotOurs { size } => FREE.at(0, format!("An object of {size} never came from the pool, so there is no walk.")),
-            Self::NotHere { block, next } => FREE.at(0, format!("p is outside {}. Its pNext leads to {}.", name(block), name(next))),
-            Self::Foreign { at } => FREE.at(0, format!("No block holds {}, so nothing is done.", name(at))),
-            Self::Owner { block, at } => FREE.at(0, format!("p is {}, inside the units of {}.", name(at), name(block))),
-            Self::Counted { block, free } => FREE.at(1, format!("{} now counts {}.", name(block), counted(free, "free unit"))),
-            Self::Linked { unit, first, is_last: true } => FREE.at(2, format!("Unit {unit} takes nFirst, {first}, as its link. The chain was empty, so that is junk.")),
-            Self::Linked { unit, first, .. } => FREE.at(2, format!("The first two bytes of unit {unit} now hold {first}, the old head of the chain.")),
-            Self::Leads { block, unit } => FREE.at(3, format!("Unit {unit} now leads the chain of {}.", name(block))),
-            Self::HeadStays { block, unit } => FREE.at(4, format!("Unit {unit} leads the chain, so the next alloc returns it. {} is the head block and stays put.", name(block))),
-            Self::Detached { before, block, next } => FREE.at(4, format!("{} is not the head, so it leaves the list: {} now leads to {}.", name(block), name(before), name(next))),
-            Self::Released { block } => FREE.at(5, format!("{} is wholly free and is not the head, so it goes back to the system.", name(block))),
-            Self::Promoted { block } => FREE.at(5, format!("{} moves to the head, where the next alloc finds its free unit at once.", name(block))),
-            Self::Dropped { block, next } => RESET.at(0, format!("{} is released, and pBlock moves on to {}.", name(block), name(next))),
-            Self::Emptied => RESET.at(1, "No block is left. The next alloc starts again with nInitSize units."),
+            Self::Chained { free } => Grow::Chain.says(format!("Each unit links to the one after it. Unit 0 goes out at once, so nFree starts at {free} and nFirst at 1.")),
+            Self::Added { block } => Grow::Link.says(format!("The new block {} heads the list, and its unit 0 is handed out.", name(block))),
+            Self::NotOurs { size } => Free::Walk.says(format!("An object of {size} never came from the pool, so there is no walk.")),
+            Self::NotHere { block, next } => Free::Walk.says(format!("p is outside {}. Its pNext leads to {}.", name(block), name(next))),
+            Self::Foreign { at } => Free::Walk.says(format!("No block holds {}, so nothing is done.", name(at))),
+            Self::Owner { block, at } => Free::Walk.says(format!("p is {}, inside the units of {}.", name(at), name(block))),
+            Self::Counted { block, free } => Free::Count.says(format!("{} now counts {}.", name(block), counted(free, "free unit"))),
+            Self::Linked { unit, first, is_last: true } => Free::Link.says(format!("Unit {unit} takes nFirst, {first}, as its link. The chain was empty, so that is junk.")),
+            Self::Linked { unit, first, .. } => Free::Link.says(format!("The first two bytes of unit {unit} now hold {first}, the old head of the chain.")),
+            Self::Leads { block, unit } => Free::Push.says(format!("Unit {unit} now leads the chain of {}.", name(block))),
+            Self::HeadStays { block, unit } => Free::Unlink.says(format!("Unit {unit} leads the chain, so the next alloc returns it. {} is the head block and stays put.", name(block))),
+            Self::Detached { before, block, next } => Free::Unlink.says(format!("{} is not the head, so it leaves the list: {} now leads to {}.", name(block), name(before), name(next))),
+            Self::Released { block } => Free::Settle.says(format!("{} is wholly free and is not the head, so it goes back to the system.", name(block))),
+            Self::Promoted { block } => Free::Settle.says(format!("{} moves to the head, where the next alloc finds its free unit at once.", name(block))),
+            Self::Dropped { block, next } => Reset::Release.says(format!("{} is released, and pBlock moves on to {}.", name(block), name(next))),
+            Self::Emptied => Reset::Done.says("No block is left. The next alloc starts again with nInitSize units."),
         }
     }
 }

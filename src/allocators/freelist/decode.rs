@@ -30,7 +30,7 @@ impl Decode for FreeList {
         let links = chain.nodes.windows(2);
         let hops = links
             .clone()
-            .filter(|link| Sandbox::base_of(link[0].start) != Sandbox::base_of(link[1].start));
+            .filter(|link| mem.base_of(link[0].start) != mem.base_of(link[1].start));
         let figure = format!(
             "{} in {}{}",
             hops.count(),

@@ -5,7 +5,7 @@ mod decode;
 mod steps;
 
 use super::{Demand, Design, OptionDef, Options, SpecError};
-use crate::memory::{Address, Naming, Sandbox, Size};
+use crate::memory::{Address, AddressSpace, Naming, Size};
 
 const CELL: Size = Size(4);
 const MOST_NODES: u64 = 1 << 22;
@@ -47,7 +47,7 @@ pub struct IndexRing {
 
 fn most_nodes(stride: Size) -> u64 {
     (MOST_TOUCHED / stride.0.min(1024))
-        .min(Sandbox::LARGEST_REGION / stride)
+        .min(AddressSpace::LARGEST_REGION / stride)
         .min(MOST_NODES)
 }
 

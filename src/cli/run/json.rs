@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use crate::engine::{Leaks, Machine};
-use crate::memory::{Sandbox, Size};
+use crate::memory::{AddressSpace, Size};
 use crate::session::Op;
 
 pub(super) fn write_event(out: &mut impl Write, op: &Op, machine: &Machine) -> io::Result<()> {
@@ -18,7 +18,7 @@ pub(super) fn write_event(out: &mut impl Write, op: &Op, machine: &Machine) -> i
     )?;
     if op.request(Size::ZERO).is_some() {
         let at = machine.placed();
-        match machine.mem().slot_holding(at) {
+        match machine.mem().region_near(at) {
             Some(region) => {
                 let offset = (at - region.extent.start).0;
                 write!(
@@ -30,7 +30,11 @@ pub(super) fn write_event(out: &mut impl Write, op: &Op, machine: &Machine) -> i
             None => write!(
                 out,
                 r#", "from": "{}""#,
-                if Sandbox::is_heap(at) { "heap" } else { "none" }
+                if AddressSpace::is_heap(at) {
+                    "heap"
+                } else {
+                    "none"
+                }
             )?,
         }
     }

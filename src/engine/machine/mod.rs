@@ -133,6 +133,11 @@ impl Machine {
         self.design
     }
 
+    /// The fields of the allocator object itself.
+    pub fn fields(&self) -> Vec<crate::allocators::layout::Field> {
+        self.model.fields()
+    }
+
     pub fn model(&self) -> &dyn Model {
         &*self.model
     }

@@ -1,114 +1,90 @@
-//! What the program does, rather than its allocator: ranges of bytes, and calls to the system heap.
-//! None of it counts as the allocator's work.
+//! Accesses of any length, and calls to the system heap.
+//!
+//! Each access goes as far as the first unmapped byte, and traps if there is one.
 
-use std::ops::Range;
-use std::rc::Rc;
+use super::{Sandbox, Trap};
+use crate::memory::address::{Address, Extent, Size};
+use crate::memory::journal::{AccessKind, CodeAddress};
+use crate::memory::space::{AddressSpace, Contents};
 
-use super::{HEAP_END, HEAP_MARGIN, Sandbox, SparseBytes, Trap};
-use crate::memory::{Access, AccessKind, Address, Extent, Size};
-
+/// What the program does. None of it counts as the allocator's work.
 impl Sandbox {
-    /// The mapped bytes at the start of `extent`, without counting or logging them.
-    pub fn peek_bytes(&self, extent: Extent) -> Vec<u8> {
-        let Some((bytes, range)) = self.mapped_prefix(extent) else {
-            return Vec::new();
-        };
-        let mut out = vec![0; (range.end - range.start) as usize];
-        bytes.read(range.start, &mut out);
-        out
-    }
-
     pub fn read(&mut self, extent: Extent) -> Result<(), Trap> {
-        self.access(AccessKind::Read, extent, |_, _| {})
+        self.access(AccessKind::Read, extent, None, |_, _| {})
     }
 
     pub fn fill(&mut self, extent: Extent, byte: u8) -> Result<(), Trap> {
-        self.access(AccessKind::Write, extent, |mem, range| {
-            mem.bytes_mut(extent.start).fill(range, byte)
+        self.access(AccessKind::Write, extent, None, |space, mapped| {
+            space.set_all(mapped, byte)
         })
     }
 
     pub fn write(&mut self, at: Address, bytes: &[u8]) -> Result<(), Trap> {
-        self.access(
-            AccessKind::Write,
-            at.extent(Size(bytes.len() as u64)),
-            |mem, range| {
-                mem.bytes_mut(at)
-                    .write(range.start, &bytes[..(range.end - range.start) as usize]);
-            },
-        )
+        self.write_from(None, at, bytes)
     }
 
     pub fn copy(&mut self, from: Extent, to: Address) -> Result<(), Trap> {
         self.read(from)?;
-        let Some((bytes, source)) = self.mapped_prefix(from) else {
-            return Ok(());
-        };
-        let excerpt = bytes.excerpt(source.clone());
-        self.access(AccessKind::Write, to.extent(from.len), |mem, range| {
-            let source = source.start..source.start + (range.end - range.start);
-            mem.bytes_mut(to).paste(range.start, &excerpt, source);
+        self.paste(to.extent(from.len), &self.contents(from))
+    }
+
+    pub fn paste(&mut self, to: Extent, contents: &Contents) -> Result<(), Trap> {
+        self.access(AccessKind::Write, to, None, |space, mapped| {
+            space.set_contents(mapped, contents);
         })
     }
 
-    /// Takes a block from the system heap, 16 bytes after the one before.
     #[inline]
     pub fn heap_alloc(&mut self, size: Size) -> Option<Address> {
-        let block = self.heap.extent.end() - HEAP_MARGIN;
-        let taken = size.align_up(Size(16)) + Size(16);
-        if size > Self::LARGEST_REGION || block + taken + HEAP_MARGIN > HEAP_END {
-            return None;
-        }
-        Rc::make_mut(&mut self.heap).extent.len += taken;
-        Some(block)
+        self.space.add_to_heap(size)
     }
 
-    /// Forgets a heap block's bytes. It stays mapped, as it mostly would in C.
     #[inline]
     pub fn heap_free(&mut self, block: Extent) {
-        if !self.heap.bytes.is_blank()
-            && Self::is_heap(block.start)
-            && let Some((_, range)) = self.mapped_prefix(block)
-        {
-            self.bytes_mut(block.start).fill(range, 0);
-        }
+        self.space.clear_in_heap(block);
+    }
+}
+
+/// What an allocator's real code does. Each call counts as one access.
+impl Sandbox {
+    pub fn load_by(&mut self, code: CodeAddress, extent: Extent) -> Result<(), Trap> {
+        self.tally.reads += 1;
+        self.access(AccessKind::Read, extent, Some(code), |_, _| {})
     }
 
-    fn mapped_prefix(&self, extent: Extent) -> Option<(&SparseBytes, Range<u64>)> {
-        let region = self.mapping(extent.start)?;
-        let offset = (extent.start - region.extent.start).0;
-        Some((
-            &region.bytes,
-            offset..offset + extent.clip(region.extent).len.0,
-        ))
+    pub fn store_by(&mut self, code: CodeAddress, at: Address, bytes: &[u8]) -> Result<(), Trap> {
+        self.tally.writes += 1;
+        self.write_from(Some(code), at, bytes)
+    }
+}
+
+impl Sandbox {
+    fn write_from(
+        &mut self,
+        source: Option<CodeAddress>,
+        at: Address,
+        bytes: &[u8],
+    ) -> Result<(), Trap> {
+        let extent = at.extent(Size(bytes.len() as u64));
+        self.access(AccessKind::Write, extent, source, |space, mapped| {
+            space.set_bytes(at, &bytes[..mapped.len.0 as usize]);
+        })
     }
 
-    /// Applies `act` up to the first unmapped byte, and traps if there is one.
     fn access(
         &mut self,
         kind: AccessKind,
         extent: Extent,
-        act: impl FnOnce(&mut Self, Range<u64>),
+        source: Option<CodeAddress>,
+        change: impl FnOnce(&mut AddressSpace, Extent),
     ) -> Result<(), Trap> {
-        if extent.is_empty() {
-            return Ok(());
+        let mapped = self.mapped_prefix(extent);
+        if !mapped.is_empty() {
+            self.perform(kind, mapped, source, |space| change(space, mapped));
         }
-        let (_, range) = self
-            .mapped_prefix(extent)
-            .ok_or(Trap::Unmapped(kind, extent.start))?;
-        let done = extent.start.extent(Size(range.end - range.start));
-        let old = self.peek_bits(done).unwrap_or(0);
-        act(self, range);
-        self.log(Access {
-            kind,
-            extent: done,
-            old,
-            new: self.peek_bits(done).unwrap_or(0),
-        });
-        if done == extent {
-            Ok(())
-        } else {
-            Err(Trap::Unmapped(kind, done.end()))
+        if mapped.len < extent.len {
+            return Err(Trap::Unmapped(kind, mapped.end()));
         }
+        Ok(())
     }
 }

@@ -1,27 +1,18 @@
-//! A checked address space with repeatable addresses.
-//!
-//! Each region has a slot of 2^40 addresses to itself, so a shift finds an address's region and
-//! everything between regions is unmapped. The system heap, which takes the fallbacks, lies above
-//! them all. Clones share their bytes until one of them writes.
+//! Checked memory: every access is tested against the address space, counted and, on request, logged.
 
 mod bulk;
-mod places;
+mod search;
+#[cfg(test)]
+mod tests;
 
-use std::collections::VecDeque;
-use std::rc::Rc;
+use std::ops::Deref;
 
-pub use places::Naming;
-
-use super::sparse::SparseBytes;
-use super::{Access, AccessKind, Address, Extent, Journal, Memory, Narrate, Size, Word};
-
-const SLOT_BITS: u32 = 40;
-const HEAP_START: Address = Address(1 << 63);
-const HEAP_END: Address = Address(0xA << 60);
-/// Mapped bytes on either side of the heap's blocks, so that a small overrun there is no crash.
-const HEAP_MARGIN: Size = Size(4096);
-/// A released slot is reused only after this many others, so stale pointers stay unmapped for long.
-const QUARANTINE: usize = 4096;
+use super::address::{Address, Extent, Size};
+use super::interface::{Memory, Narrate};
+use super::journal::{Access, AccessKind, CodeAddress, Journal};
+use super::space::{AddressSpace, Naming};
+use super::word::Word;
+use search::Search;
 
 /// Why the sandbox stopped an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,15 +24,6 @@ pub enum Trap {
     BadRelease(Address),
     /// The journal asked to stop at this step.
     Paused,
-}
-
-/// A piece of memory obtained from the system.
-#[derive(Clone, Debug)]
-pub struct Region {
-    pub number: u64,
-    pub extent: Extent,
-    held: bool,
-    bytes: SparseBytes,
 }
 
 /// What has been done to a sandbox since it was made.
@@ -65,50 +47,40 @@ impl Tally {
     }
 }
 
-#[derive(Clone, Debug)]
-pub struct Sandbox {
-    naming: Naming,
-    units: Option<(Size, Size)>,
-    slots: Vec<Rc<Region>>,
-    released_slots: VecDeque<usize>,
-    newest_slot: usize,
-    /// Ends after the newest fallback: the heap never reuses an address.
-    heap: Rc<Region>,
-    tally: Tally,
-    /// Brent's cycle test: the node to compare with, and the stops made in this search.
-    search: (Address, u64),
-    journal: Option<Box<Journal>>,
-    /// Bytes under watch, and the number of writes that have touched them.
-    tripwire: (Extent, u64),
+/// Bytes under watch, and the number of writes that have touched them.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tripwire {
+    extent: Extent,
+    hits: u64,
 }
 
-#[inline]
-fn slot_of(at: Address) -> usize {
-    ((at.0 >> SLOT_BITS) as usize).wrapping_sub(1)
+/// Looking at the memory needs no checks, so the sandbox dereferences to its address space.
+#[derive(Clone, Debug)]
+pub struct Sandbox {
+    space: AddressSpace,
+    tally: Tally,
+    search: Search,
+    journal: Option<Box<Journal>>,
+    tripwire: Tripwire,
+}
+
+impl Deref for Sandbox {
+    type Target = AddressSpace;
+
+    #[inline]
+    fn deref(&self) -> &AddressSpace {
+        &self.space
+    }
 }
 
 impl Sandbox {
-    /// The largest region that the system grants.
-    pub const LARGEST_REGION: Size = Size(1 << SLOT_BITS);
-
     pub fn new(naming: Naming) -> Self {
-        let extent = HEAP_START.extent(HEAP_MARGIN * 2);
         Self {
-            naming,
-            units: None,
-            slots: Vec::new(),
-            released_slots: VecDeque::new(),
-            newest_slot: 0,
-            heap: Rc::new(Region {
-                number: 0,
-                extent,
-                held: true,
-                bytes: SparseBytes::default(),
-            }),
+            space: AddressSpace::new(naming),
             tally: Tally::default(),
-            search: (Address::NULL, 0),
+            search: Search::default(),
             journal: None,
-            tripwire: Default::default(),
+            tripwire: Tripwire::default(),
         }
     }
 
@@ -117,66 +89,15 @@ impl Sandbox {
         &self.tally
     }
 
-    /// Whether an address belongs to the system heap rather than to a pool.
-    #[inline]
-    pub fn is_heap(at: Address) -> bool {
-        (HEAP_START..HEAP_END).contains(&at)
-    }
-
-    /// The held region that contains `at`.
-    #[inline]
-    pub fn region(&self, at: Address) -> Option<&Region> {
-        self.slots
-            .get(slot_of(at))
-            .map(Rc::as_ref)
-            .filter(|region| region.held && region.extent.contains(at))
-    }
-
-    /// The held regions, in the order obtained.
-    pub fn regions(&self) -> Vec<&Region> {
-        let mut regions: Vec<_> = self
-            .slots
-            .iter()
-            .map(Rc::as_ref)
-            .filter(|region| region.held)
-            .collect();
-        regions.sort_by_key(|region| region.number);
-        regions
-    }
-
-    #[inline]
-    fn mapping(&self, at: Address) -> Option<&Region> {
-        self.region(at)
-            .or_else(|| self.heap.extent.contains(at).then_some(&*self.heap))
-    }
-
-    /// The bytes behind an address that `mapping` has accepted.
-    #[inline]
-    fn bytes_mut(&mut self, at: Address) -> &mut SparseBytes {
-        &mut Rc::make_mut(self.slots.get_mut(slot_of(at)).unwrap_or(&mut self.heap)).bytes
-    }
-
-    /// Reads a word without counting or logging it; `None` if any of it is unmapped.
-    #[inline]
-    pub fn peek_bits(&self, word: Extent) -> Option<u64> {
-        let region = self
-            .mapping(word.start)
-            .filter(|region| word.end() <= region.extent.end())?;
-        Some(region.bytes.word(
-            (word.start - region.extent.start).0,
-            word.len.0.min(8) as usize,
-        ))
-    }
-
-    #[inline]
-    pub fn peek<W: Word>(&self, at: Address) -> Option<W> {
-        self.peek_bits(at.extent(W::WIDTH)).map(W::from_bits)
+    /// Has places named by unit, where every region's units start at `first`, `stride` apart.
+    pub fn name_units(&mut self, first: Size, stride: Size) {
+        self.space.set_units(first, stride);
     }
 
     /// Starts a new search for the purposes of `visit`.
     #[inline]
     pub fn begin_search(&mut self) {
-        self.search = (Address::NULL, 0);
+        self.search = Search::default();
     }
 
     pub fn open_journal(&mut self, journal: Journal) {
@@ -192,58 +113,55 @@ impl Sandbox {
 
     /// Counts the writes to `extent` from now on.
     pub fn set_tripwire(&mut self, extent: Extent) {
-        self.tripwire = (extent, 0);
+        self.tripwire = Tripwire { extent, hits: 0 };
     }
 
     pub fn tripwire_hits(&self) -> u64 {
-        self.tripwire.1
+        self.tripwire.hits
     }
 
-    /// The bytes of real memory that a clone made now would keep alive by itself.
-    pub fn unshared_bytes(&self) -> usize {
-        let own = self
-            .slots
-            .iter()
-            .chain([&self.heap])
-            .filter(|region| Rc::strong_count(region) == 1);
-        let tables = (self.slots.len() + self.released_slots.len()) * size_of::<usize>();
-        tables
-            + own
-                .map(|region| size_of::<Region>() + region.bytes.unshared_bytes())
-                .sum::<usize>()
+    /// Obtains a region at the address where real code got it. Says whether there was room.
+    pub fn obtain_at(&mut self, extent: Extent) -> bool {
+        let has_room = self.space.add_pinned(self.tally.obtained, extent);
+        if has_room {
+            self.count_region(extent.len);
+        }
+        has_room
     }
 
+    fn count_region(&mut self, size: Size) {
+        self.tally.obtained += 1;
+        self.tally.reserved += size;
+    }
+
+    /// Every access ends here. `extent` is mapped, and `change` makes a write.
     #[inline]
-    fn log(&mut self, access: Access) {
-        if access.kind == AccessKind::Write && !self.tripwire.0.is_empty() {
-            self.tripwire.1 += u64::from(self.tripwire.0.intersects(access.extent));
+    fn perform(
+        &mut self,
+        kind: AccessKind,
+        extent: Extent,
+        source: Option<CodeAddress>,
+        change: impl FnOnce(&mut AddressSpace),
+    ) {
+        let watched = self.tripwire.extent;
+        if kind == AccessKind::Write && !watched.is_empty() && watched.intersects(extent) {
+            self.tripwire.hits += 1;
         }
-        if let Some(journal) = &mut self.journal {
-            journal.access(access);
+        match &mut self.journal {
+            Some(journal) if journal.wants_access() => {
+                let old = self.space.contents(extent);
+                change(&mut self.space);
+                let new = self.space.contents(extent);
+                journal.add_access(Access {
+                    kind,
+                    extent,
+                    old,
+                    new,
+                    source,
+                });
+            }
+            _ => change(&mut self.space),
         }
-    }
-
-    #[cold]
-    fn log_step(&mut self, step: impl Narrate) -> Result<(), Trap> {
-        let Some(mut journal) = self.journal.take() else {
-            return Ok(());
-        };
-        let pause = journal.close_step(|| step.tell(self));
-        self.journal = Some(journal);
-        if pause { Err(Trap::Paused) } else { Ok(()) }
-    }
-
-    fn release_slot(&mut self, slot: usize) {
-        let Region { number, extent, .. } = *self.slots[slot];
-        self.slots[slot] = Rc::new(Region {
-            number,
-            extent,
-            held: false,
-            bytes: SparseBytes::default(),
-        });
-        self.released_slots.push_back(slot);
-        self.tally.released += 1;
-        self.tally.reserved -= extent.len;
     }
 }
 
@@ -251,107 +169,55 @@ impl Memory for Sandbox {
     type Trap = Trap;
 
     fn obtain(&mut self, size: Size, _align: Size) -> Option<Address> {
-        if size > Self::LARGEST_REGION {
-            return None;
-        }
-        let reused =
-            (self.released_slots.len() > QUARANTINE).then(|| self.released_slots.pop_front());
-        let slot = reused.flatten().unwrap_or(self.slots.len());
-        let base =
-            Some(Address((slot as u64 + 1) << SLOT_BITS)).filter(|&base| base < HEAP_START)?;
-        let (number, extent) = (self.tally.obtained, base.extent(size));
-        let region = Rc::new(Region {
-            number,
-            extent,
-            held: true,
-            bytes: SparseBytes::default(),
-        });
-        match self.slots.get_mut(slot) {
-            Some(old) => *old = region,
-            None => self.slots.push(region),
-        }
-        self.newest_slot = slot;
-        self.tally.obtained += 1;
-        self.tally.reserved += size;
+        let base = self.space.add_in_slot(self.tally.obtained, size)?;
+        self.count_region(size);
         Some(base)
     }
 
     fn release(&mut self, base: Address) -> Result<(), Trap> {
-        self.region(base)
-            .filter(|region| region.extent.start == base)
-            .ok_or(Trap::BadRelease(base))?;
-        self.release_slot(slot_of(base));
+        let size = match self.region(base) {
+            Some(region) if region.extent.start == base => region.extent.len,
+            _ => return Err(Trap::BadRelease(base)),
+        };
+        self.space.remove(base);
+        self.tally.released += 1;
+        self.tally.reserved -= size;
         Ok(())
     }
 
     fn release_all(&mut self) {
-        // Slots are taken in turn, so the held ones mostly lie just before the newest.
-        for slot in (self.newest_slot + 1..self.slots.len())
-            .chain(0..=self.newest_slot)
-            .rev()
-        {
-            if self.tally.regions() == 0 {
-                break;
-            }
-            if self.slots[slot].held {
-                self.release_slot(slot);
-            }
+        for base in self.space.bases() {
+            self.space.remove(base);
+            self.tally.released += 1;
         }
+        self.tally.reserved = Size::ZERO;
     }
 
     #[inline]
     fn load<W: Word>(&mut self, at: Address) -> Result<W, Trap> {
-        let extent = at.extent(W::WIDTH);
-        let bits = self
-            .peek_bits(extent)
-            .ok_or(Trap::Unmapped(AccessKind::Read, at))?;
+        let word = self.peek(at).ok_or(Trap::Unmapped(AccessKind::Read, at))?;
         self.tally.reads += 1;
-        self.log(Access {
-            kind: AccessKind::Read,
-            extent,
-            old: bits,
-            new: bits,
-        });
-        Ok(W::from_bits(bits))
+        self.perform(AccessKind::Read, at.extent(W::WIDTH), None, |_| {});
+        Ok(word)
     }
 
     #[inline]
     fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Trap> {
-        let extent = at.extent(W::WIDTH);
-        let region = self
-            .mapping(at)
-            .filter(|region| extent.end() <= region.extent.end());
-        let offset = at
-            - region
-                .ok_or(Trap::Unmapped(AccessKind::Write, at))?
-                .extent
-                .start;
-        let old = if self.journal.is_some() {
-            self.peek_bits(extent).unwrap_or(0)
-        } else {
-            0
-        };
-        self.bytes_mut(at)
-            .set_word(offset.0, W::WIDTH.0 as usize, value.bits());
+        let word = at.extent(W::WIDTH);
+        if self.mapped_prefix(word) != word {
+            return Err(Trap::Unmapped(AccessKind::Write, at));
+        }
         self.tally.writes += 1;
-        self.log(Access {
-            kind: AccessKind::Write,
-            extent,
-            old,
-            new: value.bits(),
+        self.perform(AccessKind::Write, word, None, |space| {
+            space.set_word(word, value.bits())
         });
         Ok(())
     }
 
     #[inline]
     fn visit(&mut self, node: Address) -> Result<(), Trap> {
-        let (landmark, stops) = &mut self.search;
-        if node == *landmark {
+        if self.search.comes_back_to(node) {
             return Err(Trap::Loop(node));
-        }
-        *stops += 1;
-        if stops.is_power_of_two() {
-            *landmark = node;
         }
         self.tally.visits += 1;
         Ok(())
@@ -359,10 +225,11 @@ impl Memory for Sandbox {
 
     #[inline]
     fn step(&mut self, step: impl Narrate) -> Result<(), Trap> {
-        if self.journal.is_some() {
-            self.log_step(step)
-        } else {
-            Ok(())
+        if let Some(journal) = &mut self.journal
+            && journal.close_step(|| step.narrate(&self.space))
+        {
+            return Err(Trap::Paused);
         }
+        Ok(())
     }
 }

@@ -76,14 +76,7 @@ impl App {
             ["gen", ..] => owned(["seed=", "live=", "size="]),
             ["next" | "prev"] => [owned(["fault", "bookmark", "region"]), names()].concat(),
             ["watch"] => [
-                owned(
-                    scene
-                        .machine()
-                        .model()
-                        .fields()
-                        .iter()
-                        .map(|field| field.name),
-                ),
+                owned(scene.machine().fields().iter().map(|field| field.name)),
                 fields(),
                 names(),
             ]

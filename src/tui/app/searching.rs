@@ -124,7 +124,6 @@ impl App {
         let own = self
             .active_scene()
             .machine()
-            .model()
             .fields()
             .into_iter()
             .find(|field| field.name == place);

@@ -130,7 +130,7 @@ pub(super) fn status(app: &App, buffer: &mut Buffer) {
         .filter(|_| app.screen.area(Pane::Steps, 0).is_empty());
     let sentence = || {
         step.and(app.session.scene().frame.shown_steps().last())
-            .map(|step| (Tone::Plain, step.told.sentence.clone()))
+            .map(|step| (Tone::Plain, step.narration.sentence.clone()))
     };
     let note = || {
         app.session

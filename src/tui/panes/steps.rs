@@ -22,18 +22,16 @@ pub(super) fn draw(frame: &mut Frame) {
         );
         return;
     };
-    let all = shown.steps() as u64 + shown.journal.steps_dropped;
+    let all = shown.steps() as u64;
     let count = shown.step.map_or_else(
         || counted(all, "step"),
         |step| format!("step {step} of {}", grouped(all)),
     );
     frame.border(&clipped(&view.catalog.spell(&entry.op), 26), &count);
-    if shown.journal.steps_dropped > 0 {
+    let kept = shown.done_steps().len();
+    if shown.step.is_none() && kept < shown.steps() {
         frame.footnote(
-            &format!(
-                "only the first {} steps are kept",
-                grouped(shown.steps() as u64)
-            ),
+            &format!("only the last {} steps are marked", grouped(kept as u64)),
             PLAIN,
         );
     }
@@ -51,7 +49,7 @@ pub(super) fn draw(frame: &mut Frame) {
             + 1;
         let rows = height
             .saturating_sub(needed)
-            .min(current.told.listing.lines.len() + 1)
+            .min(current.narration.listing.lines.len() + 1)
             .max(usize::from(height > 3));
         listing(&mut pen.part(0, 0, width, rows), view, current);
         explanation(&mut pen.part(0, rows, width, height), view);
@@ -60,18 +58,19 @@ pub(super) fn draw(frame: &mut Frame) {
 
 /// Lines that the operation has run are dotted, and the current one is marked.
 fn listing(pen: &mut Pen, view: View, current: &StepRecord) {
-    let (listing, frame) = (current.told.listing, &view.scene.frame);
+    let (listing, frame) = (&current.narration.listing, &view.scene.frame);
     if pen.height() > listing.lines.len() {
-        pen.put(listing.title, view.theme.accent().bold()).newline();
+        pen.put(&listing.title, view.theme.accent().bold())
+            .newline();
     }
-    let done = &frame.journal.steps[..frame.step.unwrap_or(frame.steps())];
-    let first = (current.told.line + 1).saturating_sub(pen.rows_left());
+    let done = frame.done_steps();
+    let first = (current.narration.line + 1).saturating_sub(pen.rows_left());
     for (number, line) in listing.lines.iter().enumerate().skip(first) {
         let (code, comment) = line.split_once("//").unwrap_or((line, ""));
         let has_run = done
             .iter()
-            .any(|step| step.told.line == number && std::ptr::eq(step.told.listing, listing));
-        match (number == current.told.line, has_run) {
+            .any(|step| step.narration.line == number && step.narration.listing == *listing);
+        match (number == current.narration.line, has_run) {
             (true, _) => pen.put(format!("▸ {} ", code.trim_end()), view.theme.selected()),
             (false, true) => pen.put("· ", view.theme.accent()).plain(code.trim_end()),
             (false, false) => pen.plain("  ").plain(code.trim_end()),
@@ -113,13 +112,12 @@ pub(super) fn sentences(scene: &Scene, catalog: &Catalog) -> Vec<(String, bool)>
         };
         format!("{} is at {place}{rounding}. ", catalog.name(new.name))
     });
-    let is_told =
-        frame.step.is_some() || frame.journal.steps_dropped == 0 && machine.faults().is_empty();
+    let is_told = frame.step.is_some() || machine.faults().is_empty();
     let last = frame
         .shown_steps()
         .last()
         .filter(|_| is_told)
-        .map(|step| (result.unwrap_or_default() + &step.told.sentence, false));
+        .map(|step| (result.unwrap_or_default() + &step.narration.sentence, false));
     if frame.step.is_some() {
         last.into_iter().chain(faults).collect()
     } else {
@@ -132,7 +130,7 @@ fn explanation(pen: &mut Pen, view: View) {
         pen.paragraph(&text, if is_fault { view.theme.bad() } else { BOLD });
     }
     let frame = &view.scene.frame;
-    let fields = view.scene.machine().model().fields();
+    let fields = view.scene.machine().fields();
     let changes = fields.iter().filter_map(|field| {
         Some(format!(
             "{} {}",
@@ -147,7 +145,7 @@ fn explanation(pen: &mut Pen, view: View) {
         .filter(|access| {
             frame.step.is_some()
                 || access.kind == AccessKind::Write
-                    && (access.old != access.new || access.extent.len != Size(8))
+                    && (access.old.word() != access.new.word() || access.extent.len != Size(8))
         })
         .collect();
     let items = changes.map(|text| (text, AccessKind::Write)).chain(
@@ -202,7 +200,11 @@ fn describe(scene: &Scene, access: &Access) -> String {
     };
     match access.kind {
         _ if access.extent.len > Size(8) => format!("{name}, {}", access.extent.len),
-        AccessKind::Read => format!("{name} is {}", show(access.new)),
-        AccessKind::Write => format!("{name} {} → {}", show(access.old), show(access.new)),
+        AccessKind::Read => format!("{name} is {}", show(access.new.word())),
+        AccessKind::Write => format!(
+            "{name} {} → {}",
+            show(access.old.word()),
+            show(access.new.word())
+        ),
     }
 }

@@ -161,7 +161,7 @@ impl Painter<'_, '_> {
         let mut fields = if is_grouped {
             Vec::new()
         } else {
-            scene.machine().model().fields()
+            scene.machine().fields()
         };
         if let Some(list) = &scene.outline.list {
             let head = fields.remove(0);

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use super::body::GUTTER;
 use super::{Painter, View};
 use crate::allocators::layout::Value;
-use crate::memory::{AccessKind, Address, Extent, Sandbox, Size};
+use crate::memory::{AccessKind, Address, Extent, Size};
 use crate::view::pen::PLAIN;
 use crate::view::scene::{Piece, Role};
 use crate::view::theme::Theme;
@@ -50,7 +50,7 @@ impl Scale {
 
 impl Painter<'_, '_> {
     fn gutter(&mut self, at: Address) {
-        let offset = (at - Sandbox::base_of(at)).0;
+        let offset = (at - self.view.scene.mem().base_of(at)).0;
         self.pen.column(0).plain(if offset < 1 << 24 {
             format!("{:>6}", format!("{offset:04x}"))
         } else {
@@ -210,7 +210,7 @@ impl Painter<'_, '_> {
         }
         let ends_region = scene.mem().region(scale.row.end()).is_none();
         let mut right_is_taken = false;
-        for field in scene.machine().model().fields().iter().rev() {
+        for field in scene.machine().fields().iter().rev() {
             let Value::Pointer(at) = field.value else {
                 continue;
             };

@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::Scene;
-use crate::memory::{Address, Sandbox, Size};
+use crate::memory::{Address, Size};
 
 /// The regions end to end in the order drawn, cut into cells of equal size.
 pub struct Density {
@@ -53,28 +55,18 @@ impl Scene {
             .map(|(region, _)| region.len)
             .map(place)
             .collect();
-        let slot = |at: Address| Size(at.0) / Sandbox::LARGEST_REGION;
-        let mut by_slot = vec![
-            None;
-            self.regions
-                .iter()
-                .map(|(region, _)| slot(region.start) as usize + 1)
-                .max()
-                .unwrap_or(0)
-        ];
-        self.regions
-            .iter()
-            .zip(&starts)
-            .for_each(|((region, _), &start)| by_slot[slot(region.start) as usize] = Some(start));
+        let bases = self.regions.iter().map(|(region, _)| region.start);
+        let start_by_base: FxHashMap<Address, u64> = bases.zip(starts.iter().copied()).collect();
         let cell = total.div_ceil(most_cells.max(1) as u64).max(4);
         let mut live = vec![0_u64; total.div_ceil(cell) as usize];
         // Neighbours in the index mostly share a cell, which spares a division.
         let mut index = 0;
         for extent in self.index.live_extents().flatten() {
-            let Some(&Some(start)) = by_slot.get(slot(extent.start) as usize) else {
+            let base = self.mem().base_of(extent.start);
+            let Some(&start) = start_by_base.get(&base) else {
                 continue;
             };
-            let mut from = start + (extent.start - Sandbox::base_of(extent.start)).0;
+            let mut from = start + (extent.start - base).0;
             let end = (from + extent.len.0).min(total);
             while from < end {
                 if from.wrapping_sub(index * cell) >= cell {

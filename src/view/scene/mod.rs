@@ -111,9 +111,10 @@ impl Scene {
 
     /// The place in `regions` of the one that `at` is in or just past.
     pub fn region_index(&self, at: Address) -> Option<usize> {
+        let base = self.mem().base_of(at);
         self.regions
             .iter()
-            .position(|(region, _)| region.start == Sandbox::base_of(at))
+            .position(|(region, _)| region.start == base)
     }
 
     pub fn newest(&self) -> Option<Allocation> {
@@ -175,7 +176,7 @@ impl Scene {
         // A region that is new has no old values worth showing.
         let before = self.frame.before.mem().peek_bits(at)?;
         Some(field.holding(if write.extent == at {
-            write.old
+            write.old.word()
         } else {
             before
         }))

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Detail, Scene};
 use crate::allocators::layout::{Grid, Span, SpanKind};
 use crate::engine::Allocation;
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, AddressSpace, Extent, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -140,7 +140,7 @@ impl Scene {
 
     /// The piece that holds an address, in a region or among the fallbacks.
     pub fn piece_at(&self, at: Address) -> Option<Piece> {
-        if Sandbox::is_heap(at) {
+        if AddressSpace::is_heap(at) {
             let named = self
                 .frame
                 .entry

@@ -2,7 +2,7 @@
 
 use super::{Role, Scene};
 use crate::engine::Direction;
-use crate::memory::{Address, Sandbox, Size};
+use crate::memory::{Address, AddressSpace, Size};
 
 impl Scene {
     /// The next or previous thing in the picture: through the regions, then the fallbacks, and round again.
@@ -63,7 +63,7 @@ impl Scene {
         } else {
             at - distance
         };
-        if self.mem().region(target).is_some() && !Sandbox::is_heap(at) {
+        if self.mem().region(target).is_some() && !AddressSpace::is_heap(at) {
             Some(target)
         } else {
             self.across_edge(at, direction)

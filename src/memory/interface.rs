@@ -1,0 +1,36 @@
+//! What every allocator is written against.
+
+use super::address::{Address, Size};
+use super::listing::Narration;
+use super::space::AddressSpace;
+use super::word::Word;
+
+/// A step that can explain itself. It is asked only while someone is watching.
+pub trait Narrate {
+    fn narrate(self, mem: &AddressSpace) -> Narration;
+}
+
+/// What an allocator may do to the memory that it manages.
+pub trait Memory {
+    /// Why an operation stopped early. Native memory never stops one.
+    type Trap;
+
+    /// Obtains a region from the system, or `None` if there is no room. `align` is a power of two.
+    fn obtain(&mut self, size: Size, align: Size) -> Option<Address>;
+
+    /// Gives back the region that starts at `base`.
+    fn release(&mut self, base: Address) -> Result<(), Self::Trap>;
+
+    /// Gives back every region.
+    fn release_all(&mut self);
+
+    fn load<W: Word>(&mut self, at: Address) -> Result<W, Self::Trap>;
+
+    fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Self::Trap>;
+
+    /// Marks one stop of a search. A search that comes back to a node would never end, and traps.
+    fn visit(&mut self, node: Address) -> Result<(), Self::Trap>;
+
+    /// Marks the end of a step that people can stop at.
+    fn step(&mut self, step: impl Narrate) -> Result<(), Self::Trap>;
+}

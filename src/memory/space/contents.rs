@@ -1,0 +1,45 @@
+//! What a range of bytes held at some moment.
+
+use std::ops::Range;
+
+use super::sparse::SparseBytes;
+
+pub const WORD_BYTES: usize = size_of::<u64>();
+
+/// Any length is cheap: a long range shares its pages with the memory that it was taken from.
+#[derive(Clone, Debug)]
+pub struct Contents {
+    first_word: u64,
+    len: u64,
+    /// For more than a word: the bytes, and where the range starts in them.
+    rest: Option<Box<(SparseBytes, u64)>>,
+}
+
+impl Contents {
+    pub(super) fn of(bytes: &SparseBytes, range: Range<u64>) -> Self {
+        let len = range.end - range.start;
+        let mut contents = Self {
+            first_word: bytes.word(range.start, WORD_BYTES.min(len as usize)),
+            len,
+            rest: None,
+        };
+        if len > WORD_BYTES as u64 {
+            contents.rest = Some(Box::new((bytes.excerpt(range.clone()), range.start)));
+        }
+        contents
+    }
+
+    /// The first eight bytes at most, as a little-endian number.
+    pub fn word(&self) -> u64 {
+        self.first_word
+    }
+
+    /// Copies the first `len` bytes to `offset` in `target`.
+    pub(super) fn paste_into(&self, target: &mut SparseBytes, offset: u64, len: u64) {
+        let len = len.min(self.len);
+        match self.rest.as_deref() {
+            Some((bytes, start)) => target.paste(offset, bytes, *start..start + len),
+            None => target.write(offset, &self.first_word.to_le_bytes()[..len as usize]),
+        }
+    }
+}
