@@ -1,7 +1,7 @@
 //! What an allocator says about itself.
 
 use super::OptionDef;
-use super::layout::FieldDef;
+use super::layout::{FieldDef, Traits};
 use crate::memory::{Naming, Size};
 
 /// What is known about an allocator before one is built.
@@ -23,6 +23,15 @@ pub struct Design {
 }
 
 impl Design {
+    pub fn traits(&self) -> Traits {
+        Traits {
+            regions: self.regions,
+            free_fields: self.free_fields,
+            recycles: self.recycles,
+            has_unit: self.has_unit(),
+        }
+    }
+
     pub fn has_unit(&self) -> bool {
         self.options.iter().any(|option| option.name == "unit")
     }

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use super::ledger::{Id, Shard};
+use super::books::{Id, Shard};
 use super::{Allocation, Machine};
 use crate::memory::{Address, Extent, Size};
 

@@ -3,29 +3,27 @@
 //! The ledger knows what the program asked for, and the allocator knows only its bytes. Faults are
 //! where the two disagree.
 
-mod audit;
-mod counters;
-mod fault;
+mod books;
+mod deadline;
+mod direction;
+mod driver;
 mod frame;
 mod index;
-mod ledger;
 mod machine;
-mod ranges;
+mod places;
 mod report;
 mod seek;
-mod steps;
+mod simulated;
 #[cfg(test)]
 pub mod tests;
 mod timeline;
-mod watchdog;
 
-pub use audit::breaks_of;
-pub use counters::{Counters, Usage};
-pub use fault::{Fault, FaultKind};
+pub use books::{Allocation, Counters, Fault, FaultKind, Moment, Usage, breaks_of};
+pub use deadline::Deadline;
+pub use direction::Direction;
 pub use frame::Frame;
 pub use index::AddressIndex;
-pub use ledger::{Allocation, Ending, Moment};
 pub use machine::Machine;
 pub use report::{FaultLog, Leaks};
-pub use seek::{Direction, Goal, Hit, Seek};
-pub use timeline::{Deadline, Sample, Timeline};
+pub use seek::{Goal, Hit, Seek};
+pub use timeline::{Sample, Timeline};

@@ -1,15 +1,9 @@
 //! Looks forwards or backwards for the operations at which something happens, a slice at a time.
 
-use super::{Allocation, Deadline, Machine, Timeline};
+use super::{Allocation, Deadline, Direction, Machine, Timeline};
 use crate::allocators::layout::Value;
 use crate::memory::Extent;
 use crate::session::{NameId, Script};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Forward,
-    Backward,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Goal {
@@ -24,7 +18,7 @@ pub enum Goal {
     /// These bytes, eight at most, change.
     Change(Extent),
     /// A field of the allocator object changes.
-    Field(&'static str),
+    Field(String),
     /// These bytes are written, whether or not they change.
     Write(Extent),
     /// They are written, or an allocation over them begins or ends.
@@ -197,7 +191,7 @@ impl Seek {
         let (before, writes) = (self.probe(machine), machine.mem().tripwire_hits());
         machine.apply(&script.ops.get(machine.position()));
         let (after, was_written) = (self.probe(machine), machine.mem().tripwire_hits() != writes);
-        let allocations = machine.take_watched();
+        let allocations = machine.take_sightings();
         let found = match self.goal {
             Goal::Write(_) => was_written,
             Goal::History(_) => was_written || !allocations.is_empty(),
@@ -221,10 +215,10 @@ impl Seek {
             Goal::Fault => Some(machine.counters().faults),
             Goal::Region => Some(tally.obtained + tally.released),
             Goal::Change(extent) | Goal::History(extent) => machine.mem().peek_bits(extent),
-            Goal::Field(name) => machine
+            Goal::Field(ref name) => machine
                 .fields()
                 .iter()
-                .find(|field| field.name == name)
+                .find(|field| field.name == *name)
                 .map(|field| match field.value {
                     Value::Number(number) => number,
                     Value::Pointer(at) => at.0,

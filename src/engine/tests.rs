@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::audit::audit;
 use super::*;
-use crate::allocators::layout::SpanKind;
+use crate::allocators::layout::{Break, SpanKind};
 use crate::allocators::{DESIGNS, Demand, Spec};
 use crate::import::{Input, Settings, Trace};
 use crate::memory::{AccessKind, Size};
@@ -107,6 +106,10 @@ pub fn programs(misuse: bool) -> impl Strategy<Value = String> {
     )
 }
 
+fn audit(machine: &Machine) -> Vec<Break> {
+    books::audit(machine.decoded(), machine.ledger())
+}
+
 /// Everything that a machine shows.
 fn portrait(machine: &Machine) -> String {
     let mem = machine.mem();
@@ -170,7 +173,7 @@ proptest! {
             for entry in script.ops.iter() {
                 machine.apply(&entry);
                 let (usage, mem) = (machine.usage(), machine.mem());
-                let spans: Vec<_> = mem.regions().iter().flat_map(|region| machine.model().region(mem, region.extent).spans).collect();
+                let spans: Vec<_> = mem.regions().iter().flat_map(|region| machine.decoder().region(mem, region.extent).spans).collect();
                 let bookkeeping = spans.iter().map(|span| match span.kind {
                     SpanKind::Header | SpanKind::Tag | SpanKind::Padding => span.extent.len,
                     SpanKind::Units(grid) => (grid.stride - grid.payload) * (span.extent.len / grid.stride),
@@ -192,7 +195,7 @@ proptest! {
     fn going_back_and_forward_gives_the_same_state(text in programs(true), jumps in proptest::collection::vec(0..200_u32, 8)) {
         let script = script(&text);
         for spec in small_specs() {
-            let mut timeline = Timeline::new(spec.clone());
+            let mut timeline = Timeline::new(Machine::new(&spec));
             for position in jumps.iter().map(|jump| jump % (script.ops.len() + 1)) {
                 let mut straight = Machine::new(&spec);
                 script.ops.iter().take(position as usize).for_each(|entry| _ = straight.apply(&entry));
@@ -329,7 +332,7 @@ fn long_histories_are_searched_in_both_directions() {
         .map(|n| format!("alloc n{} 16\nfree n{0}\n", n % 7))
         .collect();
     let script = script(&format!("alloc first 16\n{text}free first\nfree first"));
-    let mut timeline = Timeline::new("freelist".parse().unwrap());
+    let mut timeline = Timeline::new(Machine::new(&"freelist".parse().unwrap()));
     let end = timeline
         .machine_at(&script, 60_001, Deadline::NEVER)
         .unwrap();

@@ -1,9 +1,7 @@
 //! The history of one allocator under a script: the operations, plus checkpoints to replay from.
 
-use std::time::{Duration, Instant};
-
-use super::{Direction, FaultLog, Frame, Machine};
-use crate::allocators::{Demand, Spec};
+use super::{Deadline, Direction, FaultLog, Frame, Machine};
+use crate::allocators::Demand;
 use crate::memory::Size;
 use crate::session::Script;
 
@@ -21,29 +19,6 @@ const CHECKPOINT_EFFORT: u64 = 1 << 16;
 const TRAIL_DISTANCES: [u32; 3] = [1 << 11, 1 << 6, 0];
 const TRAIL_LENGTH: usize = 8;
 const MOST_SAMPLES: usize = 2048;
-
-/// When a slice of long work must stop.
-#[derive(Clone, Copy, Debug)]
-pub struct Deadline(Option<Instant>);
-
-impl Deadline {
-    pub const NEVER: Self = Self(None);
-
-    pub fn after(time: Duration) -> Self {
-        Self(Some(Instant::now() + time))
-    }
-
-    pub fn has_passed(self) -> bool {
-        self.0.is_some_and(|end| Instant::now() >= end)
-    }
-
-    /// Cheap enough to ask after every operation: it reads the clock only now and then.
-    #[inline]
-    pub fn stops(self, machine: &Machine) -> bool {
-        (machine.position().is_multiple_of(256) || machine.counters().last_work.accesses() > 4096)
-            && self.has_passed()
-    }
-}
 
 /// The highest values over a stretch of operations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -74,7 +49,6 @@ impl Sample {
 
 #[derive(Debug)]
 pub struct Timeline {
-    spec: Spec,
     /// The furthest state reached. Faults, samples and checkpoints are known up to it.
     frontier: Machine,
     /// In order, from position 0.
@@ -94,10 +68,9 @@ fn effort(machine: &Machine) -> u64 {
 }
 
 impl Timeline {
-    pub fn new(spec: Spec) -> Self {
-        let start = Machine::new(&spec);
+    /// `start` is before its first operation.
+    pub fn new(start: Machine) -> Self {
         Self {
-            spec,
             samples: vec![Sample::of(&start)],
             sample_shift: 0,
             checkpoints: vec![start.clone()],
@@ -107,10 +80,6 @@ impl Timeline {
             trail: Vec::new(),
             faults: FaultLog::default(),
         }
-    }
-
-    pub fn spec(&self) -> &Spec {
-        &self.spec
     }
 
     pub fn frontier(&self) -> &Machine {

@@ -91,15 +91,15 @@ impl Author<'_> {
             .fields()
             .into_iter()
             .filter(|field| !old.contains(field))
-            .map(|field| field.name.to_owned());
+            .map(|field| field.name.into_owned());
         let header = region
             .filter(|region| before.mem().region(region.start).is_some())
             .into_iter()
             .flat_map(|region| {
-                let old = before.model().region(before.mem(), region).fields;
+                let old = before.decoder().region(before.mem(), region).fields;
                 let changed = self
                     .machine
-                    .model()
+                    .decoder()
                     .region(mem, region)
                     .fields
                     .into_iter()

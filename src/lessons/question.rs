@@ -47,7 +47,7 @@ pub(super) fn pose(what: &str, frame: &Frame, after: Stage) -> Result<Question, 
     let yes_or_no = |is_so: bool| (Kind::YesOrNo, if is_so { "yes" } else { "no" }.into());
     let (kind, answer) = match what {
         "unit" => {
-            let grid = machine.model().region(mem, region?).grid();
+            let grid = machine.decoder().region(mem, region?).grid();
             let (units, grid) = grid.ok_or_else(|| {
                 unexpected(what, "an allocator that has units; ask for the offset")
             })?;

@@ -1,5 +1,5 @@
-use super::{Arena, Context, PREVIOUS, SIZE_IN_BYTES, SMALLEST_CLASS, class_size};
-use crate::allocators::layout::{Break, Chain, Decode, Field, Group, Outline, RegionView};
+use super::{Arena, Context, DESIGN, PREVIOUS, SIZE_IN_BYTES, SMALLEST_CLASS, class_size};
+use crate::allocators::layout::{Break, Chain, Decode, Field, Group, Outline, RegionView, Traits};
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 impl Context {
@@ -53,6 +53,10 @@ impl Context {
 }
 
 impl Decode for Arena {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         self.contexts[self.current as usize].fields()
     }

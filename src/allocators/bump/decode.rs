@@ -1,8 +1,12 @@
-use super::Bump;
-use crate::allocators::layout::{Decode, Field, Outline, RegionView};
+use super::{Bump, DESIGN};
+use crate::allocators::layout::{Decode, Field, Outline, RegionView, Traits};
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 impl Decode for Bump {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         vec![
             Field::pointer("head", self.head),

@@ -1,6 +1,6 @@
-use super::{A_DATA, BLOCK_STRUCT, MemoryPool, N_FIRST, N_FREE, N_SIZE, P_NEXT};
+use super::{A_DATA, BLOCK_STRUCT, DESIGN, MemoryPool, N_FIRST, N_FREE, N_SIZE, P_NEXT};
 use crate::allocators::layout::{
-    Break, Chain, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, unit_at,
+    Break, Chain, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
 };
 use crate::memory::{Address, Extent, Sandbox, Size};
 
@@ -12,6 +12,10 @@ const HEADER: [FieldDef; 4] = [
 ];
 
 impl Decode for MemoryPool {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         vec![
             Field::pointer("pBlock", self.head),

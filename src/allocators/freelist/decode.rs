@@ -1,6 +1,6 @@
-use super::FreeList;
+use super::{DESIGN, FreeList};
 use crate::allocators::layout::{
-    Chain, ChainEnd, Decode, Field, Grid, Outline, RegionView, SpanKind, unit_at,
+    Chain, ChainEnd, Decode, Field, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
 };
 use crate::memory::{Address, Extent, Sandbox, Size};
 use crate::words::counted;
@@ -12,6 +12,10 @@ impl FreeList {
 }
 
 impl Decode for FreeList {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         vec![
             Field::pointer("head", self.head),

@@ -1,6 +1,6 @@
-use super::{ALIGN, GeneralHeap, LINKS, SMALLEST_BLOCK, TAG, TAGS, Tag};
+use super::{ALIGN, DESIGN, GeneralHeap, LINKS, SMALLEST_BLOCK, TAG, TAGS, Tag};
 use crate::allocators::layout::{
-    Break, Chain, ChainEnd, Decode, Field, Outline, RegionView, SpanKind,
+    Break, Chain, ChainEnd, Decode, Field, Outline, RegionView, SpanKind, Traits,
 };
 use crate::memory::{Address, Extent, Sandbox, Size};
 use crate::words::percent;
@@ -15,6 +15,10 @@ fn whole_tag(mem: &Sandbox, block: Address) -> Option<Tag> {
 }
 
 impl Decode for GeneralHeap {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         vec![Field::pointer("head", self.head)]
     }

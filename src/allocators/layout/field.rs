@@ -1,5 +1,7 @@
 //! Values under their classic names.
 
+use std::borrow::Cow;
+
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,9 +20,9 @@ impl Value {
 }
 
 /// A value under its classic name. `at` is where it lies, if that is inside a region.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Field {
-    pub name: &'static str,
+    pub name: Cow<'static, str>,
     pub value: Value,
     pub at: Option<Extent>,
 }
@@ -28,7 +30,7 @@ pub struct Field {
 impl Field {
     pub fn number(name: &'static str, number: impl Into<u64>) -> Self {
         Self {
-            name,
+            name: name.into(),
             value: Value::Number(number.into()),
             at: None,
         }
@@ -36,7 +38,7 @@ impl Field {
 
     pub fn pointer(name: &'static str, at: Address) -> Self {
         Self {
-            name,
+            name: name.into(),
             value: Value::Pointer(at),
             at: None,
         }
@@ -89,7 +91,7 @@ impl FieldDef {
             Value::Number(bits)
         };
         Field {
-            name: self.name,
+            name: self.name.into(),
             value,
             at: Some(at),
         }

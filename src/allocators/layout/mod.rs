@@ -7,16 +7,21 @@ mod chain;
 mod field;
 mod outline;
 mod region;
+mod traits;
 
 pub use chain::{Chain, ChainEnd};
 pub use field::{Field, FieldDef, Value};
 pub use outline::{Group, Outline, Queue};
 pub use region::{Grid, RegionView, Span, SpanKind, unit_at};
 
+pub use traits::Traits;
+
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 /// Reads an allocator's state back from the sandbox.
 pub trait Decode {
+    fn traits(&self) -> Traits;
+
     /// The fields of the allocator object itself.
     fn fields(&self) -> Vec<Field>;
 

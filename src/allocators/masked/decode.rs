@@ -1,6 +1,7 @@
-use super::{CARVED, CHAIN, LINKS, MaskedPool, USED};
+use super::{CARVED, CHAIN, DESIGN, LINKS, MaskedPool, USED};
 use crate::allocators::layout::{
-    Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, unit_at,
+    Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits,
+    unit_at,
 };
 use crate::memory::{Address, Extent, Sandbox, Size};
 
@@ -13,6 +14,10 @@ const HEADER_FIELDS: [FieldDef; 5] = [
 ];
 
 impl Decode for MaskedPool {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         vec![
             Field::pointer("head", self.head),

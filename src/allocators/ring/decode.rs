@@ -1,12 +1,17 @@
 use rustc_hash::FxHashMap;
 
-use super::{CELL, IndexRing};
+use super::{CELL, DESIGN, IndexRing};
 use crate::allocators::layout::{
     Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, Queue, RegionView, SpanKind,
+    Traits,
 };
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 impl Decode for IndexRing {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         vec![
             Field::pointer("m_pCache", self.cache),

@@ -1,5 +1,7 @@
-use super::{HEADER, M_CB, M_PHDR_PREV, StringPool, WCHAR};
-use crate::allocators::layout::{Break, Chain, Decode, Field, FieldDef, Outline, RegionView};
+use super::{DESIGN, HEADER, M_CB, M_PHDR_PREV, StringPool, WCHAR};
+use crate::allocators::layout::{
+    Break, Chain, Decode, Field, FieldDef, Outline, RegionView, Traits,
+};
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 const HEADER_FIELDS: [FieldDef; 2] = [
@@ -8,6 +10,10 @@ const HEADER_FIELDS: [FieldDef; 2] = [
 ];
 
 impl Decode for StringPool {
+    fn traits(&self) -> Traits {
+        DESIGN.traits()
+    }
+
     fn fields(&self) -> Vec<Field> {
         vec![
             Field::pointer("m_phdrCur", self.current),

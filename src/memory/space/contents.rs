@@ -7,7 +7,7 @@ use super::sparse::SparseBytes;
 pub const WORD_BYTES: usize = size_of::<u64>();
 
 /// Any length is cheap: a long range shares its pages with the memory that it was taken from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Contents {
     first_word: u64,
     len: u64,
@@ -16,6 +16,7 @@ pub struct Contents {
 }
 
 impl Contents {
+    /// `range` is not empty.
     pub(super) fn of(bytes: &SparseBytes, range: Range<u64>) -> Self {
         let len = range.end - range.start;
         let mut contents = Self {

@@ -120,8 +120,8 @@ impl AddressSpace {
     /// The same bytes, however many, without copying them.
     pub fn contents(&self, extent: Extent) -> Contents {
         match self.mapped_range(extent) {
-            Some((bytes, range)) => Contents::of(bytes, range),
-            None => Contents::of(&SparseBytes::default(), 0..0),
+            Some((bytes, range)) if !range.is_empty() => Contents::of(bytes, range),
+            _ => Contents::default(),
         }
     }
 

@@ -140,7 +140,7 @@ impl App {
 
     pub(super) fn switch_allocator(&mut self, index: usize) -> Result<(), String> {
         let design = DESIGNS.get(index).ok_or("There is no such allocator.")?;
-        if self.session.sides[self.side].timeline.spec().design().name != design.name {
+        if self.session.sides[self.side].spec.design().name != design.name {
             self.set_allocator(
                 self.session
                     .spec_for(design)

@@ -56,8 +56,7 @@ impl App {
             }
             "set" => self.choose_allocator(
                 self.session.sides[self.side]
-                    .timeline
-                    .spec()
+                    .spec
                     .with(rest)
                     .map_err(spec_error)?,
             ),
@@ -161,12 +160,7 @@ impl App {
         let session = &mut self.session;
         let branches = session
             .keeper
-            .save(
-                session.sides[0].timeline.spec(),
-                &session.script,
-                &path,
-                replace,
-            )
+            .save(&session.sides[0].spec, &session.script, &path, replace)
             .map_err(|error| match error {
                 RecordError::Exists(_) => format!("{error}; save! replaces it"),
                 error => error.to_string(),

@@ -71,12 +71,12 @@ impl App {
                 .iter()
                 .find(|design| design.name == name)
                 .map_or_else(Vec::new, |design| options_of(design)),
-            ["set", ..] => options_of(scene.machine().design()),
+            ["set", ..] => options_of(self.session.sides[self.side].spec.design()),
             ["gen"] => owned(Pattern::ALL.map(|(name, _)| name)),
             ["gen", ..] => owned(["seed=", "live=", "size="]),
             ["next" | "prev"] => [owned(["fault", "bookmark", "region"]), names()].concat(),
             ["watch"] => [
-                owned(scene.machine().fields().iter().map(|field| field.name)),
+                owned(scene.machine().fields().iter().map(|field| &*field.name)),
                 fields(),
                 names(),
             ]

@@ -113,7 +113,7 @@ impl App {
         } else {
             side.picture.shown
         };
-        let distance = Size(shown.0 / parts).max(side.timeline.spec().default_size());
+        let distance = Size(shown.0 / parts).max(side.spec.default_size());
         let next = match self.cursor(self.side) {
             Some(at) => side.scene.far_from(at, distance, direction),
             None => side.scene.neighbour(None, direction),

@@ -128,7 +128,7 @@ impl App {
             .into_iter()
             .find(|field| field.name == place);
         let (goal, name) = match own {
-            Some(field) => (Goal::Field(field.name), field.name.into()),
+            Some(field) => (Goal::Field(field.name.to_string()), field.name.into()),
             None => {
                 if !place.is_empty() {
                     self.select(self.locate(place)?);

@@ -23,7 +23,7 @@ fn tabs(app: &App) -> impl Iterator<Item = (String, bool)> {
             .session
             .sides
             .iter()
-            .any(|side| side.timeline.spec().design().name == design.name);
+            .any(|side| side.spec.design().name == design.name);
         let (open, close) = if in_use { ("[", "]") } else { (" ", " ") };
         (
             if in_use || app.area.width >= 80 {

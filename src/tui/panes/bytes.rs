@@ -111,7 +111,7 @@ fn meaning(pen: &mut Pen, view: View, piece: &Piece) {
     }
     for field in scene.fields_of(piece) {
         let text = match (
-            field.name,
+            &*field.name,
             field.at.and_then(|at| scene.mem().peek_bits(at)),
         ) {
             ("tag", Some(bits)) => {

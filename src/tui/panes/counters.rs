@@ -78,7 +78,7 @@ fn bytes(pen: &mut Pen, app: &App, machine: &Machine) {
         }
         pen.newline();
     }
-    let nouns = format!("{}s", machine.design().regions.noun);
+    let nouns = format!("{}s", machine.traits().regions.noun);
     let (obtained, released) = (grouped(tally.obtained), grouped(tally.released));
     let is_roomy = LABEL + obtained.len() + released.len() + 19 <= pen.width();
     let regions = if is_roomy {

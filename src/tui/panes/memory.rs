@@ -16,7 +16,7 @@ pub(super) fn draw(frame: &mut Frame) {
         "Memory",
         &format!(
             "{}{}",
-            side.timeline.spec(),
+            side.spec,
             zoom.map(|(name, _)| format!(" · {name}"))
                 .unwrap_or_default()
         ),
@@ -36,7 +36,7 @@ pub(super) fn draw(frame: &mut Frame) {
         .collect();
     let regions = counted(
         side.scene.regions.len() as u64,
-        side.scene.machine().design().regions.noun,
+        side.scene.machine().traits().regions.noun,
     );
     let note = if hidden.is_empty() {
         String::new()
@@ -56,13 +56,13 @@ pub(super) fn draw(frame: &mut Frame) {
 fn legend(frame: &mut Frame, keep_clear: usize) {
     let (theme, design) = (
         frame.app.looks.theme,
-        frame.app.session.sides[frame.side].scene.machine().design(),
+        frame.app.session.sides[frame.side].scene.machine().traits(),
     );
     let mut items = vec![
         ("●", theme.write(), "written"),
         ("○", theme.read().not_underlined(), "read"),
     ];
-    if design.has_unit() && frame.app.zoom == Zoom::Objects {
+    if design.has_unit && frame.app.zoom == Zoom::Objects {
         items.extend([("[ ]", PLAIN, "live"), ("( )", theme.free(), "free")]);
     } else {
         let roles = if design.recycles {
@@ -90,7 +90,7 @@ fn welcome(frame: &mut Frame, used_rows: usize) {
     let (app, side) = (frame.app, frame.side);
     let (theme, summary) = (
         app.looks.theme,
-        app.session.sides[side].timeline.spec().design().summary,
+        app.session.sides[side].spec.design().summary,
     );
     let keys: &[(&str, &str)] = match app.session.len() {
         0 => &[

@@ -194,7 +194,7 @@ fn explanation(pen: &mut Pen, view: View) {
 
 fn describe(scene: &Scene, access: &Access) -> String {
     let (name, field) = scene.word_name(access.extent);
-    let show = |bits: u64| match field.map(|field| field.holding(bits)) {
+    let show = |bits: u64| match field.as_ref().map(|field| field.holding(bits)) {
         Some(value @ Value::Pointer(_)) => scene.show(value),
         _ => scene.show_bits(bits),
     };

@@ -16,6 +16,7 @@ use crate::view::scene::Scene;
 
 /// One allocator's history, and what is on screen of it.
 pub struct Side {
+    pub spec: Spec,
     pub timeline: Timeline,
     pub scene: Scene,
     pub picture: Picture,
@@ -23,9 +24,11 @@ pub struct Side {
 
 impl Side {
     fn new(spec: Spec) -> Self {
-        let scene = Scene::new(Frame::new(Machine::new(&spec), None), None);
+        let start = Machine::new(&spec);
+        let scene = Scene::new(Frame::new(start.clone(), None), None);
         Self {
-            timeline: Timeline::new(spec),
+            spec,
+            timeline: Timeline::new(start),
             scene,
             picture: Picture::default(),
         }
@@ -84,7 +87,7 @@ impl Session {
     }
 
     pub fn spec(&self) -> &Spec {
-        self.sides[0].timeline.spec()
+        &self.sides[0].spec
     }
 
     /// The scene of the first side.
@@ -186,8 +189,7 @@ impl Session {
         if self.chases_end {
             self.go_to_end();
         }
-        self.keeper
-            .refresh(self.sides[0].timeline.spec(), &self.script);
+        self.keeper.refresh(&self.sides[0].spec, &self.script);
         outcome
     }
 
@@ -240,7 +242,6 @@ impl Session {
             position: self.position,
             text: text.into(),
         });
-        self.keeper
-            .changed(self.sides[0].timeline.spec(), &self.script, None);
+        self.keeper.changed(&self.sides[0].spec, &self.script, None);
     }
 }

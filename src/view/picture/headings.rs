@@ -75,7 +75,7 @@ impl Painter<'_, '_> {
         let value = self.view.scene.show(field.value);
         if field.name.len() + value.len() < self.pen.columns_left() {
             self.pen
-                .put(field.name, self.view.theme.accent())
+                .put(&field.name, self.view.theme.accent())
                 .plain(format!(" {value}   "));
         }
     }
@@ -97,7 +97,7 @@ impl Painter<'_, '_> {
         if detail.view.fields.is_empty() {
             self.pen.plain(format!(
                 "{} of {}",
-                scene.machine().design().regions.noun,
+                scene.machine().traits().regions.noun,
                 region.len
             ));
         }

@@ -224,7 +224,7 @@ impl Painter<'_, '_> {
             let is_selected = field.at.is_some_and(|at| self.view.is_selected(at));
             self.pen
                 .put(
-                    field.name,
+                    &field.name,
                     if is_selected {
                         theme.selected()
                     } else {

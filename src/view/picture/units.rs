@@ -199,7 +199,7 @@ impl Painter<'_, '_> {
     /// A free unit's link, as its bytes give it, and whether the chain breaks there.
     fn link(&self, piece: &Piece, detail: &Detail) -> (String, bool) {
         let scene = self.view.scene;
-        let Some(field) = scene.machine().design().free_fields.first() else {
+        let Some(field) = scene.machine().traits().free_fields.first() else {
             return ("free".into(), false);
         };
         let mut chains = detail.view.chain.iter().chain(scene.outline.chains());

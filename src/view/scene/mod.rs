@@ -62,7 +62,7 @@ impl Scene {
         let index = previous
             .map_or(&AddressIndex::default(), |scene| &scene.index)
             .updated(machine);
-        let outline = machine.model().outline(machine.mem(), CHAIN_LIMIT);
+        let outline = machine.decoder().outline(machine.mem(), CHAIN_LIMIT);
         let groups = outline.groups.iter().enumerate();
         Self {
             regions: groups
@@ -90,7 +90,7 @@ impl Scene {
 
     pub fn detail(&self, region: Extent) -> Rc<Detail> {
         let decode = || {
-            let view = self.machine().model().region(self.mem(), region);
+            let view = self.machine().decoder().region(self.mem(), region);
             Rc::new(Detail {
                 chained: chained(&view.chain),
                 view,

@@ -58,7 +58,7 @@ impl Scene {
                 || is_pooled && matches!(piece.role, Role::Free | Role::Adrift) =>
             {
                 self.machine()
-                    .design()
+                    .traits()
                     .free_fields
                     .iter()
                     .map(read)
@@ -91,7 +91,7 @@ impl Scene {
         // The link of a unit that has just been handed out was read while it was still free.
         let links = self
             .machine()
-            .design()
+            .traits()
             .free_fields
             .iter()
             .map(|field| field.read(self.mem(), piece.extent.start));
@@ -100,8 +100,9 @@ impl Scene {
             .into_iter()
             .chain(links)
             .find(|field| field.at == Some(word));
-        let name =
-            field.map(|field| format!("{}.{}", self.mem().place(piece.extent.start), field.name));
+        let name = field
+            .as_ref()
+            .map(|field| format!("{}.{}", self.mem().place(piece.extent.start), field.name));
         (name.unwrap_or_else(|| self.mem().place(word.start)), field)
     }
 

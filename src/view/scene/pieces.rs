@@ -174,7 +174,7 @@ impl Scene {
 
     /// What bytes that are neither live nor on a chain must be.
     fn unclaimed(&self) -> Role {
-        match self.machine().design().recycles {
+        match self.machine().traits().recycles {
             false => Role::Dead,
             true if self.chains_were_cut() => Role::Free,
             true => Role::Adrift,

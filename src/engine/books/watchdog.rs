@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fault::What;
+use super::allocation::Allocation;
+use super::fault::{Fault, Finding};
 use super::ledger::{Id, Ledger};
 use super::ranges::Ranges;
-use super::{Allocation, Fault};
+
 use crate::allocators::layout::Break;
 use crate::memory::Address;
 
@@ -15,6 +16,10 @@ use crate::memory::Address;
 /// the items that audits may visit: so many in all, and so many more for each operation.
 const AUDIT_ALLOWANCE: u64 = 30_000_000;
 const AUDIT_ALLOWANCE_PER_OP: u64 = 20;
+/// Describing a break costs far more than visiting an item.
+const BREAK_COST: u64 = 20;
+/// About what one tracked range takes, in bytes.
+const RANGE_WEIGHT: usize = 100;
 const CORRUPTIONS_KEPT: usize = 16;
 
 /// The ranges that `@ADDRESS` has given, and the address of each allocation by its position.
@@ -28,7 +33,7 @@ struct Recorded {
 pub struct Watchdog {
     /// The faults of the current operation.
     faults: Vec<Rc<Fault>>,
-    /// Every live allocation by address. Until the first misuse none can overlap, and there is no index.
+    /// Every live allocation by address. Until the first misuse none can overlap, so it is unmade.
     addresses: Option<Rc<Ranges>>,
     recorded: Option<Rc<Recorded>>,
     /// Set when the pool must be audited after this operation, to the breaks that it had before.
@@ -53,7 +58,7 @@ impl Watchdog {
 
     pub fn report(&mut self, fault: Fault) {
         let fault = Rc::new(fault);
-        if matches!(fault.what, What::Corruption(_)) {
+        if matches!(fault.finding, Finding::Corruption(_)) {
             self.corruptions
                 .drain(..self.corruptions.len().saturating_sub(CORRUPTIONS_KEPT));
             self.corruptions.push(fault.clone());
@@ -63,7 +68,10 @@ impl Watchdog {
 
     /// The latest corruption that names `place`, or else the latest of all.
     pub fn likely_cause(&self, place: &str) -> Option<Rc<Fault>> {
-        let names_it = |fault: &&Rc<Fault>| matches!(&fault.what, What::Corruption(why) if why.split([' ', ',']).any(|word| word == place));
+        let names_it = |fault: &&Rc<Fault>| match &fault.finding {
+            Finding::Corruption(why) => why.split([' ', ',']).any(|word| word == place),
+            _ => false,
+        };
         self.corruptions
             .iter()
             .rfind(names_it)
@@ -83,7 +91,11 @@ impl Watchdog {
 
     /// A reset may have put a damaged pool right.
     pub fn suspect_healed(&mut self) {
-        self.suspicion = self.damaged.then(FxHashSet::default);
+        self.suspicion = if self.damaged {
+            Some(FxHashSet::default())
+        } else {
+            None
+        };
     }
 
     pub fn take_suspicion(&mut self) -> Option<FxHashSet<Break>> {
@@ -112,9 +124,8 @@ impl Watchdog {
         affordable
     }
 
-    /// Describing a break costs far more than visiting an item.
     pub fn pay_for(&mut self, breaks: &[Break]) {
-        self.audit_spent += 20 * breaks.len() as u64;
+        self.audit_spent += BREAK_COST * breaks.len() as u64;
     }
 
     #[inline]
@@ -125,9 +136,9 @@ impl Watchdog {
     pub fn addresses(&mut self, ledger: &Ledger) -> &Ranges {
         self.addresses.get_or_insert_with(|| {
             let mut ranges = Ranges::default();
-            ledger
-                .live()
-                .for_each(|(id, record)| ranges.insert(record.extent(), record.born.op, id));
+            for (id, record) in ledger.live() {
+                ranges.insert(record.extent(), record.born.op, id);
+            }
             Rc::new(ranges)
         })
     }
@@ -139,8 +150,8 @@ impl Watchdog {
     }
 
     /// Notes where the user's own allocator put `new`, and returns what was there already.
-    pub fn track_recorded(&mut self, id: Id, new: &Allocation, at: Option<Address>) -> Option<Id> {
-        let extent = at?.extent(new.extent().len);
+    pub fn track_recorded(&mut self, id: Id, new: &Allocation, at: Address) -> Option<Id> {
+        let extent = at.extent(new.extent().len);
         let recorded = Rc::make_mut(self.recorded.get_or_insert_default());
         let other = recorded.ranges.intersecting(extent).next();
         recorded.ranges.insert(extent, new.born.op, id);
@@ -156,7 +167,6 @@ impl Watchdog {
         self.forget_recorded(old);
     }
 
-    /// A real realloc may grow in place, so the old recorded range goes before the new one comes.
     #[inline]
     pub fn forget_recorded(&mut self, old: &Allocation) {
         if let Some(recorded) = self.recorded.as_mut().map(Rc::make_mut)
@@ -173,6 +183,6 @@ impl Watchdog {
             .recorded
             .as_ref()
             .map_or(0, |recorded| recorded.ranges.len());
-        (self.addresses.as_ref().map_or(0, |ranges| ranges.len()) + recorded) * 100
+        (self.addresses.as_ref().map_or(0, |ranges| ranges.len()) + recorded) * RANGE_WEIGHT
     }
 }

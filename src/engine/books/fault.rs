@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::{Allocation, Ending, Moment};
+use super::allocation::{Allocation, Moment};
 use crate::memory::{AccessKind, Address, Size};
 use crate::session::{Catalog, NameId, Touch};
 
@@ -32,16 +32,32 @@ impl fmt::Display for FaultKind {
     }
 }
 
-/// `owner` is another allocation that has the bytes now.
+/// The two calls that end an object by its address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Call {
+    Free,
+    Realloc,
+}
+
+impl fmt::Display for Call {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Free => "free",
+            Self::Realloc => "realloc",
+        })
+    }
+}
+
+/// What was found to be wrong. `owner` is another allocation that has the bytes now.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum What {
+pub(super) enum Finding {
     DoubleFree {
-        call: &'static str,
+        call: Call,
         target: Allocation,
         owner: Option<Allocation>,
     },
     Unknown {
-        call: &'static str,
+        call: Call,
         name: NameId,
     },
     Interior {
@@ -68,40 +84,20 @@ pub struct Fault {
     pub at: Moment,
     /// The bytes to look at, or null.
     pub address: Address,
-    pub(super) what: What,
-    pub(super) cause: Option<Rc<Fault>>,
-}
-
-impl fmt::Display for Moment {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.line {
-            0 => write!(f, "{}", self.op),
-            line => write!(f, "{} (line {line})", self.op),
-        }
-    }
-}
-
-impl Ending {
-    pub fn verb(self) -> &'static str {
-        match self {
-            Self::Free => "freed",
-            Self::Realloc => "moved by realloc",
-            Self::Leave => "ended by leave",
-            Self::Reset => "ended by reset",
-        }
-    }
+    pub(super) finding: Finding,
+    pub cause: Option<Rc<Fault>>,
 }
 
 impl Fault {
     pub fn kind(&self) -> FaultKind {
-        match &self.what {
-            What::DoubleFree { .. } => FaultKind::DoubleFree,
-            What::Unknown { .. } | What::Interior { .. } => FaultKind::InvalidFree,
-            What::BadAccess { target, .. } if target.ended.is_some() => FaultKind::UseAfterFree,
-            What::BadAccess { .. } => FaultKind::Overflow,
-            What::Overlap { .. } => FaultKind::Overlap,
-            What::Corruption(_) => FaultKind::Corruption,
-            What::Crash(_) => FaultKind::Crash,
+        match &self.finding {
+            Finding::DoubleFree { .. } => FaultKind::DoubleFree,
+            Finding::Unknown { .. } | Finding::Interior { .. } => FaultKind::InvalidFree,
+            Finding::BadAccess { target, .. } if target.ended.is_some() => FaultKind::UseAfterFree,
+            Finding::BadAccess { .. } => FaultKind::Overflow,
+            Finding::Overlap { .. } => FaultKind::Overlap,
+            Finding::Corruption(_) => FaultKind::Corruption,
+            Finding::Crash(_) => FaultKind::Crash,
         }
     }
 
@@ -113,8 +109,8 @@ impl Fault {
                 .map(|owner| format!(", and the bytes belong to {}", name(&owner)))
                 .unwrap_or_default()
         };
-        match &self.what {
-            What::DoubleFree {
+        match &self.finding {
+            Finding::DoubleFree {
                 call,
                 target,
                 owner,
@@ -125,20 +121,20 @@ impl Fault {
                     owned(owner)
                 )
             }
-            What::Unknown { call, name } => {
+            Finding::Unknown { call, name } => {
                 format!(
                     "{call} of {}, which was never allocated",
                     catalog.name(*name)
                 )
             }
-            What::Interior { target, offset } => {
+            Finding::Interior { target, offset } => {
                 format!(
                     "free of {}+{}, which is not the start of the allocation",
                     name(target),
                     offset.0
                 )
             }
-            What::BadAccess {
+            Finding::BadAccess {
                 kind,
                 target,
                 touch,
@@ -162,14 +158,14 @@ impl Fault {
                     owned(owner)
                 )
             }
-            What::Overlap { new, other, place } => {
+            Finding::Overlap { new, other, place } => {
                 format!(
                     "{} is placed at {place}, where {} is still live",
                     name(new),
                     name(other)
                 )
             }
-            What::Corruption(why) | What::Crash(why) => why.clone(),
+            Finding::Corruption(why) | Finding::Crash(why) => why.clone(),
         }
     }
 
@@ -179,11 +175,10 @@ impl Fault {
             .cause
             .as_ref()
             .map_or_else(Vec::new, |cause| cause.story(catalog));
-        let cast = match &self.what {
-            What::DoubleFree { target, owner, .. } | What::BadAccess { target, owner, .. } => {
-                [Some(*target), *owner]
-            }
-            What::Interior { target, .. } | What::Overlap { other: target, .. } => {
+        let cast = match &self.finding {
+            Finding::DoubleFree { target, owner, .. }
+            | Finding::BadAccess { target, owner, .. } => [Some(*target), *owner],
+            Finding::Interior { target, .. } | Finding::Overlap { other: target, .. } => {
                 [Some(*target), None]
             }
             _ => [None, None],

@@ -5,6 +5,9 @@ use crate::memory::{
 };
 use crate::words::counted;
 
+/// A lower address is a field or element of whatever null was taken for.
+const NULL_PAGE_END: Address = Address(4096);
+
 listing! {
     Heap, "The system heap":
     New    = "p = ::operator new(size) // a fallback",
@@ -70,7 +73,7 @@ pub fn describe_trap(trap: Trap, mem: &AddressSpace) -> String {
             } else {
                 "a write"
             };
-            if at.0 < 4096 {
+            if at < NULL_PAGE_END {
                 format!("{access} through null")
             } else {
                 format!("{access} of unmapped memory at {}", mem.place(at))
