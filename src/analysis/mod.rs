@@ -8,7 +8,7 @@ mod shrink;
 pub use advise::{Advice, advise};
 pub use compare::{Score, lineup, score_all};
 pub use profile::{Profile, Share};
-pub use shrink::shrink;
+pub use shrink::{fails_with, first_fault, shrink};
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};

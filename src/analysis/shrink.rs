@@ -1,117 +1,131 @@
-//! Reduces a faulty script to a few operations with the same kind of first fault.
+//! Reduces a failing script to a few operations that still fail.
 
 use rustc_hash::FxHashSet;
 
-use super::Monitor;
-use crate::allocators::Spec;
 use crate::engine::{FaultKind, Machine};
 use crate::session::{Entry, NameId};
 
-/// The kind of the first fault and the number of operations up to it. `None` if there is none, or if
-/// an earlier operation would be an error in a file.
-fn first_fault<'a>(
-    start: &Machine,
-    entries: impl IntoIterator<Item = &'a Entry>,
-) -> Option<(FaultKind, usize)> {
+/// Runs this short are tried at every offset, to catch an `enter` beside its `leave`.
+const SHORT_RUN: usize = 2;
+
+/// The kind of the first fault and the number of operations up to it. `None` if there is none, or
+/// if an earlier operation would be an error in a file.
+pub fn first_fault(start: &Machine, entries: &[Entry]) -> Option<(FaultKind, usize)> {
     let mut machine = start.clone();
-    for entry in entries {
+    for (index, entry) in entries.iter().enumerate() {
         machine.admits(&entry.op).ok()?;
-        if let Some(kind) = machine.apply(entry).first().map(|fault| fault.kind()) {
-            return Some((kind, machine.position() as usize));
+        if let Some(fault) = machine.apply(entry).first() {
+            return Some((fault.kind(), index + 1));
         }
     }
     None
 }
 
-struct Shrinker<'a> {
-    start: Machine,
-    kind: FaultKind,
-    entries: Vec<Entry>,
-    monitor: &'a Monitor,
+/// How many operations it takes to reach a first fault of this kind, as [`shrink`] wants to know.
+pub fn fails_with(kind: FaultKind, start: &Machine, entries: &[Entry]) -> Option<usize> {
+    match first_fault(start, entries) {
+        Some((found, len)) if found == kind => Some(len),
+        _ => None,
+    }
 }
 
-impl Shrinker<'_> {
-    /// Keeps only the entries that pass, if the fault survives that.
+/// The operations that remain of failing `entries`, from which no single one can be dropped.
+///
+/// `still_fails` says after how many operations a script fails, or `None` if it does not.
+pub fn shrink(
+    entries: Vec<Entry>,
+    still_fails: impl FnMut(&[Entry]) -> Option<usize>,
+) -> Vec<Entry> {
+    let mut shrinker = Shrinker {
+        entries,
+        still_fails,
+    };
+    let culprit = shrinker.culprit();
+    shrinker.try_keeping(|_, entry| entry.op.name() == culprit);
+    shrinker.drop_objects();
+    let mut run = 1 << shrinker.entries.len().max(1).ilog2();
+    while run > SHORT_RUN {
+        shrinker.drop_runs(run);
+        run /= 2;
+    }
+    loop {
+        let before = shrinker.entries.len();
+        shrinker.drop_runs(SHORT_RUN);
+        shrinker.drop_runs(1);
+        if shrinker.entries.len() == before {
+            return shrinker.entries;
+        }
+    }
+}
+
+struct Shrinker<F> {
+    entries: Vec<Entry>,
+    still_fails: F,
+}
+
+impl<F: FnMut(&[Entry]) -> Option<usize>> Shrinker<F> {
+    /// The name that the failing operation uses.
+    fn culprit(&self) -> Option<NameId> {
+        self.entries.last()?.op.name()
+    }
+
+    /// Keeps only the entries that pass, if the failure survives that.
     fn try_keeping(&mut self, keep: impl Fn(usize, &Entry) -> bool) -> bool {
-        let kept = || {
-            self.entries
-                .iter()
-                .enumerate()
-                .filter(|(index, entry)| keep(*index, entry))
-                .map(|(_, entry)| entry)
-        };
-        self.monitor.advance(1);
-        match first_fault(&self.start, kept()) {
-            Some((kind, len)) if kind == self.kind && len < self.entries.len() => {
-                self.entries = kept().take(len).cloned().collect();
+        let mut kept = Vec::new();
+        for (index, entry) in self.entries.iter().enumerate() {
+            if keep(index, entry) {
+                kept.push(entry.clone());
+            }
+        }
+        match (self.still_fails)(&kept) {
+            Some(len) if len < self.entries.len() => {
+                kept.truncate(len);
+                self.entries = kept;
                 true
             }
             _ => false,
         }
     }
 
-    /// Drops whole objects, which keeps each alloc with its free.
-    fn drop_names(&mut self) {
-        let mut seen = FxHashSet::default();
-        let culprit = self.entries.last().and_then(|entry| entry.op.name());
-        let names = self.entries.iter().filter_map(|entry| entry.op.name());
-        let mut names: Vec<NameId> = names
-            .filter(|&name| Some(name) != culprit && seen.insert(name))
-            .collect();
-        let mut group = names.len();
-        while group > 0 {
-            let survives = |group: &&[NameId]| {
+    /// Drops whole objects, in ever smaller groups, which keeps each alloc with its free.
+    fn drop_objects(&mut self) {
+        let mut names = self.bystanders();
+        let mut group_size = names.len();
+        while group_size > 0 {
+            let mut needed = Vec::new();
+            for group in names.chunks(group_size) {
                 let dropped: FxHashSet<NameId> = group.iter().copied().collect();
-                !self.try_keeping(|_, entry| {
-                    entry.op.name().is_none_or(|name| !dropped.contains(&name))
-                })
-            };
-            names = names
-                .chunks(group)
-                .filter(survives)
-                .flatten()
-                .copied()
-                .collect();
-            group /= 2;
+                let is_dropped = |name| dropped.contains(&name);
+                if !self.try_keeping(|_, entry| !entry.op.name().is_some_and(is_dropped)) {
+                    needed.extend_from_slice(group);
+                }
+            }
+            names = needed;
+            group_size /= 2;
         }
     }
 
-    /// Drops runs of `len` operations, and says whether any went.
-    fn drop_runs(&mut self, len: usize) -> bool {
-        let (mut start, before) = (0, self.entries.len());
-        while start < self.entries.len() {
-            if !self.try_keeping(|index, _| !(start..start + len).contains(&index)) {
-                // Short runs are tried at every offset, to catch an `enter` beside its `leave`.
-                start += if len <= 2 { 1 } else { len };
+    /// Every name but the culprit, in the order of first use.
+    fn bystanders(&self) -> Vec<NameId> {
+        let mut seen = FxHashSet::from_iter(self.culprit());
+        let mut names = Vec::new();
+        for name in self.entries.iter().filter_map(|entry| entry.op.name()) {
+            if seen.insert(name) {
+                names.push(name);
             }
         }
-        self.entries.len() < before
+        names
     }
-}
 
-/// The operations that remain, from which no single one can be dropped. `None` if there is no fault.
-pub fn shrink(
-    spec: &Spec,
-    mut entries: Vec<Entry>,
-    monitor: &Monitor,
-) -> Option<(FaultKind, Vec<Entry>)> {
-    let start = Machine::new(spec);
-    let (kind, len) = first_fault(&start, &entries)?;
-    entries.truncate(len);
-    let mut shrinker = Shrinker {
-        start,
-        kind,
-        entries,
-        monitor,
-    };
-    let culprit = shrinker.entries[len - 1].op.name();
-    shrinker.try_keeping(|_, entry| entry.op.name() == culprit);
-    shrinker.drop_names();
-    for power in (2..=shrinker.entries.len().ilog2()).rev() {
-        shrinker.drop_runs(1 << power);
+    /// Drops runs of `len` operations.
+    fn drop_runs(&mut self, len: usize) {
+        let mut start = 0;
+        while start < self.entries.len() {
+            if !self.try_keeping(|index, _| !(start..start + len).contains(&index)) {
+                start += if len <= SHORT_RUN { 1 } else { len };
+            }
+        }
     }
-    while shrinker.drop_runs(2) | shrinker.drop_runs(1) {}
-    Some((kind, shrinker.entries))
 }
 
 #[cfg(test)]
@@ -121,6 +135,21 @@ mod tests {
     use super::*;
     use crate::engine::tests::{programs, script, seeded, small_specs};
 
+    fn check_minimal(start: &Machine, entries: &[Entry]) {
+        let Some((kind, len)) = first_fault(start, entries) else {
+            return;
+        };
+        let small = shrink(entries[..len].to_vec(), |entries| {
+            fails_with(kind, start, entries)
+        });
+        assert_eq!(fails_with(kind, start, &small), Some(small.len()));
+        for index in 0..small.len() {
+            let mut fewer = small.clone();
+            fewer.remove(index);
+            assert_eq!(fails_with(kind, start, &fewer), None);
+        }
+    }
+
     proptest! {
         #![proptest_config(seeded(16))]
 
@@ -128,14 +157,22 @@ mod tests {
         fn nothing_more_can_be_dropped(text in programs(true)) {
             let entries: Vec<Entry> = script(&text).ops.iter().collect();
             for spec in small_specs() {
-                let start = Machine::new(&spec);
-                let kind_of = |entries: &[Entry]| first_fault(&start, entries).map(|(kind, _)| kind);
-                let small = shrink(&spec, entries.clone(), &Monitor::default()).map(|(_, small)| small).unwrap_or_default();
-                prop_assert_eq!(kind_of(&small), kind_of(&entries));
-                for index in 0..small.len() {
-                    prop_assert_ne!(kind_of(&[&small[..index], &small[index + 1..]].concat()), kind_of(&entries));
-                }
+                check_minimal(&Machine::new(&spec), &entries);
             }
         }
+    }
+
+    #[test]
+    fn any_predicate_will_do() {
+        let text: String = (0..200).map(|n| format!("alloc n{n} {n}\n")).collect();
+        let entries: Vec<Entry> = script(&text).ops.iter().collect();
+        let wanted = [entries[17].clone(), entries[199].clone()];
+        let small = shrink(entries, |entries| {
+            wanted
+                .iter()
+                .all(|entry| entries.contains(entry))
+                .then_some(entries.len())
+        });
+        assert_eq!(small, wanted);
     }
 }

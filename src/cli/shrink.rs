@@ -6,8 +6,9 @@ use super::args::{Destination, Reading, Replay};
 use super::failure::Failure;
 use super::output::refuse_same_file;
 use super::progress::{load, watching};
-use crate::analysis;
-use crate::session::PoolWriter;
+use crate::analysis::{self, Monitor, fails_with, first_fault};
+use crate::engine::Machine;
+use crate::session::{Entry, PoolWriter};
 use crate::words::{counted, grouped, shown_path};
 
 /// Write a minimal .pool file that still has the first fault
@@ -27,17 +28,21 @@ pub fn shrink(args: &Shrink, out: &mut impl Write) -> Result<(), Failure> {
     let mut trace = args.reading.open(&args.replay.file, false)?;
     let spec = trace.choose(args.replay.allocator.as_ref()).spec;
     let script = load(&mut trace)?;
-    let describe =
-        |monitor: &analysis::Monitor| format!("shrinking, {}", counted(monitor.done(), "replay"));
-    let (kind, entries) = watching(describe, |monitor| {
-        analysis::shrink(&spec, script.ops.iter().collect(), monitor)
-    })
-    .ok_or_else(|| {
-        Failure::Unusable(format!(
+    let start = Machine::new(&spec);
+    let mut entries: Vec<Entry> = script.ops.iter().collect();
+    let Some((kind, len)) = first_fault(&start, &entries) else {
+        return Err(Failure::Unusable(format!(
             "{}: has no fault on {spec}, so there is nothing to shrink",
             trace.name
-        ))
-    })?;
+        )));
+    };
+    entries.truncate(len);
+    let entries = watching(describe, |monitor| {
+        analysis::shrink(entries, |entries| {
+            monitor.advance(1);
+            fails_with(kind, &start, entries)
+        })
+    });
     args.to.write(out, |out| {
         let mut writer = PoolWriter::start(out, Some(&spec))?;
         entries
@@ -56,4 +61,8 @@ pub fn shrink(args: &Shrink, out: &mut impl Write) -> Result<(), Failure> {
         )?;
     }
     Ok(())
+}
+
+fn describe(monitor: &Monitor) -> String {
+    format!("shrinking, {}", counted(monitor.done(), "replay"))
 }
