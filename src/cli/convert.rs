@@ -6,7 +6,6 @@ use super::args::{Destination, Reading, Replay};
 use super::failure::Failure;
 use super::output::{refuse_same_file, tell};
 use super::progress::load;
-use crate::session::PoolWriter;
 use crate::words::{counted, shown_path};
 
 /// Write any trace as a .pool file
@@ -26,8 +25,7 @@ pub fn convert(args: &Convert, out: &mut impl Write) -> Result<(), Failure> {
     let mut trace = args.reading.open(&args.replay.file, false)?;
     let script = load(&mut trace)?;
     let spec = args.replay.allocator.as_ref().or(trace.spec.as_ref());
-    args.to
-        .write(out, |out| PoolWriter::start(out, spec)?.script(&script))?;
+    args.to.write(out, |out| script.write_to(out, spec))?;
     if !args.to.is_stdout() {
         tell(format_args!(
             "wrote {} to {}",

@@ -1,33 +1,12 @@
 //! The text behind the numbers in operations: names and call sites.
 
 use std::fmt;
-use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Op;
+use super::{NameId, Op, SiteId};
 use crate::words::printable;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NameId(pub u32);
-
-/// Counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SiteId(pub NonZeroU32);
-
-impl NameId {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl SiteId {
-    pub fn index(self) -> usize {
-        self.0.get() as usize - 1
-    }
-}
 
 /// The spelling of a name. Traces have millions, so `p12` is kept as a number.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -40,10 +19,15 @@ impl Label {
     /// The number of a word that `Numbered` would spell the same way.
     pub fn number_of(word: &str) -> Option<u64> {
         let digits = word.strip_prefix('p')?;
-        digits
-            .parse()
-            .ok()
-            .filter(|_| digits == "0" || digits.starts_with(|c| matches!(c, '1'..='9')))
+        let is_plain = digits == "0" || digits.starts_with(|c| matches!(c, '1'..='9'));
+        if is_plain { digits.parse().ok() } else { None }
+    }
+
+    pub fn of(word: &str) -> Self {
+        match Self::number_of(word) {
+            Some(number) => Self::Numbered(number),
+            None => Self::Word(word.into()),
+        }
     }
 }
 
@@ -92,28 +76,18 @@ impl Catalog {
     }
 
     pub fn intern(&mut self, word: &str) -> NameId {
-        self.find(word).unwrap_or_else(|| {
-            let name = NameId(self.labels.len() as u32);
-            self.define(
-                name,
-                Label::number_of(word).map_or_else(|| Label::Word(word.into()), Label::Numbered),
-            );
-            name
-        })
+        if let Some(name) = self.find(word) {
+            return name;
+        }
+        let name = NameId(self.labels.len() as u32);
+        self.define(name, Label::of(word));
+        name
     }
 
     /// The next unused one of `a` to `z`, `a2` to `z2`, and so on.
     pub fn fresh(&mut self) -> NameId {
         loop {
-            let (letter, round) = (
-                char::from(b'a' + (self.short_names % 26) as u8),
-                self.short_names / 26,
-            );
-            let word = if round == 0 {
-                letter.to_string()
-            } else {
-                format!("{letter}{}", round + 1)
-            };
+            let word = short_name(self.short_names);
             self.short_names += 1;
             if Label::number_of(&word).is_none() && !self.words.contains_key(&*word) {
                 return self.intern(&word);
@@ -142,5 +116,15 @@ impl Catalog {
     /// An operation as it is typed, made safe to show.
     pub fn spell(&self, op: &Op) -> String {
         printable(&op.rename(|name| self.label(name)).to_string()).into_owned()
+    }
+}
+
+/// `a` for 0, `z` for 25, `a2` for 26, and so on.
+fn short_name(index: u64) -> String {
+    const LETTERS: u64 = 26;
+    let letter = char::from(b'a' + (index % LETTERS) as u8);
+    match index / LETTERS {
+        0 => letter.to_string(),
+        round => format!("{letter}{}", round + 1),
     }
 }

@@ -6,7 +6,11 @@ use std::sync::Arc;
 use super::{Entry, NameId, Op, SiteId};
 use crate::memory::Size;
 
+/// How many operations a full chunk holds.
 pub const CHUNK: usize = 1 << 14;
+
+const KIND_BITS: u32 = 2;
+const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
 
 const ALLOC: u32 = 0;
 const REALLOC: u32 = 1;
@@ -14,9 +18,10 @@ const FREE: u32 = 2;
 /// `size` is an index into the chunk's `rare`.
 const RARE: u32 = 3;
 
+/// A trace may have a billion operations, so the common ones are squeezed into four words.
 #[derive(Clone, Copy, Debug)]
 struct Packed {
-    /// The kind in the low two bits, and the site above them.
+    /// The kind in the low [`KIND_BITS`], and the site above them.
     kind_and_site: u32,
     line: u32,
     name: u32,
@@ -46,6 +51,7 @@ impl Chunk {
 
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Entry> {
+        // Left to itself, the compiler makes a call for each entry of a replay.
         self.packed.iter().map(
             #[inline(always)]
             |packed| self.unpack(packed),
@@ -75,7 +81,7 @@ impl Chunk {
                 (RARE, 0, self.rare.len() as u32 - 1)
             }
         };
-        let kind_and_site = kind | site.map_or(0, |site| site.0.get() << 2);
+        let kind_and_site = kind | site.map_or(0, |site| site.0.get() << KIND_BITS);
         self.packed.push(Packed {
             kind_and_site,
             line,
@@ -87,7 +93,7 @@ impl Chunk {
     #[inline(always)]
     fn unpack(&self, packed: &Packed) -> Entry {
         let (name, size) = (NameId(packed.name), Size(packed.size.into()));
-        let op = match packed.kind_and_site & 3 {
+        let op = match packed.kind_and_site & KIND_MASK {
             ALLOC => Op::alloc(name, size),
             REALLOC => Op::realloc(name, size),
             FREE => Op::free(name),
@@ -96,7 +102,7 @@ impl Chunk {
         Entry {
             op,
             line: packed.line,
-            site: NonZeroU32::new(packed.kind_and_site >> 2).map(SiteId),
+            site: NonZeroU32::new(packed.kind_and_site >> KIND_BITS).map(SiteId),
         }
     }
 }
@@ -128,7 +134,7 @@ impl OpLog {
         self.chunks.iter().flat_map(|chunk| chunk.iter())
     }
 
-    /// Adds a run of operations. One of [`CHUNK`] entries is taken as it is, where that is possible.
+    /// Adds a run of operations. A full chunk that follows full ones is taken without copying.
     pub fn append(&mut self, chunk: Chunk) {
         if chunk.len() != CHUNK || self.len as usize != self.chunks.len() * CHUNK {
             return self.extend(chunk.iter());

@@ -134,7 +134,7 @@ impl<N: Copy> Op<N> {
     pub fn request(&self, unsized_as: Size) -> Option<Size> {
         match self {
             Self::Alloc { size, .. } => Some(size.unwrap_or(unsized_as)),
-            Self::Str { text, .. } => Some(Size(2 * (text.encode_utf16().count() as u64 + 1))),
+            Self::Str { text, .. } => Some(utf16_size(text)),
             Self::Realloc { size, .. } => Some(*size),
             _ => None,
         }
@@ -175,6 +175,12 @@ impl<N: Copy> Op<N> {
             Self::Reset => Op::Reset,
         }
     }
+}
+
+/// The bytes of a text in UTF-16, with its terminator.
+fn utf16_size(text: &str) -> Size {
+    let units = text.encode_utf16().count() + 1;
+    Size((units * size_of::<u16>()) as u64)
 }
 
 /// The operation as a line of a `.pool` file.

@@ -2,30 +2,15 @@
 
 use std::sync::Arc;
 
-use super::op::DEFAULT_BYTE;
-use super::{FORMAT_VERSION, LARGEST_SIZE, Op, Touch};
-use crate::allocators::{Spec, SpecError};
+use super::{DEFAULT_BYTE, FORMAT_VERSION, KEYWORDS, LARGEST_SIZE, Op, SyntaxError, Touch};
+use crate::allocators::Spec;
 use crate::memory::{Address, Size};
-use crate::words::{one_of, parse_number, parse_size, quoted};
+use crate::words::{parse_number, parse_size};
 
-/// Every keyword, with what follows it.
-pub const KEYWORDS: [(&str, &str); 12] = [
-    ("alloc", "NAME [SIZE] [@ADDRESS]"),
-    ("free", "NAME[+OFFSET]"),
-    ("realloc", "NAME SIZE [@ADDRESS]"),
-    ("str", "NAME \"TEXT\""),
-    ("write", "NAME OFFSET LENGTH [BYTE]"),
-    ("read", "NAME OFFSET LENGTH"),
-    ("enter", ""),
-    ("leave", ""),
-    ("reset", ""),
-    ("note", "TEXT"),
-    ("allocator", "NAME [OPTION=VALUE]..."),
-    ("poolscope", "VERSION"),
-];
-
-/// Those that people type: all but the version line.
-pub const TYPED_KEYWORDS: &[(&str, &str)] = KEYWORDS.split_at(KEYWORDS.len() - 1).0;
+const A_SIZE: &str = "a number such as 24, 0x18 or 4K, from 0 to the limit of 256 TiB";
+const AN_OFFSET: &str = "a number such as 8 or -8, within 256 TiB";
+const AN_ADDRESS: &str = "a number such as @0x55d0c2a0";
+const A_BYTE: &str = "from 0 to 255";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Statement<'a> {
@@ -37,203 +22,163 @@ pub enum Statement<'a> {
     Op(Op<&'a str>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum SyntaxError {
-    #[error("{} is not a keyword; use {}", quoted(.0), one_of(TYPED_KEYWORDS.iter().map(|(word, _)| word)))]
-    UnknownKeyword(String),
-    #[error("{what} is missing; write `{usage}`")]
-    Missing { what: &'static str, usage: String },
-    #[error("{} is one word too many; write `{usage}`", quoted(word))]
-    Extra { word: String, usage: String },
-    #[error("{} is not a name; a name has no + and does not start with @, # or \"", quoted(.0))]
-    BadName(String),
-    #[error("{what} cannot be {}; it must be {allowed}", quoted(word))]
-    BadNumber {
-        what: &'static str,
-        word: String,
-        allowed: &'static str,
-    },
-    #[error("the text must be in double quotes, with JSON's escapes, as in \"a\\tb\"")]
-    BadText,
-    #[error(
-        "this file is version {0}, and this poolscope reads up to version {FORMAT_VERSION}; upgrade poolscope"
-    )]
-    NewerVersion(u64),
-    #[error(transparent)]
-    Spec(#[from] SpecError),
-}
-
 /// Reads a line, and returns its comment too.
 pub fn parse_line(line: &str) -> Result<(Statement<'_>, &str), SyntaxError> {
-    let mut words = Words {
-        rest: line,
-        keyword: 0,
+    let Some((first, rest)) = split_word(line) else {
+        return Ok((Statement::Nothing, line.trim_start()));
     };
-    let Some(first) = words.next() else {
-        return Ok((Statement::Nothing, words.rest));
-    };
-    let keyword = KEYWORDS
+    let &(keyword, form) = KEYWORDS
         .iter()
-        .position(|(keyword, _)| keyword.eq_ignore_ascii_case(first));
-    words.keyword = keyword.ok_or_else(|| SyntaxError::UnknownKeyword(first.into()))?;
-    let statement = match KEYWORDS[words.keyword].0 {
-        "note" => return Ok((Statement::Note(words.rest.trim()), "")),
-        "poolscope" => {
-            match words.number("VERSION", "1", |word| parse_number(word).filter(|&n| n > 0))? {
-                ..=FORMAT_VERSION => Statement::Version,
-                newer => return Err(SyntaxError::NewerVersion(newer)),
-            }
-        }
-        "allocator" => {
-            let spec: Vec<&str> = [words.required("NAME")?]
-                .into_iter()
-                .chain(&mut words)
-                .collect();
-            Statement::Allocator(spec.join(" ").parse()?)
-        }
-        keyword => Statement::Op(words.operation(keyword)?),
+        .find(|(keyword, _)| keyword.eq_ignore_ascii_case(first))
+        .ok_or_else(|| SyntaxError::UnknownKeyword(first.into()))?;
+    let mut arguments = Arguments {
+        keyword,
+        form,
+        rest,
     };
-    match words.next() {
-        Some(word) => Err(SyntaxError::Extra {
+    let statement = match keyword {
+        "note" => return Ok((Statement::Note(rest.trim()), "")),
+        "poolscope" => arguments.version()?,
+        "allocator" => Statement::Allocator(arguments.spec()?),
+        _ => Statement::Op(arguments.operation()?),
+    };
+    if let Some(word) = arguments.peek() {
+        return Err(SyntaxError::Extra {
             word: word.into(),
-            usage: words.usage(),
-        }),
-        None => Ok((statement, words.rest)),
+            usage: arguments.usage(),
+        });
     }
+    Ok((statement, arguments.rest.trim_start()))
 }
 
-const A_SIZE: &str = "a number such as 24, 0x18 or 4K, from 0 to the limit of 256 TiB";
-
-fn size(word: &str) -> Option<Size> {
-    parse_size(word)
-        .map(Size)
-        .filter(|&size| size <= LARGEST_SIZE)
-}
-
-fn is_null(word: &str) -> bool {
-    matches!(word, "NULL" | "(nil)" | "0x0")
-}
-
-fn checked_name(word: &str) -> Result<&str, SyntaxError> {
-    let is_bad = word.is_empty() || word.contains('+') || word.starts_with(['@', '"']);
-    if is_bad {
-        Err(SyntaxError::BadName(word.into()))
-    } else {
-        Ok(word)
+/// The first word and what follows it, unless only a comment or nothing is left.
+fn split_word(text: &str) -> Option<(&str, &str)> {
+    let text = text.trim_start();
+    if text.is_empty() || text.starts_with('#') {
+        return None;
     }
+    Some(text.split_at(text.find(char::is_whitespace).unwrap_or(text.len())))
 }
 
-/// The words of a line, up to its comment.
-#[derive(Clone)]
-struct Words<'a> {
+/// What follows a keyword, taken a word at a time.
+struct Arguments<'a> {
+    keyword: &'static str,
+    /// What should follow the keyword, as [`KEYWORDS`] has it.
+    form: &'static str,
     rest: &'a str,
-    keyword: usize,
 }
 
-impl<'a> Iterator for Words<'a> {
-    type Item = &'a str;
-
-    fn next(&mut self) -> Option<&'a str> {
-        self.rest = self.rest.trim_start();
-        if self.rest.is_empty() || self.rest.starts_with('#') {
-            return None;
+impl<'a> Arguments<'a> {
+    fn version(&mut self) -> Result<Statement<'a>, SyntaxError> {
+        let positive = |word: &str| parse_number(word).filter(|&number| number > 0);
+        let version = self.number("VERSION", "1", positive)?;
+        if version > FORMAT_VERSION {
+            return Err(SyntaxError::NewerVersion(version));
         }
-        let word;
-        (word, self.rest) = self.rest.split_at(
-            self.rest
-                .find(char::is_whitespace)
-                .unwrap_or(self.rest.len()),
-        );
-        Some(word)
+        Ok(Statement::Version)
     }
-}
 
-impl<'a> Words<'a> {
-    fn operation(&mut self, keyword: &str) -> Result<Op<&'a str>, SyntaxError> {
-        Ok(match keyword {
-            "alloc" => {
-                let name = self.name()?;
-                let has_size = self
-                    .clone()
-                    .next()
-                    .is_some_and(|word| !word.starts_with('@'));
-                let size = has_size
-                    .then(|| self.number("SIZE", A_SIZE, size))
-                    .transpose()?;
-                Op::Alloc {
-                    name,
-                    size,
-                    at: self.address()?,
-                }
-            }
+    fn spec(&mut self) -> Result<Spec, SyntaxError> {
+        let all = self.rest;
+        self.required("NAME")?;
+        while self.take().is_some() {}
+        let before_comment = &all[..all.len() - self.rest.len()];
+        Ok(before_comment.trim_start().parse()?)
+    }
+
+    fn operation(&mut self) -> Result<Op<&'a str>, SyntaxError> {
+        Ok(match self.keyword {
+            "alloc" => Op::Alloc {
+                name: self.name()?,
+                size: self.optional_size()?,
+                at: self.optional_address()?,
+            },
             "realloc" => Op::Realloc {
                 name: self.name()?,
                 size: self.number("SIZE", A_SIZE, size)?,
-                at: self.address()?,
+                at: self.optional_address()?,
             },
             "str" => Op::Str {
                 name: self.name()?,
                 text: self.text()?,
             },
             "free" => self.free()?,
-            "write" => {
-                let (name, touch) = (self.name()?, self.touch()?);
-                let byte = |word: &str| u8::try_from(parse_number(word)?).ok();
-                let byte = self
-                    .clone()
-                    .next()
-                    .map(|_| self.number("BYTE", "from 0 to 255", byte))
-                    .transpose()?;
-                Op::Write {
-                    name,
-                    touch,
-                    byte: byte.unwrap_or(DEFAULT_BYTE),
-                }
-            }
+            "write" => Op::Write {
+                name: self.name()?,
+                touch: self.touch()?,
+                byte: self.byte_or_default()?,
+            },
             "read" => Op::Read {
                 name: self.name()?,
                 touch: self.touch()?,
             },
             "enter" => Op::Enter,
             "leave" => Op::Leave,
-            _ => Op::Reset,
+            "reset" => Op::Reset,
+            other => return Err(SyntaxError::UnknownKeyword(other.into())),
         })
     }
 
     fn free(&mut self) -> Result<Op<&'a str>, SyntaxError> {
         let word = self.required("NAME")?;
+        if is_null(word) {
+            return Ok(Op::FreeNull);
+        }
         let Some((name, offset)) = word.split_once('+') else {
-            return Ok(if is_null(word) {
-                Op::FreeNull
-            } else {
-                Op::free(checked_name(word)?)
-            });
-        };
-        let bad = || SyntaxError::BadNumber {
-            what: "OFFSET",
-            word: offset.into(),
-            allowed: A_SIZE,
+            return Ok(Op::free(checked_name(word)?));
         };
         Ok(Op::Free {
             name: checked_name(name)?,
-            offset: size(offset).ok_or_else(bad)?,
-        })
-    }
-
-    fn usage(&self) -> String {
-        let (keyword, arguments) = KEYWORDS[self.keyword];
-        format!("{keyword} {arguments}").trim_end().into()
-    }
-
-    fn required(&mut self, what: &'static str) -> Result<&'a str, SyntaxError> {
-        self.next().ok_or_else(|| SyntaxError::Missing {
-            what,
-            usage: self.usage(),
+            offset: size(offset).ok_or_else(|| bad_number("OFFSET", offset, A_SIZE))?,
         })
     }
 
     fn name(&mut self) -> Result<&'a str, SyntaxError> {
         checked_name(self.required("NAME")?)
+    }
+
+    fn touch(&mut self) -> Result<Touch, SyntaxError> {
+        Ok(Touch {
+            offset: self.number("OFFSET", AN_OFFSET, signed_size)?,
+            len: self.number("LENGTH", A_SIZE, size)?,
+        })
+    }
+
+    fn optional_size(&mut self) -> Result<Option<Size>, SyntaxError> {
+        if self.peek().is_none() || self.is_at_address() {
+            return Ok(None);
+        }
+        self.number("SIZE", A_SIZE, size).map(Some)
+    }
+
+    fn byte_or_default(&mut self) -> Result<u8, SyntaxError> {
+        if self.peek().is_none() {
+            return Ok(DEFAULT_BYTE);
+        }
+        self.number("BYTE", A_BYTE, |word| parse_number(word)?.try_into().ok())
+    }
+
+    fn is_at_address(&self) -> bool {
+        self.rest.trim_start().starts_with('@')
+    }
+
+    /// A null address is what `printf` makes of a failed call, and records nothing.
+    fn optional_address(&mut self) -> Result<Option<Address>, SyntaxError> {
+        if !self.is_at_address() {
+            return Ok(None);
+        }
+        let at = self.number("ADDRESS", AN_ADDRESS, address)?;
+        Ok(if at.is_null() { None } else { Some(at) })
+    }
+
+    fn text(&mut self) -> Result<Arc<str>, SyntaxError> {
+        let all = self.rest.trim_start();
+        self.required("TEXT")?;
+        let (quoted, rest) = split_quoted(all).ok_or(SyntaxError::BadText)?;
+        self.rest = rest;
+        // JSON forbids a bare tab, but people type them.
+        let text = serde_json::from_str::<String>(&quoted.replace('\t', "\\t"));
+        Ok(text.map_err(|_| SyntaxError::BadText)?.into())
     }
 
     fn number<T>(
@@ -243,63 +188,80 @@ impl<'a> Words<'a> {
         parse: impl FnOnce(&str) -> Option<T>,
     ) -> Result<T, SyntaxError> {
         let word = self.required(what)?;
-        parse(word).ok_or_else(|| SyntaxError::BadNumber {
+        parse(word).ok_or_else(|| bad_number(what, word, allowed))
+    }
+
+    fn required(&mut self, what: &'static str) -> Result<&'a str, SyntaxError> {
+        self.take().ok_or_else(|| SyntaxError::Missing {
             what,
-            word: word.into(),
-            allowed,
+            usage: self.usage(),
         })
     }
 
-    fn touch(&mut self) -> Result<Touch, SyntaxError> {
-        let offset = self.number(
-            "OFFSET",
-            "a number such as 8 or -8, within 256 TiB",
-            |word| {
-                let (sign, digits) = word
-                    .strip_prefix('-')
-                    .map_or((1, word), |digits| (-1, digits));
-                Some(sign * size(digits)?.0 as i64)
-            },
-        )?;
-        Ok(Touch {
-            offset,
-            len: self.number("LENGTH", A_SIZE, size)?,
-        })
+    fn peek(&self) -> Option<&'a str> {
+        split_word(self.rest).map(|(word, _)| word)
     }
 
-    /// A null address is what `printf` makes of a failed call, and records nothing.
-    fn address(&mut self) -> Result<Option<Address>, SyntaxError> {
-        if !self.rest.trim_start().starts_with('@') {
-            return Ok(None);
+    fn take(&mut self) -> Option<&'a str> {
+        let (word, rest) = split_word(self.rest)?;
+        self.rest = rest;
+        Some(word)
+    }
+
+    fn usage(&self) -> String {
+        format!("{} {}", self.keyword, self.form).trim_end().into()
+    }
+}
+
+fn bad_number(what: &'static str, word: &str, allowed: &'static str) -> SyntaxError {
+    SyntaxError::BadNumber {
+        what,
+        word: word.into(),
+        allowed,
+    }
+}
+
+fn size(word: &str) -> Option<Size> {
+    parse_size(word)
+        .map(Size)
+        .filter(|&size| size <= LARGEST_SIZE)
+}
+
+fn signed_size(word: &str) -> Option<i64> {
+    match word.strip_prefix('-') {
+        Some(digits) => Some(-(size(digits)?.0 as i64)),
+        None => Some(size(word)?.0 as i64),
+    }
+}
+
+fn address(word: &str) -> Option<Address> {
+    let digits = word.strip_prefix('@')?;
+    if is_null(digits) {
+        return Some(Address::NULL);
+    }
+    parse_number(digits).map(Address)
+}
+
+fn is_null(word: &str) -> bool {
+    matches!(word, "NULL" | "(nil)" | "0x0")
+}
+
+fn checked_name(word: &str) -> Result<&str, SyntaxError> {
+    if word.is_empty() || word.contains('+') || word.starts_with(['@', '"']) {
+        return Err(SyntaxError::BadName(word.into()));
+    }
+    Ok(word)
+}
+
+/// The leading string with both its quotes, and what follows it.
+fn split_quoted(text: &str) -> Option<(&str, &str)> {
+    let mut letters = text.strip_prefix('"')?.chars();
+    loop {
+        match letters.next()? {
+            '"' => return Some(text.split_at(text.len() - letters.as_str().len())),
+            '\\' => _ = letters.next(),
+            _ => {}
         }
-        let parse = |word: &str| {
-            if is_null(&word[1..]) {
-                Some(0)
-            } else {
-                parse_number(&word[1..])
-            }
-        };
-        let address = Address(self.number("ADDRESS", "a number such as @0x55d0c2a0", parse)?);
-        Ok(Some(address).filter(|address| !address.is_null()))
-    }
-
-    fn text(&mut self) -> Result<Arc<str>, SyntaxError> {
-        let quoted = self.rest.trim_start();
-        self.clone().required("TEXT")?;
-        let mut escaped = false;
-        let is_end = |c: char| {
-            let ends = c == '"' && !escaped;
-            escaped = c == '\\' && !escaped;
-            ends
-        };
-        let inner = quoted
-            .strip_prefix('"')
-            .and_then(|inner| inner.find(is_end))
-            .ok_or(SyntaxError::BadText)?;
-        self.rest = &quoted[inner + 2..];
-        // JSON forbids a bare tab, but people type them.
-        let text = serde_json::from_str::<String>(&quoted[..inner + 2].replace('\t', "\\t"));
-        Ok(text.map_err(|_| SyntaxError::BadText)?.into())
     }
 }
 

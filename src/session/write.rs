@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashSet;
 
-use super::{Catalog, Entry, FORMAT_VERSION, Script, SiteId};
+use super::{Catalog, Entry, FORMAT_VERSION, SiteId};
 use crate::allocators::Spec;
 
 /// Writes a file a line at a time. Call sites go in comments, which any reader may ignore.
@@ -44,16 +44,5 @@ impl<W: Write> PoolWriter<W> {
 
     pub fn note(&mut self, text: &str) -> io::Result<()> {
         writeln!(self.out, "note {text}")
-    }
-
-    pub fn script(&mut self, script: &Script) -> io::Result<()> {
-        let mut notes = script.notes.iter().peekable();
-        for (position, entry) in (0..).zip(script.ops.iter()) {
-            while let Some(note) = notes.next_if(|note| note.position == position) {
-                self.note(&note.text)?;
-            }
-            self.entry(&entry, &script.catalog)?;
-        }
-        notes.try_for_each(|note| self.note(&note.text))
     }
 }
