@@ -5,18 +5,23 @@ use rustc_hash::FxHashMap;
 use super::Problem;
 use super::sink::{Sink, checked_size};
 use crate::memory::{Address, Size};
-use crate::session::{Label, NameId, Op, SiteId};
+use crate::session::{NameId, Op, SiteId};
 
-/// One call in a trace.
+/// Where a call stands in the trace, and in the program.
 #[derive(Clone, Copy)]
-pub(super) struct Call {
+pub(super) struct CallOrigin {
     pub line: u32,
     pub site: Option<SiteId>,
 }
 
+struct LiveBlock {
+    name: NameId,
+    size: Size,
+}
+
 #[derive(Default)]
 pub(super) struct Addresses {
-    live: FxHashMap<Address, (NameId, Size)>,
+    live: FxHashMap<Address, LiveBlock>,
     /// Frees still to come for blocks that were ended early, when a thread reused their address.
     late_frees: FxHashMap<Address, u32>,
     /// The last name of each freed address, for a trace that can report a double free.
@@ -40,25 +45,30 @@ impl Addresses {
         &mut self,
         at: Address,
         size: u64,
-        call: Call,
+        origin: CallOrigin,
         sink: &mut Sink,
     ) -> Result<(), Problem> {
         if at.is_null() {
-            sink.skip(call.line);
+            sink.skip(origin.line);
             return Ok(());
         }
         let size = checked_size(size)?;
-        self.vacate(at, call, sink)?;
+        self.vacate(at, origin, sink)?;
         let name = sink.anonymous(&mut self.spare)?;
-        self.live.insert(at, (name, size));
-        sink.push(Op::alloc(name, size), call.line, call.site)
+        self.live.insert(at, LiveBlock { name, size });
+        sink.push(Op::alloc(name, size), origin.line, origin.site)
     }
 
-    pub fn free(&mut self, at: Address, call: Call, sink: &mut Sink) -> Result<(), Problem> {
+    pub fn free(
+        &mut self,
+        at: Address,
+        origin: CallOrigin,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
         match self.take(at) {
-            Some(name) => self.end(at, name, call, sink),
+            Some(name) => self.end(at, name, origin, sink),
             None => {
-                sink.skip(call.line);
+                sink.skip(origin.line);
                 Ok(())
             }
         }
@@ -70,44 +80,45 @@ impl Addresses {
         old: Address,
         new: Address,
         size: u64,
-        call: Call,
+        origin: CallOrigin,
         sink: &mut Sink,
     ) -> Result<(), Problem> {
         if new.is_null() && size == 0 {
-            return self.free(old, call, sink);
+            return self.free(old, origin, sink);
         }
-        let Some(name) = (!new.is_null()).then(|| self.take(old)).flatten() else {
-            return self.alloc(new, size, call, sink);
+        if new.is_null() {
+            sink.skip(origin.line);
+            return Ok(());
+        }
+        let Some(name) = self.take(old) else {
+            return self.alloc(new, size, origin, sink);
         };
         let size = checked_size(size)?;
-        self.vacate(new, call, sink)?;
-        self.live.insert(new, (name, size));
-        sink.push(Op::realloc(name, size), call.line, call.site)
+        self.vacate(new, origin, sink)?;
+        self.live.insert(new, LiveBlock { name, size });
+        sink.push(Op::realloc(name, size), origin.line, origin.site)
     }
 
     /// A free that the trace itself calls invalid, spelled so that the engine finds the same fault.
     pub fn invalid_free(
         &mut self,
         at: Address,
-        call: Call,
+        origin: CallOrigin,
         sink: &mut Sink,
     ) -> Result<(), Problem> {
-        let holder = || {
-            self.live
-                .iter()
-                .find(|(start, (_, size))| start.extent(*size).contains(at))
-        };
-        let op = if let Some((&start, &(name, _))) = holder() {
+        let mut blocks = self.live.iter();
+        let holder = blocks.find(|(start, block)| start.extent(block.size).contains(at));
+        let op = if let Some((&start, block)) = holder {
             Op::Free {
-                name,
+                name: block.name,
                 offset: at - start,
             }
         } else if let Some(&name) = self.stale.as_ref().and_then(|stale| stale.get(&at)) {
             Op::free(name)
         } else {
-            Op::free(sink.new_name(|name| Label::Numbered(name.0.into()))?)
+            Op::free(sink.numbered_name()?)
         };
-        sink.push(op, call.line, None)
+        sink.push(op, origin.line, None)
     }
 
     /// The live block that a free of `at` means.
@@ -119,19 +130,23 @@ impl Addresses {
             }
             return None;
         }
-        self.live.remove(&at).map(|(name, _)| name)
+        self.live.remove(&at).map(|block| block.name)
     }
 
     /// Ends whatever the trace still has at an address that is being handed out.
-    fn vacate(&mut self, at: Address, call: Call, sink: &mut Sink) -> Result<(), Problem> {
+    fn vacate(&mut self, at: Address, origin: CallOrigin, sink: &mut Sink) -> Result<(), Problem> {
+        // The address is nearly always vacant, and a look costs less than a removal.
         if self.is_live(at)
-            && let Some((name, _)) = self.live.remove(&at)
+            && let Some(block) = self.live.remove(&at)
         {
             *self.late_frees.entry(at).or_default() += 1;
-            self.end(at, name, call, sink)?;
+            self.end(at, block.name, origin, sink)?;
         }
-        self.spare
-            .extend(self.stale.as_mut().and_then(|stale| stale.remove(&at)));
+        if let Some(stale) = &mut self.stale
+            && let Some(name) = stale.remove(&at)
+        {
+            self.spare.push(name);
+        }
         Ok(())
     }
 
@@ -139,13 +154,16 @@ impl Addresses {
         &mut self,
         at: Address,
         name: NameId,
-        call: Call,
+        origin: CallOrigin,
         sink: &mut Sink,
     ) -> Result<(), Problem> {
-        match &mut self.stale {
-            Some(stale) => self.spare.extend(stale.insert(at, name)),
-            None => self.spare.push(name),
+        let reusable = match &mut self.stale {
+            Some(stale) => stale.insert(at, name),
+            None => Some(name),
+        };
+        if let Some(name) = reusable {
+            self.spare.push(name);
         }
-        sink.push(Op::free(name), call.line, None)
+        sink.push(Op::free(name), origin.line, None)
     }
 }

@@ -1,37 +1,46 @@
 //! Tells the formats apart by their content.
 
-use super::lines::{Lines, decode};
-use super::{FORMATS, Format, Problem, mtrace, pool};
+use super::encoding::decode;
+use super::format::Format;
+use super::lines::Lines;
+use super::{Problem, heaptrack, malloclab, mtrace, pool, valgrind};
+
+/// In the order in which they are tried.
+const FORMATS: [&Format; 5] = [
+    &pool::FORMAT,
+    &heaptrack::FORMAT,
+    &valgrind::FORMAT,
+    &mtrace::FORMAT,
+    &malloclab::FORMAT,
+];
+
+/// How far to look for a `.pool` keyword when the first line fits no format.
+const LINES_OF_DOUBT: usize = 5;
 
 pub(super) fn detect(lines: &mut Lines, file: &str) -> Result<&'static Format, Problem> {
     lines.skip_comments()?;
     let head = decode(lines.ahead()?).into_owned();
-    let first = head
-        .split(['\n', '\r'])
-        .next()
-        .filter(|first| !first.is_empty())
-        .ok_or(Problem::Empty)?;
+    let first = head.split(['\n', '\r']).next().unwrap_or_default();
+    if first.is_empty() {
+        return Err(Problem::Empty);
+    }
     if mtrace::is_report(first) {
         return Err(Problem::MtraceReport);
     }
-    if let Some(format) = FORMATS
-        .iter()
-        .find(|format| (format.recognises)(first, &head))
-    {
-        return Ok(format);
+    for format in FORMATS {
+        if (format.recognises)(first, &head) {
+            return Ok(format);
+        }
     }
     if head.contains('\0') {
         return Err(Problem::Binary);
     }
     // A `.pool` file with a slip in its first line deserves that language's error message.
-    if file.ends_with(".pool")
-        || head
-            .lines()
-            .take(5)
-            .any(|line| (pool::FORMAT.recognises)(line, ""))
-    {
+    let mut opening = head.lines().take(LINES_OF_DOUBT);
+    if file.ends_with(".pool") || opening.any(pool::starts_with_keyword) {
         return Ok(&pool::FORMAT);
     }
+    // Reading the line makes it the one that the error names.
     lines.next(0)?;
     Err(Problem::NotATrace(first.into()))
 }

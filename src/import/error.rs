@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use super::encoding::decode;
 use crate::session::SyntaxError;
 use crate::words::{grouped, quoted};
 
@@ -17,11 +18,13 @@ pub enum Problem {
     )]
     NotATrace(String),
     #[error(
-        "is binary data; expected a .pool file or a trace, as text that may be compressed with gzip or zstd"
+        "is binary data; expected a .pool file or a trace, as text that may be \
+         compressed with gzip or zstd"
     )]
     Binary,
     #[error(
-        "is the report that the mtrace script prints; open the log itself, the file that MALLOC_TRACE named"
+        "is the report that the mtrace script prints; open the log itself, the file that \
+         MALLOC_TRACE named"
     )]
     MtraceReport,
     #[error("is a valgrind log with no allocation calls; record it again with --trace-malloc=yes")]
@@ -55,7 +58,7 @@ pub enum Problem {
 impl Problem {
     pub(super) fn malformed(line: &[u8], expected: &'static str) -> Self {
         Self::Malformed {
-            line: super::lines::decode(line).into_owned(),
+            line: decode(line).into_owned(),
             expected,
         }
     }
@@ -80,6 +83,16 @@ pub struct ReadError {
     /// 0 if the problem is not in one line.
     pub line: u32,
     pub problem: Problem,
+}
+
+impl ReadError {
+    pub(super) fn in_whole(file: &str, problem: Problem) -> Self {
+        Self {
+            file: file.into(),
+            line: 0,
+            problem,
+        }
+    }
 }
 
 impl fmt::Display for ReadError {

@@ -12,10 +12,17 @@ pub struct Filter {
     pub site: Option<String>,
 }
 
+impl Filter {
+    pub fn is_set(&self) -> bool {
+        self.sizes.is_some() || self.site.is_some()
+    }
+}
+
 /// A filter, with what it has decided so far.
 #[derive(Debug)]
 pub(super) struct Sieve {
     filter: Filter,
+    /// By site: whether it has the filter's text.
     site_matches: Vec<bool>,
     /// By name: whether its object was left out.
     left_out: Vec<bool>,
@@ -23,8 +30,10 @@ pub(super) struct Sieve {
 
 impl Sieve {
     pub fn new(filter: &Filter) -> Option<Self> {
-        let is_set = filter.sizes.is_some() || filter.site.is_some();
-        is_set.then(|| Self {
+        if !filter.is_set() {
+            return None;
+        }
+        Some(Self {
             filter: filter.clone(),
             site_matches: Vec::new(),
             left_out: Vec::new(),
@@ -32,12 +41,9 @@ impl Sieve {
     }
 
     pub fn add_site(&mut self, site: &str) {
-        self.site_matches.push(
-            self.filter
-                .site
-                .as_ref()
-                .is_some_and(|text| site.contains(text)),
-        );
+        let wanted = self.filter.site.as_ref();
+        self.site_matches
+            .push(wanted.is_some_and(|text| site.contains(text)));
     }
 
     /// What remains of an operation. A realloc across the filter's edge becomes an alloc or a free.
@@ -49,25 +55,29 @@ impl Sieve {
             self.left_out.resize(name.index() + 1, false);
         }
         let was_kept = !self.left_out[name.index()];
-        let Some(size) = op.request(unsized_as) else {
-            return was_kept.then_some(op);
+        let is_kept = match op.request(unsized_as) {
+            Some(size) => self.admits_size(size) && self.admits_site(site),
+            None => was_kept,
         };
-        let is_kept = self
-            .filter
-            .sizes
-            .as_ref()
-            .is_none_or(|sizes| sizes.contains(&size))
-            && (self.filter.site.is_none()
-                || site.is_some_and(|site| self.site_matches[site.index()]));
         self.left_out[name.index()] = !is_kept;
         match op {
-            Op::Realloc { at, .. } if is_kept && !was_kept => Some(Op::Alloc {
+            Op::Realloc { size, at, .. } if is_kept && !was_kept => Some(Op::Alloc {
                 name,
                 size: Some(size),
                 at,
             }),
             Op::Realloc { .. } if was_kept && !is_kept => Some(Op::free(name)),
-            _ => is_kept.then_some(op),
+            _ if is_kept => Some(op),
+            _ => None,
         }
+    }
+
+    fn admits_size(&self, size: Size) -> bool {
+        let sizes = self.filter.sizes.as_ref();
+        sizes.is_none_or(|sizes| sizes.contains(&size))
+    }
+
+    fn admits_site(&self, site: Option<SiteId>) -> bool {
+        self.filter.site.is_none() || site.is_some_and(|site| self.site_matches[site.index()])
     }
 }

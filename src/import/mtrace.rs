@@ -2,10 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::addresses::{Addresses, Call};
-use super::lines::{Lines, decode, hex};
+use super::Problem;
+use super::addresses::{Addresses, CallOrigin};
+use super::digits::hex;
+use super::encoding::decode;
+use super::format::Format;
+use super::lines::Lines;
 use super::sink::Sink;
-use super::{Format, Problem};
 use crate::memory::Address;
 use crate::session::SiteId;
 
@@ -15,7 +18,15 @@ pub(super) const FORMAT: Format = Format {
     read,
 };
 
-const EXPECTED: &str = "`+ ADDRESS SIZE`, `- ADDRESS`, `< OLD`, `> NEW SIZE` or `! OLD SIZE`, after an optional `@ CALLER`";
+const EXPECTED: &str = "`+ ADDRESS SIZE`, `- ADDRESS`, `< OLD`, `> NEW SIZE` or `! OLD SIZE`, \
+                        after an optional `@ CALLER`";
+
+const ALLOC: u8 = b'+';
+const FREE: u8 = b'-';
+/// A realloc takes two lines: one for the old block, and one for the new.
+const REALLOC_FROM: u8 = b'<';
+const REALLOC_TO: u8 = b'>';
+const REALLOC_FAILED: u8 = b'!';
 
 fn recognises(first: &str, _head: &str) -> bool {
     first.trim_end() == "= Start" || parse(first.trim_end().as_bytes()).is_some()
@@ -23,104 +34,128 @@ fn recognises(first: &str, _head: &str) -> bool {
 
 /// Whether this is the start of what the `mtrace` script prints about a log.
 pub(super) fn is_report(first: &str) -> bool {
-    first.starts_with("No memory leaks")
-        || first.starts_with("Memory not freed")
-        || first.starts_with(['-', '+'])
-            && (first.contains("was never alloc'd") || first.contains(" duplicate: "))
+    let is_complaint = first.starts_with(['-', '+'])
+        && (first.contains("was never alloc'd") || first.contains(" duplicate: "));
+    is_complaint || first.starts_with("No memory leaks") || first.starts_with("Memory not freed")
 }
 
-struct Record<'a> {
+struct MtraceLine<'a> {
+    /// Empty if the log names none.
     caller: &'a [u8],
     sign: u8,
     at: Address,
     size: u64,
 }
 
-fn last_word(text: &[u8]) -> (&[u8], &[u8]) {
-    let start = text
-        .iter()
-        .rposition(|&byte| byte == b' ')
-        .map_or(0, |space| space + 1);
+/// What comes before the last word, and that word.
+fn split_last_word(text: &[u8]) -> (&[u8], &[u8]) {
+    let space = text.iter().rposition(|&byte| byte == b' ');
+    let start = space.map_or(0, |space| space + 1);
     (text[..start].trim_ascii_end(), &text[start..])
 }
 
+fn number(word: &[u8]) -> Option<u64> {
+    match word {
+        b"(nil)" | b"0" => Some(0),
+        [b'0', b'x', ..] => hex(word),
+        _ => None,
+    }
+}
+
 /// Reads from the right, since a caller may contain spaces.
-fn parse(line: &[u8]) -> Option<Record<'_>> {
-    let number = |word: &[u8]| {
-        if word == b"(nil)" || word == b"0" {
-            Some(0)
-        } else {
-            hex(word).filter(|_| word.starts_with(b"0x"))
-        }
+fn parse(line: &[u8]) -> Option<MtraceLine<'_>> {
+    let (rest, last) = split_last_word(line);
+    let (rest, second_last) = split_last_word(rest);
+    if let &[sign @ (FREE | REALLOC_FROM)] = second_last {
+        return Some(MtraceLine {
+            caller: caller(rest)?,
+            sign,
+            at: Address(number(last)?),
+            size: 0,
+        });
+    }
+    let (rest, &[sign @ (ALLOC | REALLOC_TO | REALLOC_FAILED)]) = split_last_word(rest) else {
+        return None;
     };
-    let (rest, last) = last_word(line);
-    let (rest, before) = last_word(rest);
-    let (caller, sign, at, size) = match (before, last_word(rest)) {
-        (&[sign @ (b'-' | b'<')], _) => (rest, sign, number(last)?, 0),
-        (_, (caller, &[sign @ (b'+' | b'>' | b'!')])) => {
-            (caller, sign, number(before)?, number(last)?)
-        }
-        _ => return None,
-    };
-    let caller = if caller.is_empty() {
-        caller
-    } else {
-        caller.strip_prefix(b"@ ")?
-    };
-    Some(Record {
-        caller,
+    Some(MtraceLine {
+        caller: caller(rest)?,
         sign,
-        at: Address(at),
-        size,
+        at: Address(number(second_last)?),
+        size: number(last)?,
     })
 }
 
+fn caller(before_sign: &[u8]) -> Option<&[u8]> {
+    if before_sign.is_empty() {
+        return Some(before_sign);
+    }
+    before_sign.strip_prefix(b"@ ")
+}
+
+#[derive(Default)]
+struct MtraceReader {
+    addresses: Addresses,
+    /// By the caller's bytes, so that each is decoded only once.
+    sites: FxHashMap<Vec<u8>, SiteId>,
+    /// The old block of a realloc whose second line is still to come.
+    moving: Option<Address>,
+}
+
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
-    let mut addresses = Addresses::default();
-    let mut sites = FxHashMap::<Vec<u8>, SiteId>::default();
-    // The old block of a realloc whose second line is still to come.
-    let mut moving = None;
+    let mut reader = MtraceReader::default();
     while let Some(line) = lines.next(sink.last_op)? {
         if matches!(line.bytes, b"= Start" | b"= End") || sink.drops(&line) {
             continue;
         }
-        let Record {
-            caller,
-            sign,
-            at,
-            size,
-        } = parse(line.bytes).ok_or_else(|| Problem::malformed(line.bytes, EXPECTED))?;
-        let site =
-            (matches!(sign, b'+' | b'>') && !caller.is_empty()).then(|| match sites.get(caller) {
-                Some(&site) => site,
-                None => *sites
-                    .entry(caller.into())
-                    .or_insert(sink.site(&decode(caller))),
-            });
-        let call = Call {
-            line: line.number,
-            site,
-        };
-        match sign {
-            b'+' => addresses.alloc(at, size, call, sink)?,
-            b'-' => addresses.free(at, call, sink)?,
-            b'<' => {
-                if let Some(unpaired) = moving.replace(at) {
-                    addresses.free(unpaired, call, sink)?;
-                }
-            }
-            b'>' => addresses.realloc(moving.take().unwrap_or_default(), at, size, call, sink)?,
-            _ => sink.skip(line.number),
-        }
+        let call = parse(line.bytes).ok_or_else(|| Problem::malformed(line.bytes, EXPECTED))?;
+        reader.take(&call, line.number, sink)?;
     }
-    if moving.is_some() {
-        sink.warn(
-            lines.number(),
-            "the log ends in the middle of a realloc, which is dropped",
-        );
+    if reader.moving.is_some() {
+        let text = "the log ends in the middle of a realloc, which is dropped";
+        sink.warn(lines.number(), text);
     }
     if sink.last_op == 0 {
-        sink.warn(0, "the log has no calls");
+        sink.warn_of_file("the log has no calls");
     }
     Ok(())
+}
+
+impl MtraceReader {
+    #[inline]
+    fn take(&mut self, call: &MtraceLine, line: u32, sink: &mut Sink) -> Result<(), Problem> {
+        let origin = CallOrigin {
+            line,
+            site: self.site(call, sink),
+        };
+        match call.sign {
+            ALLOC => self.addresses.alloc(call.at, call.size, origin, sink)?,
+            FREE => self.addresses.free(call.at, origin, sink)?,
+            REALLOC_FROM => {
+                if let Some(unpaired) = self.moving.replace(call.at) {
+                    self.addresses.free(unpaired, origin, sink)?;
+                }
+            }
+            REALLOC_TO => {
+                let old = self.moving.take().unwrap_or(Address::NULL);
+                self.addresses
+                    .realloc(old, call.at, call.size, origin, sink)?;
+            }
+            _ => sink.skip(line),
+        }
+        Ok(())
+    }
+
+    /// Only a call that allocates has one.
+    #[inline]
+    fn site(&mut self, call: &MtraceLine, sink: &mut Sink) -> Option<SiteId> {
+        if !matches!(call.sign, ALLOC | REALLOC_TO) || call.caller.is_empty() {
+            return None;
+        }
+        if let Some(&site) = self.sites.get(call.caller) {
+            return Some(site);
+        }
+        let site = sink.site(&decode(call.caller));
+        self.sites.insert(call.caller.into(), site);
+        Some(site)
+    }
 }

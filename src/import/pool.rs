@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::lines::{Lines, decode};
+use super::encoding::decode;
+use super::format::Format;
+use super::lines::Lines;
 use super::sink::Sink;
-use super::{Format, Problem};
+use super::{Problem, valgrind};
 use crate::session::{
     DEEPEST_SCOPE, KEYWORDS, Label, NameId, Op, SiteId, Statement, SyntaxError, parse_line,
 };
@@ -18,20 +20,24 @@ pub(super) const FORMAT: Format = Format {
 };
 
 fn recognises(first: &str, head: &str) -> bool {
-    let word = first.split_whitespace().next().unwrap_or_default();
     // A program under valgrind may print a keyword before the log starts.
+    starts_with_keyword(first) && !valgrind::has_log_line(head)
+}
+
+pub(super) fn starts_with_keyword(line: &str) -> bool {
+    let word = line.split_whitespace().next().unwrap_or_default();
     KEYWORDS
         .iter()
         .any(|(keyword, _)| keyword.eq_ignore_ascii_case(word))
-        && !super::valgrind::has_log_line(head)
 }
 
 #[derive(Default)]
-struct Reader {
+struct PoolReader {
     words: FxHashMap<Arc<str>, NameId>,
     numbered: FxHashMap<u64, NameId>,
     /// By name.
     allocated: Vec<bool>,
+    /// By the number that the file gives each.
     sites: FxHashMap<String, SiteId>,
     depth: usize,
     has_allocator: bool,
@@ -39,15 +45,11 @@ struct Reader {
 }
 
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
-    let mut reader = Reader::default();
+    let mut reader = PoolReader::default();
     while let Some(line) = lines.next(sink.last_op)? {
         match parse_line(&decode(line.bytes)) {
             Ok((statement, comment)) => reader.take(statement, comment, line.number, sink)?,
-            Err(error)
-                if line.is_open
-                    && reader.has_statement
-                    && !matches!(error, SyntaxError::NewerVersion(_)) =>
-            {
+            Err(error) if line.is_open && reader.could_be_cut_short(&error) => {
                 sink.warn(
                     line.number,
                     format!("the last line has no newline and is dropped: {error}"),
@@ -59,7 +61,12 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
     Ok(())
 }
 
-impl Reader {
+impl PoolReader {
+    /// Whether a last line with this error is likelier the work of a kill than of a typist.
+    fn could_be_cut_short(&self, error: &SyntaxError) -> bool {
+        self.has_statement && !matches!(error, SyntaxError::NewerVersion(_))
+    }
+
     fn take(
         &mut self,
         statement: Statement,
@@ -86,31 +93,29 @@ impl Reader {
             }
             Statement::Note(text) => sink.note(text),
             Statement::Op(op) => {
-                let name = op
-                    .name()
-                    .map(|word| self.name(word, sink))
-                    .transpose()?
-                    .unwrap_or(NameId(0));
+                let name = match op.name() {
+                    Some(word) => self.name(word, sink)?,
+                    // An operation that has no name never looks at this one.
+                    None => NameId(0),
+                };
                 self.check(&op, name)?;
-                sink.push(
-                    op.rename(|_| name),
-                    line,
-                    site.and_then(|number| self.sites.get(number).copied()),
-                )?;
+                let site = site.and_then(|number| self.sites.get(number).copied());
+                sink.push(op.rename(|_| name), line, site)?;
             }
         }
         Ok(())
     }
 
     fn name(&mut self, word: &str, sink: &mut Sink) -> Result<NameId, Problem> {
-        let number = Label::number_of(word);
-        if let Some(&name) =
-            number.map_or_else(|| self.words.get(word), |number| self.numbered.get(&number))
-        {
+        let known = match Label::number_of(word) {
+            Some(number) => self.numbered.get(&number),
+            None => self.words.get(word),
+        };
+        if let Some(&name) = known {
             return Ok(name);
         }
-        let label = number.map_or_else(|| Label::Word(word.into()), Label::Numbered);
-        let name = sink.new_name(|_| label.clone())?;
+        let label = Label::of(word);
+        let name = sink.new_name(label.clone())?;
         match label {
             Label::Word(word) => self.words.insert(word, name),
             Label::Numbered(number) => self.numbered.insert(number, name),

@@ -7,46 +7,23 @@ use std::sync::mpsc::SyncSender;
 use rustc_hash::FxHashMap;
 
 use super::filter::Sieve;
-use super::lines::Line;
-use super::stream::Message;
-use super::{MOST_OBJECTS, Problem, Settings, Summary};
+use super::lines::TextLine;
+use super::summary::Warning;
+use super::{Batch, Problem, ReadSummary, Settings};
 use crate::allocators::Spec;
 use crate::memory::Size;
 use crate::session::{
-    CHUNK, Catalog, Chunk, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, Script,
-    SiteId,
+    CHUNK, Chunk, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, SiteId,
 };
 
-/// A run of operations, with the names and sites that are new in it.
-#[derive(Debug, Default)]
-pub struct Batch {
-    pub entries: Chunk,
-    pub notes: Vec<Note>,
-    pub(super) spec: Option<Spec>,
-    labels: Vec<(NameId, Label)>,
-    sites: Vec<Arc<str>>,
-}
-
-impl Batch {
-    pub fn define_in(&mut self, catalog: &mut Catalog) {
-        self.labels
-            .drain(..)
-            .for_each(|(name, label)| catalog.define(name, label));
-        self.sites.drain(..).for_each(|site| catalog.add_site(site));
-    }
-
-    pub fn append_to(mut self, script: &mut Script) {
-        self.define_in(&mut script.catalog);
-        script.ops.append(self.entries);
-        self.notes
-            .into_iter()
-            .for_each(|note| script.add_note(note));
-    }
-}
+/// The most names that a file may use, and the most objects that it may keep live.
+pub const MOST_OBJECTS: u64 = 50_000_000;
+/// The size to assume where a file gives no hint of one.
+pub(super) const USUAL_SIZE: Size = Size(16);
 
 pub(super) struct Sink {
     pub settings: Settings,
-    pub summary: Summary,
+    pub summary: ReadSummary,
     /// The line of the latest call, whether or not it became an operation.
     pub last_op: u32,
     batch: Batch,
@@ -55,26 +32,26 @@ pub(super) struct Sink {
     sites: FxHashMap<Arc<str>, SiteId>,
     sieve: Option<Sieve>,
     unsized_as: Size,
-    out: SyncSender<Message>,
+    out: SyncSender<Batch>,
 }
 
 impl Sink {
-    pub fn new(settings: Settings, out: SyncSender<Message>) -> Self {
+    pub fn new(settings: Settings, out: SyncSender<Batch>) -> Self {
         Self {
             sieve: Sieve::new(&settings.filter),
             settings,
-            summary: Summary::default(),
+            summary: ReadSummary::default(),
             last_op: 0,
             batch: Batch::default(),
             ops: 0,
             names: 0,
             sites: FxHashMap::default(),
-            unsized_as: Size(16),
+            unsized_as: USUAL_SIZE,
             out,
         }
     }
 
-    pub fn new_name(&mut self, label: impl FnOnce(NameId) -> Label) -> Result<NameId, Problem> {
+    pub fn new_name(&mut self, label: Label) -> Result<NameId, Problem> {
         if u64::from(self.names) == MOST_OBJECTS {
             return Err(Problem::Limit {
                 limit: MOST_OBJECTS,
@@ -83,7 +60,7 @@ impl Sink {
         }
         let name = NameId(self.names);
         self.names += 1;
-        self.relabel(name, label(name));
+        self.relabel(name, label);
         Ok(name)
     }
 
@@ -94,19 +71,23 @@ impl Sink {
     /// A name for an object that the trace does not name: one of `spare`, or a new one.
     #[inline]
     pub fn anonymous(&mut self, spare: &mut Vec<NameId>) -> Result<NameId, Problem> {
-        spare
-            .pop()
-            .map_or_else(|| self.new_name(|name| Label::Numbered(name.0.into())), Ok)
+        match spare.pop() {
+            Some(name) => Ok(name),
+            None => self.numbered_name(),
+        }
+    }
+
+    /// A new name, spelled with its own number.
+    pub fn numbered_name(&mut self) -> Result<NameId, Problem> {
+        self.new_name(Label::Numbered(self.names.into()))
     }
 
     pub fn site(&mut self, text: &str) -> SiteId {
         if let Some(&site) = self.sites.get(text) {
             return site;
         }
-        let (site, text) = (
-            SiteId(NonZeroU32::MIN.saturating_add(self.sites.len() as u32)),
-            Arc::<str>::from(text),
-        );
+        let site = SiteId(NonZeroU32::MIN.saturating_add(self.sites.len() as u32));
+        let text = Arc::<str>::from(text);
         if let Some(sieve) = &mut self.sieve {
             sieve.add_site(&text);
         }
@@ -133,13 +114,23 @@ impl Sink {
         self.summary.skipped += 1;
     }
 
-    pub fn warn(&mut self, line: u32, warning: impl Into<String>) {
-        self.summary.warnings.push((line, warning.into()));
+    pub fn warn(&mut self, line: u32, text: impl Into<String>) {
+        self.summary.warnings.push(Warning {
+            line: Some(line),
+            text: text.into(),
+        });
+    }
+
+    pub fn warn_of_file(&mut self, text: impl Into<String>) {
+        self.summary.warnings.push(Warning {
+            line: None,
+            text: text.into(),
+        });
     }
 
     /// Whether a line that a tool wrote must be dropped, since it may stop inside a number.
     #[inline]
-    pub fn drops(&mut self, line: &Line) -> bool {
+    pub fn drops(&mut self, line: &TextLine) -> bool {
         if line.is_open {
             self.warn(
                 line.number,
@@ -159,14 +150,16 @@ impl Sink {
         }
     }
 
+    /// Out of line, so that `push` stays small enough to be inlined into every reader's loop.
     #[inline(never)]
     fn push_filtered(&mut self, op: Op, line: u32, site: Option<SiteId>) -> Result<(), Problem> {
-        let kept = self
-            .sieve
-            .as_mut()
-            .and_then(|sieve| sieve.pass(op, site, self.unsized_as));
-        self.summary.filtered_out += u64::from(kept.is_none());
-        kept.map_or(Ok(()), |op| self.keep(op, line, site))
+        if let Some(sieve) = &mut self.sieve
+            && let Some(op) = sieve.pass(op, site, self.unsized_as)
+        {
+            return self.keep(op, line, site);
+        }
+        self.summary.filtered_out += 1;
+        Ok(())
     }
 
     #[inline(always)]
@@ -191,16 +184,15 @@ impl Sink {
             entries: Chunk::with_capacity(CHUNK),
             ..Batch::default()
         };
-        self.out
-            .send(Message::Batch(std::mem::replace(&mut self.batch, next)))
-            .map_err(|_| Problem::Cancelled)
+        let full = std::mem::replace(&mut self.batch, next);
+        self.out.send(full).map_err(|_| Problem::Cancelled)
     }
 
-    pub fn finish(mut self) -> Summary {
+    pub fn finish(mut self) -> ReadSummary {
         if self.settings.filter.site.is_some() && self.sites.is_empty() {
-            self.warn(0, "it has no call sites, so --site matches nothing");
+            self.warn_of_file("it has no call sites, so --site matches nothing");
         } else if self.summary.filtered_out > 0 && self.ops == 0 {
-            self.warn(0, "no object passes the filter");
+            self.warn_of_file("no object passes the filter");
         }
         self.summary
     }
@@ -208,13 +200,11 @@ impl Sink {
 
 #[inline]
 pub(super) fn checked_size(bytes: u64) -> Result<Size, Problem> {
-    let limit = Problem::Limit {
-        limit: LARGEST_SIZE.0,
-        what: "bytes in a request (256 TiB)",
-    };
-    if bytes <= LARGEST_SIZE.0 {
-        Ok(Size(bytes))
-    } else {
-        Err(limit)
+    if bytes > LARGEST_SIZE.0 {
+        return Err(Problem::Limit {
+            limit: LARGEST_SIZE.0,
+            what: "bytes in a request (256 TiB)",
+        });
     }
+    Ok(Size(bytes))
 }

@@ -9,13 +9,16 @@ use crate::engine::Machine;
 use crate::engine::tests::seeded;
 use crate::memory::Size;
 
-const POOL: &str = "# café\npoolscope 1\nallocator bump\nalloc é 24\nstr s \"naïve\"\nnote déjà vu\nenter\nwrite é 0 4\nleave\nfree é\n";
+const POOL: &str = "# café\npoolscope 1\nallocator bump\nalloc é 24\nstr s \"naïve\"\nnote déjà vu\n\
+                    enter\nwrite é 0 4\nleave\nfree é\n";
 const REP: &str = "2\n4\na 0 24\na 1\nr 0 48\nw 1 4\nf 0\n";
 const MTRACE: &str =
     "= Start\n@ ./my café:[0x11a9] + 0x50 0x20\n< 0x50\n> 0x90 0x40\n+ 0x50 0\n- 0x90\n= End\n";
-const HEAPTRACK: &str = "v 10400 3\nX app 'a\n+ 5\nb'\nI 1000 2000\ns 4 café\ns c operator new\ni 10 0 1\ni 20 0 2\nt 1 0\nt 2 1\na 18 2\n+ 0\n+ 0\n- 0\nc 1\n";
+const HEAPTRACK: &str = "v 10400 3\nX app 'a\n+ 5\nb'\nI 1000 2000\ns 4 café\ns c operator new\n\
+                         i 10 0 1\ni 20 0 2\nt 1 0\nt 2 1\na 18 2\n+ 0\n+ 0\n- 0\nc 1\n";
 const RAW: &str = "v 10400 3\nt 4000 0\n+ 18 1 5000\n+ 8 1 5000\n- 5000\n- 6000\n";
-const VALGRIND: &str = "note: café\n==7== Memcheck\n--7-- malloc(24) = 0x50\nno newline--7-- free(0x50)\n--7-- calloc(2,8) = 0x90\n";
+const VALGRIND: &str = "note: café\n==7== Memcheck\n--7-- malloc(24) = 0x50\n\
+                        no newline--7-- free(0x50)\n--7-- calloc(2,8) = 0x90\n";
 const SAMPLES: [&str; 6] = [POOL, REP, MTRACE, HEAPTRACK, RAW, VALGRIND];
 
 fn read_with(
@@ -130,9 +133,16 @@ fn files_read_the_same_however_they_were_saved() {
 
 #[test]
 fn valgrind_decides_which_frees_are_faults() {
-    let log = "--00:00:00:00.412 7-- malloc(24) = 0x50\n--7-- free(0x58)\n==7== Invalid free() / delete\n--7-- free(0x50)\n\
-               --7-- free(0x999)\n--7-- realloc(0x50,8)==7== Invalid free() / delete\n--7--  = 0x0\n\
-               --7-- aligned_alloc(64, 128) = 0x100\n--7-- _ZnwmSt11align_val_t(size 32, al 64) = 0x200\n--7-- _ZdlPvm(0x200, 32)\n";
+    let log = "--00:00:00:00.412 7-- malloc(24) = 0x50\n\
+               --7-- free(0x58)\n\
+               ==7== Invalid free() / delete\n\
+               --7-- free(0x50)\n\
+               --7-- free(0x999)\n\
+               --7-- realloc(0x50,8)==7== Invalid free() / delete\n\
+               --7--  = 0x0\n\
+               --7-- aligned_alloc(64, 128) = 0x100\n\
+               --7-- _ZnwmSt11align_val_t(size 32, al 64) = 0x200\n\
+               --7-- _ZdlPvm(0x200, 32)\n";
     let (ops, trace) = read_with(log, Settings::default()).unwrap();
     let starts = [
         "alloc p0 24",
@@ -258,10 +268,17 @@ proptest! {
     fn damaged_files_never_break_a_reader(
         sample in 0..SAMPLES.len(),
         packing in 0..4,
-        edits in proptest::collection::vec((any::<usize>(), any::<usize>(), any::<u8>(), 0..5), 1..6),
+        edits in proptest::collection::vec(
+            (any::<usize>(), any::<usize>(), any::<u8>(), 0..5),
+            1..6,
+        ),
     ) {
         let text = SAMPLES[sample].as_bytes();
-        let mut bytes = match packing { 0 => gzip(text), 1 => zstd::encode_all(text, 1).unwrap(), _ => text.to_vec() };
+        let mut bytes = match packing {
+            0 => gzip(text),
+            1 => zstd::encode_all(text, 1).unwrap(),
+            _ => text.to_vec(),
+        };
         for (at, from, byte, kind) in edits {
             let (at, from) = (at % bytes.len(), from % bytes.len());
             match kind {
@@ -274,6 +291,7 @@ proptest! {
         }
         // A reader that panics closes its channel, which shows as a cancellation.
         let error = read(bytes).err().unwrap_or_default();
-        prop_assert!(!error.contains("cancelled") && !error.contains(char::is_control), "{error}");
+        prop_assert!(!error.contains("cancelled"), "{error}");
+        prop_assert!(!error.contains(char::is_control), "{error}");
     }
 }

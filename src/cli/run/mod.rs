@@ -11,7 +11,7 @@ use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
 use super::progress::Progress;
 use crate::engine::{FaultLog, Leaks, Machine};
-use crate::import::{Choice, MOST_OBJECTS, Problem, ReadError, Trace};
+use crate::import::{ChosenAllocator, MOST_OBJECTS, Problem, ReadError, Trace};
 use crate::session::Catalog;
 use crate::words::counted;
 
@@ -39,7 +39,7 @@ pub struct Run {
 /// A finished replay.
 struct Report {
     trace: Trace,
-    choice: Choice,
+    choice: ChosenAllocator,
     machine: Machine,
     catalog: Catalog,
     faults: FaultLog,

@@ -1,11 +1,22 @@
-//! heaptrack's files, default and raw.
+//! heaptrack's files, default and raw. Each line starts with a letter that says what it holds.
 
-use super::addresses::{Addresses, Call};
-use super::lines::{Line, Lines, decode, hex, words};
+mod groups;
+mod shortcut;
+mod stacks;
+
+use std::ops::RangeInclusive;
+
+use super::Problem;
+use super::addresses::{Addresses, CallOrigin};
+use super::digits::{hex, words};
+use super::encoding::decode;
+use super::format::Format;
+use super::lines::{Lines, TextLine};
 use super::sink::{Sink, checked_size};
-use super::{Format, Problem};
-use crate::memory::{Address, Size};
-use crate::session::{NameId, Op, SiteId};
+use crate::memory::Address;
+use groups::Groups;
+use shortcut::{SignedLine, next_signed};
+use stacks::{Instruction, Stacks};
 
 pub(super) const FORMAT: Format = Format {
     name: "heaptrack",
@@ -13,9 +24,11 @@ pub(super) const FORMAT: Format = Format {
     read,
 };
 
-/// How many frames of a stack make up a call site.
-const SITE_FRAMES: usize = 3;
-const DEEPEST_WRAPPER: usize = 12;
+const VERSIONS: RangeInclusive<u64> = 1..=3;
+/// From this version on, a string has its length before it.
+const COUNTED_STRINGS: u64 = 3;
+/// How far to look for the line that follows the program's command line.
+const LONGEST_COMMAND: usize = 1 << 16;
 
 fn recognises(first: &str, _head: &str) -> bool {
     first
@@ -26,59 +39,43 @@ fn recognises(first: &str, _head: &str) -> bool {
 /// Exactly `N` hex numbers.
 #[inline]
 fn fields<const N: usize>(text: &[u8]) -> Option<[u64; N]> {
-    let (mut words, mut numbers) = (words(text), [0; N]);
+    let mut words = words(text);
+    let mut numbers = [0; N];
     for number in &mut numbers {
         *number = hex(words.next()?)?;
     }
-    words.next().is_none().then_some(numbers)
-}
-
-/// An item of a table that is counted from 1.
-fn lookup<T>(table: &[T], number: u64) -> Option<&T> {
-    table.get(usize::try_from(number.checked_sub(1)?).ok()?)
-}
-
-/// A size and a stack, shared by many objects.
-struct Kind {
-    size: Size,
-    site: Option<SiteId>,
-    newest: Option<NameId>,
+    match words.next() {
+        Some(_) => None,
+        None => Some(numbers),
+    }
 }
 
 #[derive(Default)]
-struct Reader {
+struct HeaptrackReader {
+    /// 0 until the `v` line.
     version: u64,
     is_raw: bool,
-    strings: Vec<String>,
-    /// Address, module, function, file and line.
-    code: Vec<[u64; 5]>,
-    /// An instruction pointer and the stack that called it.
-    stacks: Vec<[u64; 2]>,
-    stack_sites: Vec<Option<SiteId>>,
-    kinds: Vec<Kind>,
-    /// By name: the next older live object of the same kind.
-    older: Vec<Option<NameId>>,
-    spare: Vec<NameId>,
+    stacks: Stacks,
+    /// The objects of a default file.
+    groups: Groups,
+    /// The objects of a raw file.
     addresses: Addresses,
 }
 
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
-    let mut reader = Reader::default();
-    // The command line may spill over several lines, which end at the system information.
-    let command_has_end = lines
-        .ahead()?
-        .windows(3)
-        .take(1 << 16)
-        .any(|bytes| matches!(bytes, [b'\n' | b'\r', b'I', b' ']));
-    let (mut in_command, mut seen_system) = (false, false);
+    let mut reader = HeaptrackReader::default();
+    // The command line, `X`, may spill over several lines. They end at the system's figures, `I`.
+    let mut awaits_system_line = has_system_line(lines.ahead()?);
+    let mut in_command = false;
     while let Some(line) = lines.next(sink.last_op)? {
         match line.bytes {
             _ if sink.drops(&line) => {}
             [b'I', b' ', rest @ ..] if fields::<2>(rest).is_some() => {
-                (in_command, seen_system) = (false, true)
+                in_command = false;
+                awaits_system_line = false;
             }
             _ if in_command => {}
-            [b'X', b' ', ..] => in_command = command_has_end && !seen_system,
+            [b'X', b' ', ..] => in_command = awaits_system_line,
             [letter, b' ', rest @ ..] => reader.take(*letter, rest, &line, sink)?,
             [letter] => reader.take(*letter, b"", &line, sink)?,
             [b'+' | b'-', ..] if sink.last_op > 0 => {
@@ -86,84 +83,81 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
             }
             _ => {}
         }
-        while !in_command && let Some((is_alloc, kind)) = lines.next_signed(reader.kinds.len()) {
-            reader.event(is_alloc, kind, lines.number(), sink)?;
+        while !in_command && let Some(signed) = next_signed(lines, reader.groups.count()) {
+            reader.take_signed(signed, lines.number(), sink)?;
         }
     }
     if sink.last_op == 0 {
-        sink.warn(
-            0,
+        sink.warn_of_file(
             "it has no allocations; heaptrack cannot trace a statically linked program",
         );
     } else if !reader.is_raw {
-        sink.warn(0, "it has no addresses, so each free is paired with the newest object of its size and stack; `heaptrack --raw` pairs exactly");
+        sink.warn_of_file(
+            "it has no addresses, so each free is paired with the newest object of its size and \
+             stack; `heaptrack --raw` pairs exactly",
+        );
     }
     Ok(())
 }
 
-impl Reader {
+fn has_system_line(head: &[u8]) -> bool {
+    let mut starts = head.windows(3).take(LONGEST_COMMAND);
+    starts.any(|bytes| matches!(bytes, [b'\n' | b'\r', b'I', b' ']))
+}
+
+impl HeaptrackReader {
     #[inline]
     fn take(
         &mut self,
         letter: u8,
         rest: &[u8],
-        line: &Line,
+        line: &TextLine,
         sink: &mut Sink,
     ) -> Result<(), Problem> {
-        let expected = |expected| move || Problem::malformed(line.bytes, expected);
-        let call = |site| Call {
+        let expected = |form| Problem::malformed(line.bytes, form);
+        let origin = |site| CallOrigin {
             line: line.number,
             site,
         };
         match letter {
-            b'+' | b'-' if !self.kinds.is_empty() => {
-                let kind = hex(rest).filter(|&kind| kind < self.kinds.len() as u64);
-                let kind = kind.ok_or_else(expected(
-                    "the number of an entry that an `a` line has defined",
-                ))? as usize;
-                self.event(letter == b'+', kind, line.number, sink)?;
+            b'+' | b'-' if self.groups.count() > 0 => {
+                let form = "the number of an entry that an `a` line has defined";
+                let group = hex(rest).filter(|&group| group < self.groups.count() as u64);
+                let signed = SignedLine {
+                    is_alloc: letter == b'+',
+                    group: group.ok_or_else(|| expected(form))? as usize,
+                };
+                self.take_signed(signed, line.number, sink)?;
             }
             b'+' => {
-                let [size, stack, at] = fields(rest)
-                    .ok_or_else(expected("`+ SIZE TRACE ADDRESS`, or an `a` line before it"))?;
+                let form = "`+ SIZE TRACE ADDRESS`, or an `a` line before it";
+                let [size, stack, at] = fields(rest).ok_or_else(|| expected(form))?;
                 self.is_raw = true;
-                let site = self.site(stack, sink);
-                self.addresses.alloc(Address(at), size, call(site), sink)?;
+                let site = self.stacks.site(stack, sink);
+                self.addresses
+                    .alloc(Address(at), size, origin(site), sink)?;
             }
-            b'-' => self.addresses.free(
-                Address(hex(rest).ok_or_else(expected("`- ADDRESS`"))?),
-                call(None),
-                sink,
-            )?,
+            b'-' => {
+                let at = hex(rest).ok_or_else(|| expected("`- ADDRESS`"))?;
+                self.addresses.free(Address(at), origin(None), sink)?;
+            }
             b'a' => {
-                let [size, stack] = fields(rest).ok_or_else(expected("`a SIZE TRACE`"))?;
-                let site = self.site(stack, sink);
-                self.kinds.push(Kind {
-                    size: checked_size(size)?,
-                    site,
-                    newest: None,
-                });
+                let [size, stack] = fields(rest).ok_or_else(|| expected("`a SIZE TRACE`"))?;
+                let site = self.stacks.site(stack, sink);
+                self.groups.add(checked_size(size)?, site);
             }
-            b't' => self
-                .stacks
-                .push(fields(rest).ok_or_else(expected("`t IP PARENT`"))?),
-            b'i' => {
-                let mut numbers = words(rest).map(hex);
-                self.code.push(std::array::from_fn(|_| {
-                    numbers.next().flatten().unwrap_or(0)
-                }));
+            b't' => {
+                let [code, caller] = fields(rest).ok_or_else(|| expected("`t IP PARENT`"))?;
+                self.stacks.add_stack(code, caller);
             }
-            b's' => {
-                let text = decode(rest);
-                let counted = text.split_once(' ').map_or("", |(_, text)| text);
-                self.strings
-                    .push(if self.version >= 3 { counted } else { &text }.into());
-            }
+            b'i' => self.stacks.add_instruction(instruction(rest)),
+            b's' => self.take_string(&decode(rest)),
             b'v' if self.version == 0 => {
-                [_, self.version] = fields(rest).ok_or_else(expected("`v TOOL FILE`"))?;
-                if !(1..=3).contains(&self.version) {
-                    return Err(Problem::HeaptrackVersion(self.version));
+                let [_tool, version] = fields(rest).ok_or_else(|| expected("`v TOOL FILE`"))?;
+                if !VERSIONS.contains(&version) {
+                    return Err(Problem::HeaptrackVersion(version));
                 }
+                self.version = version;
             }
             _ => {}
         }
@@ -171,87 +165,36 @@ impl Reader {
     }
 
     #[inline(always)]
-    fn event(
+    fn take_signed(
         &mut self,
-        is_alloc: bool,
-        kind: usize,
+        signed: SignedLine,
         line: u32,
         sink: &mut Sink,
     ) -> Result<(), Problem> {
-        if is_alloc {
-            self.alloc(kind, line, sink)
+        if signed.is_alloc {
+            self.groups.alloc(signed.group, line, sink)
         } else {
-            self.free(kind, line, sink)
+            self.groups.free(signed.group, line, sink)
         }
     }
 
-    #[inline(always)]
-    fn alloc(&mut self, kind: usize, line: u32, sink: &mut Sink) -> Result<(), Problem> {
-        let (name, kind) = (sink.anonymous(&mut self.spare)?, &mut self.kinds[kind]);
-        if self.older.len() <= name.index() {
-            self.older.resize(name.index() + 1, None);
+    fn take_string(&mut self, mut text: &str) {
+        if self.version >= COUNTED_STRINGS {
+            text = text.split_once(' ').map_or("", |(_length, text)| text);
         }
-        self.older[name.index()] = kind.newest.replace(name);
-        sink.push(Op::alloc(name, kind.size), line, kind.site)
+        self.stacks.add_string(text);
     }
+}
 
-    #[inline(always)]
-    fn free(&mut self, kind: usize, line: u32, sink: &mut Sink) -> Result<(), Problem> {
-        let Some(name) = self.kinds[kind].newest else {
-            sink.skip(line);
-            return Ok(());
-        };
-        self.kinds[kind].newest = self.older[name.index()];
-        self.spare.push(name);
-        sink.push(Op::free(name), line, None)
-    }
-
-    /// The innermost frames of a stack, leaving out C++'s `operator new`. Of a run of wrappers
-    /// around malloc only the first is kept, or they would be all that any site showed.
-    fn site(&mut self, stack: u64, sink: &mut Sink) -> Option<SiteId> {
-        self.stack_sites.resize(self.stacks.len(), None);
-        if let Some(site) = *lookup(&self.stack_sites, stack)? {
-            return Some(site);
-        }
-        let callers = std::iter::successors(lookup(&self.stacks, stack), |[_, parent]| {
-            lookup(&self.stacks, *parent)
-        });
-        let mut frames = callers
-            .take(DEEPEST_WRAPPER)
-            .map(|[ip, _]| self.frame(*ip))
-            .skip_while(|frame| frame.starts_with("operator new"));
-        let is_wrapper = |frame: &String| {
-            frame
-                .split('(')
-                .next()
-                .is_some_and(|function| function.to_lowercase().contains("alloc"))
-        };
-        let innermost = frames.next();
-        let skips = innermost.as_ref().is_some_and(is_wrapper);
-        let frames: Vec<String> = innermost
-            .into_iter()
-            .chain(frames.skip_while(|frame| skips && is_wrapper(frame)))
-            .take(SITE_FRAMES)
-            .collect();
-        let site = Some(sink.site(&frames.join(" < ")));
-        self.stack_sites[stack as usize - 1] = site;
-        site
-    }
-
-    fn frame(&self, ip: u64) -> String {
-        let Some(&[address, module, function, file, line]) = lookup(&self.code, ip) else {
-            return format!("{ip:#x}");
-        };
-        let base_name = |path| lookup(&self.strings, path).and_then(|path| path.rsplit('/').next());
-        match (
-            lookup(&self.strings, function),
-            base_name(file),
-            base_name(module),
-        ) {
-            (Some(function), Some(file), _) => format!("{function} ({file}:{line})"),
-            (Some(function), None, _) => function.clone(),
-            (None, _, Some(module)) => format!("{address:#x} ({module})"),
-            (None, _, None) => format!("{address:#x}"),
-        }
+/// What heaptrack could not find out it leaves off the line, and 0 stands for it.
+fn instruction(text: &[u8]) -> Instruction {
+    let mut words = words(text);
+    let mut number = || words.next().and_then(hex).unwrap_or(0);
+    Instruction {
+        address: number(),
+        module: number(),
+        function: number(),
+        file: number(),
+        line: number(),
     }
 }

@@ -1,13 +1,20 @@
 //! Logs of `valgrind --trace-malloc=yes`.
 
+mod calls;
+mod prefix;
+
 use std::collections::BTreeSet;
 
-use super::addresses::{Addresses, Call};
-use super::lines::{Lines, decode};
+use super::Problem;
+use super::addresses::{Addresses, CallOrigin};
+use super::encoding::decode;
+use super::format::Format;
+use super::lines::{Lines, TextLine};
 use super::sink::Sink;
-use super::{Format, Problem};
 use crate::memory::Address;
 use crate::words::{one_of, parse_number};
+use calls::TracedCall;
+use prefix::{CALL_MARK, LogLine, MESSAGE_MARK};
 
 pub(super) const FORMAT: Format = Format {
     name: "valgrind",
@@ -15,222 +22,175 @@ pub(super) const FORMAT: Format = Format {
     read,
 };
 
+const EXPECTED: &str = "a call such as `malloc(16) = 0x4A00040`";
+const MOST_PROCESSES_NAMED: usize = 20;
+
 pub(super) fn has_log_line(head: &str) -> bool {
-    head.split(['\n', '\r'])
-        .any(|line| prefix(line, "--").or_else(|| prefix(line, "==")).is_some())
+    let is_marked = |line, mark| LogLine::at_start(line, mark).is_some();
+    let mut lines = head.split(['\n', '\r']);
+    lines.any(|line| is_marked(line, CALL_MARK) || is_marked(line, MESSAGE_MARK))
 }
 
-/// Splits `--41-- rest`, or `--00:00:00:01.234 41-- rest`, into the process and the rest.
-fn prefix<'a>(text: &'a str, mark: &str) -> Option<(u64, &'a str)> {
-    let inner = text.strip_prefix(mark)?;
-    let end = inner
-        .bytes()
-        .take(40)
-        .position(|byte| !matches!(byte, b'0'..=b'9' | b':' | b'.' | b' '))?;
-    Some((
-        inner[..end].rsplit(' ').next()?.parse().ok()?,
-        inner[end..].strip_prefix(mark)?,
-    ))
-}
-
-/// The same, after whatever the program printed without ending its line.
-fn find_prefix<'a>(line: &'a str, mark: &str) -> Option<(u64, &'a str)> {
-    line.match_indices(&mark[..1])
-        .find_map(|(start, _)| prefix(&line[start..], mark))
-}
-
-/// A call whose result has not been printed yet.
-#[derive(Clone, Copy)]
-enum Pending {
-    Alloc(u64),
-    Realloc(Address, u64),
-}
-
-struct Reader {
+struct ValgrindReader {
+    /// The process that is read: the one asked for, or else the first to speak.
+    followed: Option<u64>,
+    other_processes: BTreeSet<u64>,
     addresses: Addresses,
-    pending: Option<(Pending, Call)>,
+    /// An alloc or realloc whose result has not been printed yet.
+    pending: Option<(TracedCall, CallOrigin)>,
     /// The latest call, if it freed something that is not live. The next lines may call it invalid.
-    doubtful: Option<(Address, Call)>,
+    doubtful: Option<(Address, CallOrigin)>,
 }
 
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
-    let mut reader = Reader {
+    let mut reader = ValgrindReader {
+        followed: sink.settings.pid,
+        other_processes: BTreeSet::new(),
         addresses: Addresses::remembering_stale(),
         pending: None,
         doubtful: None,
     };
-    let (mut followed, mut others) = (sink.settings.pid, BTreeSet::new());
     while let Some(line) = lines.next(sink.last_op)? {
-        let text = decode(line.bytes);
-        if let Some((pid, calls)) = find_prefix(&text, "--") {
-            if !calls.contains('(') && !calls.trim_start().starts_with('=') {
-                continue;
-            } else if *followed.get_or_insert(pid) != pid {
-                others.insert(pid);
-            } else if text.ends_with(')') || !sink.drops(&line) {
-                reader.calls(
-                    calls,
-                    Call {
-                        line: line.number,
-                        site: None,
-                    },
-                    sink,
-                )?;
-            }
-        }
-        let speaker = find_prefix(&text, "==").or_else(|| find_prefix(&text, "--"));
-        if let Some((pid, message)) = speaker
-            && *followed.get_or_insert(pid) == pid
-            && message.contains("Invalid free()")
-        {
-            reader.condemn(sink)?;
-        }
+        reader.take_line(&line, sink)?;
     }
-    reader.acquit(sink);
-    let found = one_of(others.iter().take(20));
-    match followed {
-        _ if others.is_empty() && sink.last_op == 0 => return Err(Problem::NoValgrindCalls),
-        Some(wanted) if sink.last_op == 0 => {
-            return Err(Problem::NoSuchProcess {
-                wanted,
-                found: format!("calls for --pid {found}"),
-            });
-        }
-        Some(pid) if !others.is_empty() => sink.warn(
-            0,
-            format!("only process {pid} is read; choose another with --pid {found}"),
-        ),
-        _ => {}
-    }
-    Ok(())
+    reader.finish(sink)
 }
 
-impl Reader {
-    /// One line may hold several calls, and a result that belongs to an earlier line.
-    fn calls(&mut self, mut text: &str, call: Call, sink: &mut Sink) -> Result<(), Problem> {
-        let whole = text.trim();
-        let malformed =
-            || Problem::malformed(whole.as_bytes(), "a call such as `malloc(16) = 0x4A00040`");
-        loop {
-            text = text.trim_start();
-            if let Some(result) = text.strip_prefix("= ") {
-                let Some((pending, call)) = self.pending.take() else {
-                    return Ok(());
-                };
-                let at = Address(
-                    result
-                        .split_whitespace()
-                        .next()
-                        .and_then(parse_number)
-                        .ok_or_else(malformed)?,
-                );
-                return match pending {
-                    Pending::Alloc(size) => self.addresses.alloc(at, size, call, sink),
-                    Pending::Realloc(old, size) => {
-                        self.doubtful = None;
-                        self.addresses.realloc(old, at, size, call, sink)
-                    }
-                };
-            }
-            let Some((function, rest)) = text
-                .split_once('(')
-                .filter(|(function, _)| is_identifier(function))
-            else {
+impl ValgrindReader {
+    fn follows(&mut self, pid: u64) -> bool {
+        *self.followed.get_or_insert(pid) == pid
+    }
+
+    fn take_line(&mut self, line: &TextLine, sink: &mut Sink) -> Result<(), Problem> {
+        let text = decode(line.bytes);
+        let traced = LogLine::within(&text, CALL_MARK);
+        if let Some(calls) = &traced {
+            let has_call_or_result =
+                calls.text.contains('(') || calls.text.trim_start().starts_with('=');
+            if !has_call_or_result {
                 return Ok(());
-            };
-            let (arguments, rest) = rest.split_once(')').ok_or_else(malformed)?;
-            self.call(function, arguments, call, sink)?
-                .ok_or_else(malformed)?;
-            text = rest;
+            }
+            if !self.follows(calls.pid) {
+                self.other_processes.insert(calls.pid);
+            } else if text.ends_with(')') || !sink.drops(line) {
+                self.take_calls(calls.text, line.number, sink)?;
+            }
         }
-    }
-
-    /// `None` if the arguments make no sense.
-    fn call(
-        &mut self,
-        function: &str,
-        arguments: &str,
-        call: Call,
-        sink: &mut Sink,
-    ) -> Result<Option<()>, Problem> {
-        self.acquit(sink);
-        let number = |text: &str| {
-            let word = text.split_whitespace().next_back()?;
-            parse_number(word).or_else(|| Some(word.parse::<i64>().ok()? as u64))
-        };
-        let argument = |index| arguments.split(',').nth(index).and_then(number);
-        let labelled_size = arguments
-            .split(',')
-            .find(|text| text.trim_start().starts_with("size"))
-            .and_then(number);
-        let product = |index| Some(argument(index)?.saturating_mul(argument(index + 1)?));
-        let is_any = |prefixes: &[&str]| prefixes.iter().any(|prefix| function.starts_with(prefix));
-        let pending = match function {
-            "calloc" => product(0).map(Pending::Alloc),
-            "realloc" => argument(0)
-                .zip(argument(1))
-                .map(|(old, size)| Pending::Realloc(Address(old), size)),
-            "reallocarray" => argument(0)
-                .zip(product(1))
-                .map(|(old, size)| Pending::Realloc(Address(old), size)),
-            "memalign" | "posix_memalign" | "aligned_alloc" => labelled_size
-                .or_else(|| arguments.rsplit(',').next().and_then(number))
-                .map(Pending::Alloc),
-            _ if matches!(function, "malloc" | "valloc" | "pvalloc")
-                || is_any(&["_Znw", "_Zna", "__builtin_new", "__builtin_vec_new"]) =>
-            {
-                labelled_size.or_else(|| argument(0)).map(Pending::Alloc)
-            }
-            _ if is_any(&[
-                "free",
-                "cfree",
-                "_Zdl",
-                "_Zda",
-                "__builtin_delete",
-                "__builtin_vec_delete",
-            ]) =>
-            {
-                self.pending = None;
-                return argument(0)
-                    .map(|at| self.free(Address(at), call, sink))
-                    .transpose();
-            }
-            _ => {
-                self.pending = None;
-                return Ok(Some(()));
-            }
-        };
-        if let Some(Pending::Realloc(old, _)) = pending
-            && !old.is_null()
-            && !self.addresses.is_live(old)
+        if let Some(message) = LogLine::within(&text, MESSAGE_MARK).or(traced)
+            && self.follows(message.pid)
+            && message.text.contains("Invalid free()")
         {
-            self.doubtful = Some((old, call));
+            self.condemn(sink)?;
         }
-        self.pending = pending.map(|pending| (pending, call));
-        Ok(pending.map(|_| ()))
-    }
-
-    fn free(&mut self, at: Address, call: Call, sink: &mut Sink) -> Result<(), Problem> {
-        if at.is_null() || self.addresses.is_live(at) {
-            return self.addresses.free(at, call, sink);
-        }
-        self.doubtful = Some((at, call));
         Ok(())
     }
 
+    /// One line may hold several calls, and a result that belongs to an earlier line.
+    fn take_calls(&mut self, text: &str, line: u32, sink: &mut Sink) -> Result<(), Problem> {
+        let malformed = || Problem::malformed(text.trim().as_bytes(), EXPECTED);
+        let mut rest = text.trim_start();
+        while let Some((function, after)) = rest.split_once('(')
+            && is_identifier(function)
+        {
+            let (arguments, after) = after.split_once(')').ok_or_else(malformed)?;
+            let call = TracedCall::parse(function, arguments).ok_or_else(malformed)?;
+            self.begin(call, CallOrigin { line, site: None }, sink)?;
+            rest = after.trim_start();
+        }
+        if let Some(result) = rest.strip_prefix("= ")
+            && let Some((call, origin)) = self.pending.take()
+        {
+            let at = result.split_whitespace().next().and_then(parse_number);
+            self.complete(call, Address(at.ok_or_else(malformed)?), origin, sink)?;
+        }
+        Ok(())
+    }
+
+    fn begin(
+        &mut self,
+        call: TracedCall,
+        origin: CallOrigin,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
+        self.acquit(sink);
+        self.pending = None;
+        match call {
+            TracedCall::Alloc { .. } => self.pending = Some((call, origin)),
+            TracedCall::Realloc { old, .. } => {
+                self.pending = Some((call, origin));
+                if !self.can_free(old) {
+                    self.doubtful = Some((old, origin));
+                }
+            }
+            TracedCall::Free { at } if self.can_free(at) => {
+                self.addresses.free(at, origin, sink)?
+            }
+            TracedCall::Free { at } => self.doubtful = Some((at, origin)),
+            TracedCall::Other => {}
+        }
+        Ok(())
+    }
+
+    fn complete(
+        &mut self,
+        call: TracedCall,
+        result: Address,
+        origin: CallOrigin,
+        sink: &mut Sink,
+    ) -> Result<(), Problem> {
+        match call {
+            TracedCall::Alloc { size } => self.addresses.alloc(result, size, origin, sink),
+            TracedCall::Realloc { old, size } => {
+                self.doubtful = None;
+                self.addresses.realloc(old, result, size, origin, sink)
+            }
+            TracedCall::Free { .. } | TracedCall::Other => Ok(()),
+        }
+    }
+
+    fn can_free(&self, at: Address) -> bool {
+        at.is_null() || self.addresses.is_live(at)
+    }
+
+    /// valgrind objected to the doubtful free, so it is a fault.
     fn condemn(&mut self, sink: &mut Sink) -> Result<(), Problem> {
-        let Some((at, call)) = self.doubtful.take() else {
+        let Some((at, origin)) = self.doubtful.take() else {
             return Ok(());
         };
         self.pending = None;
-        self.addresses.invalid_free(at, call, sink)
+        self.addresses.invalid_free(at, origin, sink)
     }
 
     /// valgrind did not object, so the free was of something from before the trace began.
     fn acquit(&mut self, sink: &mut Sink) {
-        if let Some((_, call)) = self.doubtful.take().filter(|_| self.pending.is_none()) {
-            sink.skip(call.line);
+        if let Some((_, origin)) = self.doubtful.take()
+            && self.pending.is_none()
+        {
+            sink.skip(origin.line);
         }
+    }
+
+    fn finish(mut self, sink: &mut Sink) -> Result<(), Problem> {
+        self.acquit(sink);
+        let has_calls = sink.last_op > 0;
+        if let Some(pid) = self.followed
+            && !self.other_processes.is_empty()
+        {
+            let others = one_of(self.other_processes.iter().take(MOST_PROCESSES_NAMED));
+            if !has_calls {
+                return Err(Problem::NoSuchProcess {
+                    wanted: pid,
+                    found: format!("calls for --pid {others}"),
+                });
+            }
+            sink.warn_of_file(format!(
+                "only process {pid} is read; choose another with --pid {others}"
+            ));
+        }
+        if !has_calls {
+            return Err(Problem::NoValgrindCalls);
+        }
+        Ok(())
     }
 }
 

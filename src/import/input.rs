@@ -1,0 +1,76 @@
+//! A file, standard input or a built-in text, ready to be read.
+
+use std::fs::File;
+use std::io::{self, Cursor};
+use std::path::Path;
+
+use super::encoding::{ByteSource, decode};
+use super::lines::Lines;
+use super::{Problem, ReadError};
+use crate::words::shown_path;
+
+const LONGEST_TEXT: usize = 1 << 20;
+
+/// Bytes to read, and the name to call them by.
+pub struct Input {
+    pub(super) name: String,
+    pub(super) source: ByteSource,
+    /// Known only for a plain file.
+    pub(super) len: Option<u64>,
+}
+
+impl Input {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self, ReadError> {
+        if path == Path::new("-") {
+            return Ok(Self {
+                name: "standard input".into(),
+                source: Box::new(io::stdin()),
+                len: None,
+            });
+        }
+        let name = shown_path(path);
+        let file = File::open(path).map_err(|error| ReadError::in_whole(&name, error.into()))?;
+        let len = match file.metadata() {
+            Ok(found) if found.is_file() => Some(found.len()),
+            _ => None,
+        };
+        Ok(Self {
+            name,
+            source: Box::new(file),
+            len,
+        })
+    }
+
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        Self {
+            name: name.into(),
+            source: Box::new(Cursor::new(bytes.into())),
+            len: None,
+        }
+    }
+
+    /// A small text file, whatever its encoding, with its lines where they were.
+    pub fn into_text(self) -> Result<String, ReadError> {
+        read_text(self.source).map_err(|problem| ReadError::in_whole(&self.name, problem))
+    }
+}
+
+fn read_text(source: ByteSource) -> Result<String, Problem> {
+    let mut lines = Lines::new(source)?;
+    let mut text = String::new();
+    let mut last_number = 1;
+    while let Some(line) = lines.next(0)? {
+        let newlines = (line.number - last_number) as usize;
+        if text.len() + newlines + line.bytes.len() > LONGEST_TEXT {
+            return Err(Problem::Limit {
+                limit: LONGEST_TEXT as u64,
+                what: "bytes",
+            });
+        }
+        text += &"\n".repeat(newlines);
+        text += &decode(line.bytes);
+        last_number = line.number;
+    }
+    Ok(text)
+}

@@ -1,0 +1,12 @@
+//! How to read a file.
+
+use super::Filter;
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub filter: Filter,
+    /// The process to follow in a valgrind log, instead of the first.
+    pub pid: Option<u64>,
+    /// The caller will not look back, so the names of dead objects may be relabelled and reused.
+    pub forgetful: bool,
+}

@@ -1,0 +1,17 @@
+//! What is known once a file has been read to its end.
+
+#[derive(Clone, Debug, Default)]
+pub struct ReadSummary {
+    pub format: &'static str,
+    /// Calls that failed or freed nothing live.
+    pub skipped: u64,
+    pub filtered_out: u64,
+    pub(super) warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Warning {
+    /// `None` if it is about the whole file.
+    pub line: Option<u32>,
+    pub text: String,
+}
