@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Break;
+use super::breaks::Break;
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 /// Nodes in the order that their links give.
@@ -29,14 +29,17 @@ pub enum ChainEnd {
 }
 
 impl Chain {
-    /// Follows links from `head`. `node` gives a node's bytes and its link, or `None` for a stray address.
+    /// Follows links from `head`. `node` gives a node's bytes and its link, or `None` for a stray
+    /// address.
     pub fn follow(
         name: impl Into<String>,
         head: Address,
         limit: usize,
         mut node: impl FnMut(Address) -> Option<(Extent, Address)>,
     ) -> Self {
-        let (mut nodes, mut seen, mut at) = (Vec::new(), FxHashSet::default(), head);
+        let mut nodes = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut at = head;
         let end = loop {
             if at.is_null() {
                 break ChainEnd::Null;
@@ -83,26 +86,23 @@ impl Chain {
 
     /// What is wrong with the chain's end, if anything. The break lies in the last good node.
     pub fn broken(&self, mem: &Sandbox) -> Option<Break> {
+        let (ChainEnd::Loop(to) | ChainEnd::Stray(to)) = self.end else {
+            return None;
+        };
         let last = self.nodes.last().map(|node| node.start);
         let from = last.map_or("its start".into(), |at| mem.place(at));
-        let (to, what) = match self.end {
-            ChainEnd::Loop(to) => (to, format!("loops from {from} back to {}", mem.place(to))),
-            ChainEnd::Stray(to) if mem.region(to).is_none() => (
-                to,
-                format!("runs from {from} to {}, outside the pool", mem.place(to)),
-            ),
-            ChainEnd::Stray(to) => (
-                to,
-                format!(
-                    "runs from {from} to {}, where no node starts",
-                    mem.place(to)
-                ),
-            ),
-            _ => return None,
+        let name = &self.name;
+        let target = mem.place(to);
+        let why = if matches!(self.end, ChainEnd::Loop(_)) {
+            format!("the {name} loops from {from} back to {target}")
+        } else if mem.region(to).is_none() {
+            format!("the {name} runs from {from} to {target}, outside the pool")
+        } else {
+            format!("the {name} runs from {from} to {target}, where no node starts")
         };
         Some(Break {
             at: last.unwrap_or(to),
-            why: format!("the {} {what}", self.name),
+            why,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Sandbox, Size, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
@@ -76,7 +76,7 @@ impl FieldDef {
         Self {
             name,
             offset,
-            width: Size(8),
+            width: Address::WIDTH,
             is_pointer: true,
         }
     }

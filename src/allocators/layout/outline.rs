@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Break, Chain, ChainEnd, Field};
+use super::breaks::Break;
+use super::chain::{Chain, ChainEnd};
+use super::field::Field;
 use crate::memory::{Address, Extent, Sandbox, Size};
 
 /// A queue of unit numbers, kept in cells that wrap around.
@@ -22,7 +24,8 @@ impl Queue {
 
     /// How far behind the head a cell stands, if it is in the queue.
     pub fn rank(&self, index: u64) -> Option<u64> {
-        Some((index + self.cells - self.head) % self.cells).filter(|&rank| rank < self.len)
+        let rank = (index + self.cells - self.head) % self.cells;
+        if rank < self.len { Some(rank) } else { None }
     }
 }
 
@@ -39,7 +42,7 @@ pub struct Group {
 pub struct Outline {
     /// The list that links the regions through their headers.
     pub list: Option<Chain>,
-    /// Every held region is in one group, in the order to draw. Most allocators have one, untitled.
+    /// Each held region is in one group, in the order to draw. Most allocators have one, untitled.
     pub groups: Vec<Group>,
     pub queue: Option<Queue>,
     /// Figures about the whole pool, as a name and a value.
@@ -76,10 +79,12 @@ impl Outline {
 
     /// Like `listed`, for a list that must hold every region.
     pub fn all_listed(mem: &Sandbox, list: Chain) -> Self {
-        let (ends_well, reached) = (list.end == ChainEnd::Null, list.nodes.len());
-        let (name, last) = (list.name.clone(), list.nodes.last().map(|node| node.start));
+        let ends_well = list.end == ChainEnd::Null;
+        let reached = list.nodes.len();
+        let name = list.name.clone();
+        let last = list.nodes.last().map(|node| node.start);
         let mut outline = Self::listed(mem, list);
-        if let Some(lost) = outline.groups[0].regions.get(reached).filter(|_| ends_well) {
+        if ends_well && let Some(lost) = outline.groups[0].regions.get(reached) {
             let why = format!("the {name} ends without reaching {}", mem.place(lost.start));
             outline.breaks.push(Break {
                 at: last.unwrap_or(lost.start),

@@ -1,6 +1,8 @@
 //! The inside of one region.
 
-use super::{Break, Chain, Field, FieldDef};
+use super::breaks::Break;
+use super::chain::Chain;
+use super::field::{Field, FieldDef};
 use crate::memory::{Address, Extent, Size};
 
 /// Equal units in a row. What lies between `payload` and `stride` is the allocator's.
@@ -102,5 +104,10 @@ impl RegionView {
 
 /// The unit that starts at `at`, if one of the equal `units` does.
 pub fn unit_at(units: Extent, unit: Size, at: Address) -> Option<Extent> {
-    (units.contains(at) && (at - units.start).0.is_multiple_of(unit.0)).then(|| at.extent(unit))
+    let offset = at - units.start;
+    if units.contains(at) && offset.0.is_multiple_of(unit.0) {
+        Some(at.extent(unit))
+    } else {
+        None
+    }
 }
