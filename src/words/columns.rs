@@ -1,77 +1,92 @@
 //! Text measured in terminal columns, so that wide and combining characters keep them straight.
 
+use textwrap::WordSeparator;
+use textwrap::core::break_words;
+use textwrap::wrap_algorithms::wrap_first_fit;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
+/// No character is wider, so a line of this many columns can hold any.
+const WIDEST_CHARACTER: usize = 2;
+
 pub fn width(text: &str) -> usize {
-    // Arrows, lines and blocks are most of what is not ASCII, and each takes one column.
-    if text
-        .chars()
-        .all(|c| c.is_ascii() || matches!(c, '·' | '←'..='↓' | '─'..='◯'))
-    {
+    if text.chars().all(is_surely_narrow) {
         text.chars().count()
     } else {
         text.graphemes(true).map(UnicodeWidthStr::width).sum()
     }
 }
 
+/// A frame is nearly all ASCII, arrows, lines and blocks, which need no search for graphemes.
+fn is_surely_narrow(c: char) -> bool {
+    c.is_ascii() || matches!(c, '·' | '←'..='↓' | '─'..='◯')
+}
+
 /// The longest start of `text` that fits.
 fn prefix(text: &str, columns: usize) -> &str {
     let mut used = 0;
-    let overflows = |(_, grapheme): &(usize, &str)| {
+    for (start, grapheme) in text.grapheme_indices(true) {
         used += grapheme.width();
-        used > columns
-    };
-    text.grapheme_indices(true)
-        .find(overflows)
-        .map_or(text, |(end, _)| &text[..end])
+        if used > columns {
+            return &text[..start];
+        }
+    }
+    text
+}
+
+/// The longest end of `text` that fits.
+fn suffix(text: &str, columns: usize) -> &str {
+    let mut used = 0;
+    for (start, grapheme) in text.grapheme_indices(true).rev() {
+        used += grapheme.width();
+        if used > columns {
+            return &text[start + grapheme.len()..];
+        }
+    }
+    text
+}
+
+fn fits(text: &str, columns: usize) -> bool {
+    text.len() <= columns || prefix(text, columns) == text
 }
 
 /// The text, cut with an ellipsis if it is too wide.
 pub fn clipped(text: &str, columns: usize) -> String {
     match columns {
-        _ if text.len() <= columns || prefix(text, columns) == text => text.into(),
+        _ if fits(text, columns) => text.into(),
         0 | 1 => prefix(text, columns).into(),
         _ => format!("{}…", prefix(text, columns - 1)),
     }
 }
 
-/// A name, cut in the middle if it is too wide, since names mostly differ at their ends.
+/// A name, cut in the middle if it is too wide. The end gets two thirds of the room, since names
+/// mostly differ there.
 pub fn abridged(name: &str, columns: usize) -> String {
-    let head = prefix(name, columns.saturating_sub(1) / 3);
-    let tails = name
-        .grapheme_indices(true)
-        .map(|(start, _)| &name[start..])
-        .rev();
-    let tail = tails
-        .take_while(|tail| width(head) + 1 + width(tail) <= columns)
-        .last()
-        .unwrap_or_default();
-    if prefix(name, columns) == name {
-        name.into()
-    } else {
-        format!("{head}…{tail}")
+    if fits(name, columns) {
+        return name.into();
     }
+    let room = columns.saturating_sub(1);
+    let head = prefix(name, room / 3);
+    format!("{head}…{}", suffix(name, room - width(head)))
 }
 
 /// Breaks text into lines, at spaces where it can.
-pub fn wrap(mut text: &str, columns: usize) -> Vec<&str> {
-    let mut lines = Vec::new();
-    loop {
-        let fits = prefix(text, columns.max(2));
-        if fits == text || fits.is_empty() {
-            lines.push(text);
-            return lines;
-        }
-        let end = if text[fits.len()..].starts_with(' ') {
-            None
-        } else {
-            fits.rfind(' ').filter(|&space| space > 0)
-        };
-        let (line, rest) = text.split_at(end.unwrap_or(fits.len()));
-        lines.push(line.trim_end());
-        text = rest.trim_start();
+pub fn wrap(text: &str, columns: usize) -> Vec<&str> {
+    let columns = columns.max(WIDEST_CHARACTER);
+    let mut words: Vec<_> = WordSeparator::AsciiSpace.find_words(text).collect();
+    for word in &mut words {
+        // textwrap adds up characters, but several of them may be drawn as one emoji.
+        word.width = width(word.word);
     }
+    let mut lines = Vec::new();
+    let mut rest = text;
+    for line in wrap_first_fit(&break_words(words, columns), &[columns as f64]) {
+        let len = line.iter().map(|word| word.len() + word.whitespace.len());
+        let (line, after) = rest.split_at(len.sum());
+        lines.push(line.trim_end());
+        rest = after;
+    }
+    lines
 }
 
 /// The side of its column that a cell keeps to.
