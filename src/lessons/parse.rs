@@ -1,18 +1,18 @@
 //! Reads a lesson file, running its operations as it goes.
 
-use super::question::{self, Question};
-use super::{Lesson, Look, Page, Stage};
-use crate::allocators::SpecError;
-use crate::engine::{Frame, Machine};
+use super::answer::Answer;
+use super::error::{LessonError, MOST_LESSON_OPERATIONS, MOST_PAGES, Mistake, unexpected};
+use super::quantity::Quantity;
+use super::rehearsal::Rehearsal;
+use super::{Lesson, Look, Page, Question};
+use crate::engine::Frame;
 use crate::memory::Size;
-use crate::session::{
-    Entry, Note, Op, Script, Statement, SyntaxError, Workload, WorkloadError, parse_line,
-};
-use crate::words::{one_of, parse_number, printable, quoted};
+use crate::session::{Note, Op, Script, Statement, SyntaxError, Workload, parse_line};
+use crate::words::{one_of, parse_number, printable};
 
-/// Every page holds its own state, so a lesson must stay small.
-const MOST_OPERATIONS: u32 = 50_000;
-const MOST_PAGES: usize = 200;
+/// What a lesson runs on until it names an allocator.
+const FIRST_ALLOCATOR: &str = "fixed init=8 grow=4";
+const WORKLOAD_SEED: u64 = 1;
 
 const LOOKS: [(&str, Look); 5] = [
     ("memory", Look::Memory),
@@ -22,306 +22,280 @@ const LOOKS: [(&str, Look); 5] = [
     ("operations", Look::Operations),
 ];
 
-#[derive(Debug, thiserror::Error)]
-#[error("{line}: {mistake}")]
-pub struct LessonError {
-    pub line: usize,
-    mistake: Mistake,
+/// A line that is neither blank nor a comment.
+struct LessonLine<'a> {
+    number: usize,
+    whole: &'a str,
+    /// In lower case.
+    keyword: String,
+    rest: &'a str,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Mistake {
-    #[error("{} is not a lesson keyword; use title, page, say, ask, then, gen, clear, goto, step, select, split, zoom or a .pool line", quoted(.0))]
-    UnknownKeyword(String),
-    #[error("{} will not do here; expected {expected}", quoted(given))]
-    Unexpected { given: String, expected: String },
-    #[error("{0}")]
-    Shape(&'static str),
-    #[error("a lesson may have {MOST_PAGES} pages and {MOST_OPERATIONS} operations at most")]
-    TooLong,
-    #[error(transparent)]
-    Syntax(#[from] SyntaxError),
-    #[error(transparent)]
-    Spec(#[from] SpecError),
-    #[error(transparent)]
-    Workload(#[from] WorkloadError),
-}
-
-pub(super) fn unexpected(given: &str, expected: impl Into<String>) -> Mistake {
-    Mistake::Unexpected {
-        given: given.into(),
-        expected: expected.into(),
+impl<'a> LessonLine<'a> {
+    fn new(number: usize, text: &'a str) -> Option<Self> {
+        let whole = text.trim();
+        if whole.is_empty() || whole.starts_with('#') {
+            return None;
+        }
+        let (keyword, rest) = whole.split_once(char::is_whitespace).unwrap_or((whole, ""));
+        Some(Self {
+            number,
+            whole,
+            keyword: keyword.to_lowercase(),
+            rest: rest.trim(),
+        })
     }
 }
 
-struct Reader {
+struct LessonReader {
     title: Option<String>,
     pages: Vec<Page>,
     /// The page that is being read, and the line that it starts on.
-    open: Option<(Page, usize)>,
-    stage: Stage,
-    /// The state at the stage's position.
-    machine: Machine,
+    open_page: Option<Page>,
+    open_page_line: usize,
+    rehearsal: Rehearsal,
 }
 
 /// `name` is what progress is remembered under.
 pub fn parse(name: Option<&str>, text: &str) -> Result<Lesson, LessonError> {
-    let spec = "fixed init=8 grow=4"
-        .parse()
-        .expect("these options are in range");
-    let machine = Machine::new(&spec);
-    let stage = Stage {
-        spec,
-        beside: None,
-        script: Script::default(),
-        position: 0,
-        step: None,
-        selection: None,
-        shows_map: false,
-    };
-    let mut reader = Reader {
+    let spec = FIRST_ALLOCATOR.parse().expect("these options are in range");
+    let mut reader = LessonReader {
         title: None,
         pages: Vec::new(),
-        open: None,
-        stage,
-        machine,
+        open_page: None,
+        open_page_line: 0,
+        rehearsal: Rehearsal::new(spec),
     };
-    for (line, text) in (1..)
-        .zip(text.lines().map(str::trim))
-        .filter(|(_, text)| !text.is_empty() && !text.starts_with('#'))
-    {
-        let (keyword, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-        let keyword = keyword.to_lowercase();
-        if keyword == "page" {
+    for (number, text) in (1..).zip(text.lines()) {
+        let Some(line) = LessonLine::new(number, text) else {
+            continue;
+        };
+        if line.keyword == "page" {
             reader.close_page()?;
         }
-        reader
-            .take(&keyword, rest.trim(), text, line)
-            .map_err(|mistake| LessonError { line, mistake })?;
+        if let Err(mistake) = reader.take(&line) {
+            return Err(LessonError {
+                line: number,
+                mistake,
+            });
+        }
     }
     reader.close_page()?;
-    match reader.title.filter(|_| !reader.pages.is_empty()) {
-        Some(title) => Ok(Lesson {
+    match reader.title {
+        Some(title) if !reader.pages.is_empty() => Ok(Lesson {
             name: name.map(String::from),
             title,
             pages: reader.pages,
         }),
-        None => Err(LessonError {
+        _ => Err(LessonError {
             line: 1,
-            mistake: Mistake::Shape("a lesson needs a `title` line and at least one `page`"),
+            mistake: Mistake::Empty,
         }),
     }
 }
 
-fn append(text: &mut String, more: &str) {
-    *text = format!("{text} {}", printable(&more.replace('\t', " ")))
-        .trim()
-        .into();
-}
-
-impl Reader {
-    fn take(&mut self, keyword: &str, rest: &str, whole: &str, line: usize) -> Result<(), Mistake> {
-        let page = self.open.as_mut().map(|(page, _)| page);
-        match (keyword, page) {
-            ("title", _) if self.title.is_none() && !rest.is_empty() => {
-                append(self.title.insert(String::new()), rest)
+impl LessonReader {
+    fn take(&mut self, line: &LessonLine) -> Result<(), Mistake> {
+        if self.title.is_none() {
+            if line.keyword != "title" || line.rest.is_empty() {
+                return Err(Mistake::NoTitle);
             }
-            _ if self.title.is_none() => {
-                return Err(Mistake::Shape("a lesson starts with `title TEXT`"));
-            }
-            ("page", _) => {
-                let look = LOOKS
-                    .iter()
-                    .find(|(name, _)| name.eq_ignore_ascii_case(rest))
-                    .map(|(_, look)| *look);
-                if look.is_none() && !rest.is_empty() {
-                    return Err(unexpected(rest, one_of(LOOKS.map(|(name, _)| name))));
-                }
-                self.open = Some((
-                    Page {
-                        look,
-                        text: String::new(),
-                        stage: self.stage.clone(),
-                        question: None,
-                    },
-                    line,
-                ));
-            }
-            (
-                "say",
-                Some(Page {
-                    text,
-                    question: None,
-                    ..
-                }),
-            ) => append(text, rest),
-            (
-                "then",
-                Some(Page {
-                    question: Some(Question { afterword, .. }),
-                    ..
-                }),
-            ) => append(afterword, rest),
-            ("then", _) => return Err(Mistake::Shape("`then` must follow an `ask`")),
-            (
-                _,
-                Some(Page {
-                    question: Some(_), ..
-                }),
-            ) => {
-                return Err(Mistake::Shape(
-                    "only `then` may follow an `ask`; start a new `page`",
-                ));
-            }
-            ("say" | "ask", None) => {
-                return Err(Mistake::Shape("this must come after a `page` line"));
-            }
-            ("ask", Some(_)) => self.ask(rest)?,
-            _ => self.set_stage(keyword, rest, whole)?,
+            append(self.title.insert(String::new()), line.rest);
+            return Ok(());
         }
-        if self.stage.script.ops.len() > MOST_OPERATIONS || self.pages.len() >= MOST_PAGES {
-            Err(Mistake::TooLong)
-        } else {
-            Ok(())
+        let question = self
+            .open_page
+            .as_mut()
+            .and_then(|page| page.question.as_mut());
+        match (line.keyword.as_str(), question) {
+            ("page", _) => self.start_page(line)?,
+            ("then", Some(question)) => append(&mut question.afterword, line.rest),
+            ("then", None) => return Err(Mistake::ThenWithoutAsk),
+            (_, Some(_)) => return Err(Mistake::AfterAsk),
+            ("say", None) => {
+                let page = self.open_page.as_mut().ok_or(Mistake::OutsidePage)?;
+                append(&mut page.text, line.rest);
+            }
+            ("ask", None) => {
+                let page = self.open_page.as_mut().ok_or(Mistake::OutsidePage)?;
+                page.stage = self.rehearsal.stage.clone();
+                page.question = Some(ask(&mut self.rehearsal, line.rest)?);
+            }
+            (_, None) => set_stage(&mut self.rehearsal, line)?,
         }
-    }
-
-    fn set_stage(&mut self, keyword: &str, rest: &str, whole: &str) -> Result<(), Mistake> {
-        let number = |most: usize| {
-            parse_number(rest)
-                .filter(|&number| number <= most as u64)
-                .ok_or_else(|| unexpected(rest, format!("a number up to {most}")))
-        };
-        match keyword {
-            "clear" => {
-                self.stage.script = Script::default();
-                self.go(0);
-            }
-            "goto" if rest == "end" => self.go(self.stage.script.ops.len()),
-            "goto" => self.go(number(self.stage.script.ops.len() as usize)? as u32),
-            "step" => {
-                self.stage.step =
-                    Some(number(self.frame().steps())? as usize).filter(|&step| step > 0)
-            }
-            "split" => self.stage.beside = (rest != "off").then(|| rest.parse()).transpose()?,
-            "zoom" if matches!(rest, "in" | "out") => self.stage.shows_map = rest == "out",
-            "zoom" => return Err(unexpected(rest, "in or out")),
-            "select" => {
-                let place = self.machine.locate(&self.stage.script.catalog, rest);
-                self.stage.selection = Some(place.ok_or_else(|| {
-                    unexpected(rest, "a name, a region or a header field that exists here")
-                })?);
-            }
-            "gen" => {
-                let Size(size) = self.stage.spec.default_size();
-                let workload = Workload::parse(rest, 1, size..=size)?;
-                let ops = workload.generate(&mut self.stage.script.catalog);
-                ops.into_iter()
-                    .take(MOST_OPERATIONS as usize + 1)
-                    .for_each(|op| self.run(op));
-            }
-            _ => match parse_line(whole).map_err(|error| match error {
-                SyntaxError::UnknownKeyword(word) => Mistake::UnknownKeyword(word),
-                error => error.into(),
-            })? {
-                (Statement::Allocator(spec), _) => {
-                    self.stage.spec = spec;
-                    self.go(self.stage.position);
-                }
-                (Statement::Note(text), _) => self.stage.script.add_note(Note {
-                    position: self.stage.position,
-                    text: text.into(),
-                }),
-                (Statement::Op(op), _) => self.run_typed(&op)?,
-                (Statement::Nothing | Statement::Version, _) => {}
-            },
+        let ops = self.rehearsal.stage.script.ops.len();
+        if ops > MOST_LESSON_OPERATIONS || self.pages.len() >= MOST_PAGES {
+            return Err(Mistake::TooLong);
         }
         Ok(())
     }
 
-    fn replayed(&self, position: u32) -> Machine {
-        let mut machine = Machine::new(&self.stage.spec);
-        self.stage
-            .script
-            .ops
-            .iter()
-            .take(position as usize)
-            .for_each(|entry| _ = machine.apply(&entry));
-        machine
-    }
-
-    fn frame(&self) -> Frame {
-        let index = self.stage.position.checked_sub(1);
-        Frame::new(
-            self.replayed(index.unwrap_or(0)),
-            index.map(|index| self.stage.script.ops.get(index)),
-        )
-    }
-
-    fn go(&mut self, position: u32) {
-        self.machine = self.replayed(position);
-        (self.stage.position, self.stage.step, self.stage.selection) = (position, None, None);
-    }
-
-    /// An operation in the past drops what came after.
-    fn run(&mut self, op: Op) {
-        let entry = Entry::from(op);
-        self.machine.apply(&entry);
-        self.stage.script.truncate(self.stage.position);
-        self.stage.script.ops.extend([entry]);
-        (self.stage.position, self.stage.step, self.stage.selection) =
-            (self.stage.position + 1, None, None);
-    }
-
-    fn run_typed(&mut self, op: &Op<&str>) -> Result<(), Mistake> {
-        let op = op.rename(|word| self.stage.script.catalog.intern(word));
-        self.machine.admits(&op).map_err(Mistake::Shape)?;
-        self.run(op);
-        Ok(())
-    }
-
-    /// `ask WHAT after OPERATION`.
-    fn ask(&mut self, text: &str) -> Result<(), Mistake> {
-        let shape = || {
-            unexpected(
-                text,
-                "`ask WHAT after OPERATION`, such as `ask unit after alloc c`",
-            )
-        };
-        let (what, operation) = text.split_once(" after ").ok_or_else(shape)?;
-        let (Statement::Op(op), _) = parse_line(operation)? else {
-            return Err(shape());
-        };
-        let (stage, before) = (self.stage.clone(), self.machine.clone());
-        self.run_typed(&op)?;
-        let frame = Frame::new(
-            before,
-            Some(self.stage.script.ops.get(self.stage.position - 1)),
-        );
-        let question = question::pose(what.trim(), &frame, self.stage.clone())?;
-        if let Some((page, _)) = &mut self.open {
-            (page.stage, page.question) = (stage, Some(question));
-        }
+    fn start_page(&mut self, line: &LessonLine) -> Result<(), Mistake> {
+        self.open_page = Some(Page {
+            look: look_named(line.rest)?,
+            text: String::new(),
+            stage: self.rehearsal.stage.clone(),
+            question: None,
+        });
+        self.open_page_line = line.number;
         Ok(())
     }
 
     fn close_page(&mut self) -> Result<(), LessonError> {
-        let Some((mut page, line)) = self.open.take() else {
+        let Some(mut page) = self.open_page.take() else {
             return Ok(());
         };
         if page.text.is_empty() {
             return Err(LessonError {
-                line,
-                mistake: Mistake::Shape("this page has no `say` line"),
+                line: self.open_page_line,
+                mistake: Mistake::SilentPage,
             });
         }
+        // A page with a question shows the state before the operation that it asks about.
         if page.question.is_none() {
-            page.stage = self.stage.clone();
+            page.stage = self.rehearsal.stage.clone();
         }
         self.pages.push(page);
-        (self.stage.step, self.stage.selection) = (None, None);
+        self.rehearsal.look_away();
         Ok(())
     }
+}
+
+fn append(text: &mut String, more: &str) {
+    let joined = format!("{text} {}", printable(&more.replace('\t', " ")));
+    *text = joined.trim().into();
+}
+
+fn look_named(word: &str) -> Result<Option<Look>, Mistake> {
+    if word.is_empty() {
+        return Ok(None);
+    }
+    match LOOKS
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(word))
+    {
+        Some(&(_, look)) => Ok(Some(look)),
+        None => Err(unexpected(word, one_of(LOOKS.map(|(name, _)| name)))),
+    }
+}
+
+fn number_up_to(most: u64, word: &str) -> Result<u64, Mistake> {
+    match parse_number(word) {
+        Some(number) if number <= most => Ok(number),
+        _ => Err(unexpected(word, format!("a number up to {most}"))),
+    }
+}
+
+/// Takes a line that changes what the inspector shows.
+fn set_stage(rehearsal: &mut Rehearsal, line: &LessonLine) -> Result<(), Mistake> {
+    let end = rehearsal.stage.script.ops.len();
+    match (line.keyword.as_str(), line.rest) {
+        ("clear", _) => {
+            rehearsal.stage.script = Script::default();
+            rehearsal.go(0);
+        }
+        ("goto", "end") => rehearsal.go(end),
+        ("goto", position) => rehearsal.go(number_up_to(end.into(), position)? as u32),
+        ("step", step) => {
+            rehearsal.stage.step = match number_up_to(rehearsal.steps() as u64, step)? {
+                0 => None,
+                step => Some(step as usize),
+            };
+        }
+        ("split", "off") => rehearsal.stage.beside = None,
+        ("split", spec) => rehearsal.stage.beside = Some(spec.parse()?),
+        ("zoom", "in") => rehearsal.stage.shows_map = false,
+        ("zoom", "out") => rehearsal.stage.shows_map = true,
+        ("zoom", other) => return Err(unexpected(other, "in or out")),
+        ("select", place) => select(rehearsal, place)?,
+        ("gen", settings) => generate(rehearsal, settings)?,
+        _ => take_pool_line(rehearsal, line.whole)?,
+    }
+    Ok(())
+}
+
+fn select(rehearsal: &mut Rehearsal, place: &str) -> Result<(), Mistake> {
+    let catalog = &rehearsal.stage.script.catalog;
+    let Some(at) = rehearsal.machine().locate(catalog, place) else {
+        return Err(unexpected(
+            place,
+            "a name, a region or a header field that exists here",
+        ));
+    };
+    rehearsal.stage.selection = Some(at);
+    Ok(())
+}
+
+fn generate(rehearsal: &mut Rehearsal, settings: &str) -> Result<(), Mistake> {
+    let Size(size) = rehearsal.stage.spec.default_size();
+    let workload = Workload::parse(settings, WORKLOAD_SEED, size..=size)?;
+    if workload.ops > MOST_LESSON_OPERATIONS {
+        return Err(Mistake::TooLong);
+    }
+    for op in workload.generate(&mut rehearsal.stage.script.catalog) {
+        rehearsal.run(op);
+    }
+    Ok(())
+}
+
+fn take_pool_line(rehearsal: &mut Rehearsal, line: &str) -> Result<(), Mistake> {
+    let (statement, _comment) = parse_line(line).map_err(|error| match error {
+        SyntaxError::UnknownKeyword(word) => Mistake::UnknownKeyword(word),
+        error => error.into(),
+    })?;
+    let position = rehearsal.stage.position;
+    match statement {
+        Statement::Allocator(spec) => {
+            rehearsal.stage.spec = spec;
+            rehearsal.go(position);
+        }
+        Statement::Note(text) => rehearsal.stage.script.add_note(Note {
+            position,
+            text: text.into(),
+        }),
+        Statement::Op(typed) => {
+            let op = admit(rehearsal, &typed)?;
+            rehearsal.run(op);
+        }
+        Statement::Nothing | Statement::Version => {}
+    }
+    Ok(())
+}
+
+fn admit(rehearsal: &mut Rehearsal, typed: &Op<&str>) -> Result<Op, Mistake> {
+    let op = typed.rename(|word| rehearsal.stage.script.catalog.intern(word));
+    rehearsal
+        .machine()
+        .admits(&op)
+        .map_err(Mistake::Inadmissible)?;
+    Ok(op)
+}
+
+/// Runs the operation of `WHAT after OPERATION`, and poses the question.
+fn ask(rehearsal: &mut Rehearsal, text: &str) -> Result<Question, Mistake> {
+    let form = "`ask WHAT after OPERATION`, such as `ask unit after alloc c`";
+    let Some((what, operation)) = text.split_once(" after ") else {
+        return Err(unexpected(text, form));
+    };
+    let (Statement::Op(typed), _comment) = parse_line(operation)? else {
+        return Err(unexpected(text, form));
+    };
+    let op = admit(rehearsal, &typed)?;
+    let frame = rehearsal.run_observed(op);
+    let answer = match Quantity::named(what.trim()) {
+        Some(quantity) => quantity.answer(&frame, &rehearsal.stage.script.catalog)?,
+        None => field_answer(&frame, what.trim())?,
+    };
+    Ok(Question::new(answer, &frame, rehearsal.stage.clone()))
+}
+
+fn field_answer(frame: &Frame, name: &str) -> Result<Answer, Mistake> {
+    let Some(field) = frame.machine.field(name) else {
+        let quantities = one_of(Quantity::ALL.map(Quantity::name));
+        let expected = format!("{quantities}; or a field such as pBlock or B0.nFirst");
+        return Err(unexpected(name, expected));
+    };
+    Ok(Answer::of_field(field.value, frame.machine.mem()))
 }
 
 #[cfg(test)]
@@ -369,7 +343,8 @@ mod tests {
     fn answers_follow_the_allocator_and_not_the_file() {
         let answer = |spec| {
             let text = format!(
-                "title T\nallocator {spec}\nalloc a\nalloc b\nfree a\npage\nsay Which?\nask unit after alloc c"
+                "title T\nallocator {spec}\nalloc a\nalloc b\nfree a\n\
+                 page\nsay Which?\nask unit after alloc c"
             );
             parse(None, &text).unwrap().pages[0]
                 .question

@@ -1,171 +1,191 @@
-//! Seeded practice questions, written as a lesson.
+//! Seeded practice questions. A seed's questions depend on every draw of a random number here, and
+//! on the order of the draws.
 
-use std::fmt::Write;
+use std::ops::Range;
 
-use super::{Lesson, LessonError, parse};
+use super::answer::Answer;
+use super::error::Mistake;
+use super::quantity::Quantity;
+use super::rehearsal::Rehearsal;
+use super::{Lesson, Look, Page, Question};
 use crate::allocators::Spec;
-use crate::allocators::layout::Value;
-use crate::engine::Machine;
-use crate::memory::Size;
+use crate::allocators::layout::{Field, Value};
+use crate::engine::Frame;
+use crate::memory::{Extent, Size};
 use crate::session::{Catalog, NameId, Op};
 
+/// Nothing is freed until more than the fewest objects are live.
+const FEWEST_LIVE: usize = 2;
 const MOST_LIVE: usize = 13;
-
-struct Author<'a> {
-    spec: &'a Spec,
-    random: fastrand::Rng,
-    catalog: Catalog,
-    machine: Machine,
-    live: Vec<NameId>,
-}
-
-impl Author<'_> {
-    fn next_op(&mut self) -> Op {
-        let op = if self.random.usize(2..2 * MOST_LIVE) < self.live.len()
-            || self.live.len() == MOST_LIVE
-        {
-            Op::free(
-                self.live
-                    .swap_remove(self.random.u64(..self.live.len() as u64) as usize),
-            )
-        } else {
-            let largest = self.spec.unit().map_or(60, |unit| unit.0);
-            self.live.push(self.catalog.fresh());
-            Op::alloc(
-                self.live[self.live.len() - 1],
-                Size(self.random.u64(largest.div_ceil(4)..=largest)),
-            )
-        };
-        self.machine.apply(&op.clone().into());
-        op
-    }
-
-    /// What can fairly be asked about the operation that has just run, and in which words.
-    fn questions(&self, op: &Op, before: &Machine) -> Vec<(String, String)> {
-        let (design, mem) = (self.spec.design(), self.machine.mem());
-        let noun = design.regions.noun;
-        let mut asked = Vec::<(String, String)>::new();
-        let subject = op
-            .name()
-            .and_then(|name| self.machine.named(name))
-            .map(|record| record.address)
-            .unwrap_or_default();
-        let region = mem.region(subject).map(|region| region.extent);
-        match (op, region) {
-            (Op::Alloc { .. }, Some(_)) if design.has_unit() => asked.push((
-                "unit".into(),
-                format!("Which unit of its {noun} will the next request get?"),
-            )),
-            (Op::Alloc { .. }, Some(_)) => asked.extend([
-                (
-                    "granted".into(),
-                    "How many bytes will the next request really get?".into(),
-                ),
-                (
-                    "offset".into(),
-                    format!("At which offset in its {noun} will the next object start?"),
-                ),
-            ]),
-            (Op::Alloc { .. }, None) => asked.push((
-                "fallback".into(),
-                "Will the next request fall back to the heap?".into(),
-            )),
-            _ => {}
-        }
-        if mem.tally().regions() != before.mem().tally().regions()
-            || asked.is_empty() && !design.has_unit()
-        {
-            let (what, verb) = if matches!(op, Op::Alloc { .. }) {
-                ("obtains", "obtain")
-            } else {
-                ("releases", "release")
-            };
-            asked.push((
-                what.into(),
-                format!("Will the next operation {verb} a {noun}?"),
-            ));
-        }
-        let old = before.fields();
-        let own = self
-            .machine
-            .fields()
-            .into_iter()
-            .filter(|field| !old.contains(field))
-            .map(|field| field.name.into_owned());
-        let header = region
-            .filter(|region| before.mem().region(region.start).is_some())
-            .into_iter()
-            .flat_map(|region| {
-                let old = before.decoder().region(before.mem(), region).fields;
-                let changed = self
-                    .machine
-                    .decoder()
-                    .region(mem, region)
-                    .fields
-                    .into_iter()
-                    .filter(move |field| !old.contains(field));
-                // The link that a block's last unit leaves behind is junk, and nobody should have to predict it.
-                changed
-                    .take(1)
-                    .map(move |field| format!("{}.{}", mem.region_name(region.start), field.name))
-            });
-        asked.extend(
-            own.chain(header)
-                .filter(|name| !self.is_pointer(name))
-                .map(|name| {
-                    (
-                        name.clone(),
-                        format!("What will {name} be after the next operation?"),
-                    )
-                }),
-        );
-        asked
-    }
-
-    fn is_pointer(&self, name: &str) -> bool {
-        self.machine
-            .field(name)
-            .is_some_and(|field| matches!(field.value, Value::Pointer(_)))
-    }
-}
+/// Requests run from a quarter of the unit to all of it. This stands in where there is no unit.
+const LARGEST_WITHOUT_UNIT: Size = Size(60);
+const OPS_BEFORE_FIRST_QUESTION: u64 = 5;
+const OPS_BETWEEN_QUESTIONS: Range<u64> = 1..4;
 
 /// `count` questions on one allocator. The same seed gives the same ones on any machine.
-pub fn practice(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, LessonError> {
-    let mut author = Author {
-        spec,
-        random: fastrand::Rng::with_seed(seed),
-        catalog: Catalog::default(),
-        machine: Machine::new(spec),
+pub fn practice(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, Mistake> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut program = RandomProgram {
         live: Vec::new(),
+        largest: spec.unit().unwrap_or(LARGEST_WITHOUT_UNIT),
     };
-    let mut text = format!(
-        "title Practice on {}, seed {seed}\nallocator {spec}\n",
-        spec.design().name
-    );
-    let (mut written, mut wait) = (0, 5);
-    while written < count {
-        let before = author.machine.clone();
-        let op = author.next_op();
-        let (line, questions) = (author.catalog.spell(&op), author.questions(&op, &before));
-        let _ = if wait > 0 || questions.is_empty() {
-            wait -= u64::from(wait > 0);
-            writeln!(
-                text,
-                "{}{line}",
-                if text.ends_with("\n\n") {
-                    "page memory\n"
-                } else {
-                    ""
-                }
-            )
-        } else {
-            let (what, words) = &questions[author.random.u64(..questions.len() as u64) as usize];
-            let opening = if written == 0 { "page memory\n" } else { "" };
-            (written, wait) = (written + 1, author.random.u64(1..4));
-            writeln!(text, "{opening}say {words}\nask {what} after {line}\n")
+    let mut rehearsal = Rehearsal::new(spec.clone());
+    let mut pages = Vec::new();
+    let mut ops_to_wait = OPS_BEFORE_FIRST_QUESTION;
+    while pages.len() < count {
+        if ops_to_wait > 0 {
+            let op = program.next_op(&mut rehearsal.stage.script.catalog, &mut random);
+            rehearsal.run(op);
+            ops_to_wait -= 1;
+            continue;
+        }
+        let stage = rehearsal.stage.clone();
+        let op = program.next_op(&mut rehearsal.stage.script.catalog, &mut random);
+        let frame = rehearsal.run_observed(op.clone());
+        let mut riddles = fair_riddles(spec, &op, &frame);
+        if riddles.is_empty() {
+            continue;
+        }
+        let riddle = riddles.swap_remove(random_index(&mut random, riddles.len()));
+        let answer = match riddle.asked {
+            Asked::Quantity(quantity) => {
+                quantity.answer(&frame, &rehearsal.stage.script.catalog)?
+            }
+            Asked::Field(value) => Answer::of_field(value, frame.machine.mem()),
         };
+        pages.push(Page {
+            look: Some(Look::Memory),
+            text: riddle.words,
+            stage,
+            question: Some(Question::new(answer, &frame, rehearsal.stage.clone())),
+        });
+        ops_to_wait = random.u64(OPS_BETWEEN_QUESTIONS);
     }
-    parse(None, &text)
+    Ok(Lesson {
+        name: None,
+        title: format!("Practice on {}, seed {seed}", spec.design().name),
+        pages,
+    })
+}
+
+/// Drawn as a `u64`, whose draws are the same on every machine.
+fn random_index(random: &mut fastrand::Rng, len: usize) -> usize {
+    random.u64(..len as u64) as usize
+}
+
+struct RandomProgram {
+    live: Vec<NameId>,
+    largest: Size,
+}
+
+impl RandomProgram {
+    fn next_op(&mut self, catalog: &mut Catalog, random: &mut fastrand::Rng) -> Op {
+        // The more objects are live, the likelier a free.
+        let tolerated = random_index(random, 2 * MOST_LIVE - FEWEST_LIVE) + FEWEST_LIVE;
+        if self.live.len() > tolerated || self.live.len() == MOST_LIVE {
+            let victim = random_index(random, self.live.len());
+            return Op::free(self.live.swap_remove(victim));
+        }
+        let name = catalog.fresh();
+        self.live.push(name);
+        let Size(largest) = self.largest;
+        Op::alloc(name, Size(random.u64(largest.div_ceil(4)..=largest)))
+    }
+}
+
+/// A question that could be put.
+struct Riddle {
+    asked: Asked,
+    words: String,
+}
+
+enum Asked {
+    Quantity(Quantity),
+    /// With its value after the operation.
+    Field(Value),
+}
+
+/// What can fairly be asked about the frame's operation.
+fn fair_riddles(spec: &Spec, op: &Op, frame: &Frame) -> Vec<Riddle> {
+    let noun = spec.design().regions.noun;
+    let has_unit = spec.design().has_unit();
+    let is_alloc = matches!(op, Op::Alloc { .. });
+    let region = region_of_object(op, frame);
+
+    let mut riddles = Vec::new();
+    if is_alloc && region.is_none() {
+        riddles.push(Riddle::about(
+            Quantity::Fallback,
+            "Will the next request fall back to the heap?",
+        ));
+    } else if is_alloc && has_unit {
+        let words = format!("Which unit of its {noun} will the next request get?");
+        riddles.push(Riddle::about(Quantity::Unit, &words));
+    } else if is_alloc {
+        let words = "How many bytes will the next request really get?";
+        riddles.push(Riddle::about(Quantity::Granted, words));
+        let words = format!("At which offset in its {noun} will the next object start?");
+        riddles.push(Riddle::about(Quantity::Offset, &words));
+    }
+
+    let regions_change =
+        frame.machine.mem().tally().regions() != frame.before.mem().tally().regions();
+    if regions_change || (riddles.is_empty() && !has_unit) {
+        let (quantity, verb) = if is_alloc {
+            (Quantity::Obtains, "obtain")
+        } else {
+            (Quantity::Releases, "release")
+        };
+        let words = format!("Will the next operation {verb} a {noun}?");
+        riddles.push(Riddle::about(quantity, &words));
+    }
+
+    for field in changed_fields(frame, region) {
+        if !matches!(field.value, Value::Pointer(_)) {
+            riddles.push(Riddle {
+                words: format!("What will {} be after the next operation?", field.name),
+                asked: Asked::Field(field.value),
+            });
+        }
+    }
+    riddles
+}
+
+impl Riddle {
+    fn about(quantity: Quantity, words: &str) -> Self {
+        Self {
+            asked: Asked::Quantity(quantity),
+            words: words.into(),
+        }
+    }
+}
+
+fn region_of_object(op: &Op, frame: &Frame) -> Option<Extent> {
+    let object = frame.machine.named(op.name()?)?;
+    Some(frame.machine.mem().region(object.address)?.extent)
+}
+
+/// The allocator's own fields that the operation changed, and one of the region's header.
+fn changed_fields(frame: &Frame, region: Option<Extent>) -> Vec<Field> {
+    let (before, after) = (&frame.before, &frame.machine);
+    let old = before.fields();
+    let mut changed = after.fields();
+    changed.retain(|field| !old.contains(field));
+
+    if let Some(region) = region
+        && before.mem().region(region.start).is_some()
+    {
+        let old = before.decoder().region(before.mem(), region).fields;
+        let new = after.decoder().region(after.mem(), region).fields;
+        // Only the first: the link that a block's last unit leaves behind is junk, and nobody
+        // should have to predict it.
+        if let Some(mut field) = new.into_iter().find(|field| !old.contains(field)) {
+            let region_name = after.mem().region_name(region.start);
+            field.name = format!("{region_name}.{}", field.name).into();
+            changed.push(field);
+        }
+    }
+    changed
 }
 
 #[cfg(test)]
@@ -176,16 +196,13 @@ mod tests {
     #[test]
     fn a_seed_fixes_the_questions_on_every_allocator() {
         for spec in small_specs() {
-            let answers = |seed| -> Vec<_> {
-                let pages = practice(&spec, seed, 12).unwrap().pages;
-                pages
-                    .into_iter()
-                    .map(|page| {
-                        page.question
-                            .map(|question| (page.text, question.operation, question.answer))
-                            .unwrap()
-                    })
-                    .collect()
+            let answers = |seed| {
+                let mut answers = Vec::new();
+                for page in practice(&spec, seed, 12).unwrap().pages {
+                    let question = page.question.unwrap();
+                    answers.push([page.text, question.operation, question.answer]);
+                }
+                answers
             };
             assert_eq!(answers(1).len(), 12);
             assert_eq!(answers(1), answers(1), "{spec}");
