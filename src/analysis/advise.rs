@@ -1,5 +1,7 @@
 //! Recommends a pool by replaying candidates.
 
+use std::fmt;
+
 use super::{Monitor, Profile, Score, score_all};
 use crate::allocators::{DESIGNS, Spec};
 use crate::memory::Size;
@@ -15,31 +17,64 @@ const SLACK: Size = Size(16 << 10);
 const MOST_WORK: f64 = 12.0;
 const FEWEST_REQUESTS: u64 = 100;
 
+/// What a candidate's merit loses by using as much memory as the heap, and by the most work.
+/// Serving every request earns 1.
+const MEMORY_WEIGHT: f64 = 0.5;
+const WORK_WEIGHT: f64 = 0.25;
+
+/// How many of the busiest sizes are tried as units.
+const HOT_UNITS: usize = 2;
+/// An allocator that has no unit is sized as if for this one.
+const NOMINAL_UNIT: Size = Size(16);
+
 #[derive(Clone, Debug)]
 pub struct Advice {
     pub profile: Profile,
-    /// The best first, each with the reason that it is ruled out, if it is.
-    pub candidates: Vec<(Score, Option<String>)>,
+    /// The best first.
+    pub candidates: Vec<Candidate>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub score: Score,
+    pub objection: Option<Objection>,
+    merit: f64,
+}
+
+/// Why a candidate is ruled out.
+#[derive(Clone, Copy, Debug)]
+pub enum Objection {
+    Searches,
+    Refuses { requests: u64 },
+    ServesTooFew,
+    Grows { times: f64 },
+}
+
+impl fmt::Display for Objection {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Searches => f.write_str("too much searching"),
+            Self::Refuses { requests } => write!(f, "refuses {}", counted(requests, "request")),
+            Self::ServesTooFew => f.write_str("serves too few"),
+            Self::Grows { times } => write!(f, "{times:.1} times the memory"),
+        }
+    }
 }
 
 pub fn advise(ops: &OpLog, unsized_as: Size, monitor: &Monitor) -> Advice {
     let profile = Profile::of(ops, unsized_as);
-    let scores = score_all(
-        &candidates(&profile),
-        ops,
-        (MOST_WORK * f64::from(ops.len())) as u64,
-        monitor,
-    );
-    let mut candidates: Vec<_> = scores
-        .into_iter()
-        .map(|score| (objection(&score, &profile), score))
-        .map(|(why, score)| (score, why))
-        .collect();
-    candidates.sort_by(|(a, a_why), (b, b_why)| {
-        a_why
-            .is_some()
-            .cmp(&b_why.is_some())
-            .then(merit(b, &profile).total_cmp(&merit(a, &profile)))
+    let allowance = (MOST_WORK * f64::from(ops.len())) as u64;
+    let mut candidates = Vec::new();
+    for score in score_all(&specs_to_try(&profile), ops, allowance, monitor) {
+        candidates.push(Candidate {
+            objection: objection(&score, &profile),
+            merit: merit(&score, &profile),
+            score,
+        });
+    }
+    candidates.sort_by(|a, b| {
+        let unopposed_first = a.objection.is_some().cmp(&b.objection.is_some());
+        unopposed_first.then(b.merit.total_cmp(&a.merit))
     });
     Advice {
         profile,
@@ -48,35 +83,33 @@ pub fn advise(ops: &OpLog, unsized_as: Size, monitor: &Monitor) -> Advice {
 }
 
 /// Pools with a unit are tried at several. The general heap is what they are measured against.
-fn candidates(profile: &Profile) -> Vec<Spec> {
-    let mut units: Vec<Size> = profile
-        .hot_sizes()
-        .iter()
-        .take(2)
-        .map(|(class, _)| *class)
-        .chain(profile.units_by_reach())
-        .collect();
+fn specs_to_try(profile: &Profile) -> Vec<Spec> {
+    let mut units = profile.units_by_reach();
+    for (class, _) in profile.hot_sizes().into_iter().take(HOT_UNITS) {
+        units.push(class);
+    }
     units.sort_unstable();
     units.dedup();
-    let designs = DESIGNS.iter().filter(|design| design.name != "general");
-    let specs = designs.flat_map(|design| {
+
+    let mut specs = Vec::new();
+    for design in DESIGNS.iter().filter(|design| design.name != "general") {
         let units = if design.has_unit() {
             &units[..]
         } else {
-            &[Size(16)]
+            &[NOMINAL_UNIT]
         };
-        units
-            .iter()
-            .filter_map(|&unit| Spec::suited(design, &profile.demand(unit)).ok())
-    });
-    specs.collect()
+        for &unit in units {
+            if let Ok(spec) = Spec::suited(design, &profile.demand(unit)) {
+                specs.push(spec);
+            }
+        }
+    }
+    specs
 }
 
 fn growth(score: &Score, profile: &Profile) -> f64 {
-    score
-        .counters
-        .peak_footprint
-        .share_of(profile.system_footprint)
+    let footprint = score.counters.peak_footprint;
+    footprint.share_of(profile.system_footprint)
 }
 
 /// The share of requests served, less what that costs in memory and work.
@@ -84,59 +117,58 @@ fn merit(score: &Score, profile: &Profile) -> f64 {
     if !score.is_complete {
         return f64::MIN;
     }
-    score.counters.served() - growth(score, profile) / 2.0 - score.mean_work() / MOST_WORK / 4.0
+    let memory_cost = growth(score, profile) * MEMORY_WEIGHT;
+    let work_cost = score.mean_work() / MOST_WORK * WORK_WEIGHT;
+    score.counters.served() - memory_cost - work_cost
 }
 
-fn objection(score: &Score, profile: &Profile) -> Option<String> {
+fn objection(score: &Score, profile: &Profile) -> Option<Objection> {
     let counters = &score.counters;
-    Some(if !score.is_complete || score.mean_work() > MOST_WORK {
-        "too much searching".into()
+    let times = growth(score, profile);
+    if !score.is_complete || score.mean_work() > MOST_WORK {
+        Some(Objection::Searches)
     } else if counters.refused > 0 {
-        format!("refuses {}", counted(counters.refused, "request"))
+        Some(Objection::Refuses {
+            requests: counters.refused,
+        })
     } else if counters.served() < LEAST_SERVED {
-        "serves too few".into()
-    } else if growth(score, profile) > MOST_GROWTH
-        && counters.peak_footprint > profile.system_footprint + SLACK
-    {
-        format!("{:.1} times the memory", growth(score, profile))
+        Some(Objection::ServesTooFew)
+    } else if times > MOST_GROWTH && counters.peak_footprint > profile.system_footprint + SLACK {
+        Some(Objection::Grows { times })
     } else {
-        return None;
-    })
+        None
+    }
 }
 
 impl Advice {
     pub fn recommended(&self) -> Option<&Score> {
-        let best = self
-            .candidates
-            .first()
-            .filter(|(_, objection)| objection.is_none());
-        best.filter(|_| self.profile.counters.requests() >= FEWEST_REQUESTS)
-            .map(|(score, _)| score)
+        let best = self.candidates.first()?;
+        if best.objection.is_some() || self.profile.counters.requests() < FEWEST_REQUESTS {
+            return None;
+        }
+        Some(&best.score)
     }
 
     /// The conclusion and its evidence.
     pub fn verdict(&self) -> String {
-        let (requests, system) = (
-            self.profile.counters.requests(),
-            self.profile.system_footprint,
-        );
+        let requests = self.profile.counters.requests();
+        let system = self.profile.system_footprint;
         match self.recommended() {
             Some(best) => format!(
-                "It takes {} of the {} requests off the heap, at {:.1} memory accesses per operation. \
-                 The peak footprint is {}, against {system} on the heap alone.",
+                "It takes {} of the {} requests off the heap, at {:.1} memory accesses per \
+                 operation. The peak footprint is {}, against {system} on the heap alone.",
                 percent(best.counters.served()),
                 grouped(requests),
                 best.mean_work(),
                 best.counters.peak_footprint,
             ),
-            None if requests < FEWEST_REQUESTS => {
-                format!(
-                    "No pool would help: the program makes only {}.",
-                    counted(requests, "request")
-                )
-            }
+            None if requests < FEWEST_REQUESTS => format!(
+                "No pool would help: the program makes only {}.",
+                counted(requests, "request")
+            ),
             None => format!(
-                "No pool would help: none serves {} of the requests cheaply within {MOST_GROWTH} times the {system} that the heap alone needs.",
+                "No pool would help: none serves {} of the requests cheaply within {MOST_GROWTH} \
+                 times the {system} that the heap alone needs.",
                 percent(LEAST_SERVED)
             ),
         }

@@ -1,11 +1,15 @@
 //! One workload on one allocator, in the figures that compare it with others.
 
-use super::{Monitor, Profile, in_parallel};
-use crate::allocators::{DESIGNS, Design, Spec};
+use super::parallel::in_parallel;
+use super::{Monitor, Profile};
+use crate::allocators::{DESIGNS, Spec};
 use crate::engine::{Counters, Machine};
 use crate::memory::Size;
 use crate::session::OpLog;
 use crate::words::{grouped, percent};
+
+/// How many operations a replay runs between looks at its monitor and its allowance.
+const STRIDE: u32 = 1024;
 
 #[derive(Clone, Debug)]
 pub struct Score {
@@ -18,14 +22,18 @@ pub struct Score {
 
 /// Every allocator: the one in use as it is, and the others with options that suit the operations.
 pub fn lineup(in_use: Option<&Spec>, unit: Size, ops: &OpLog) -> Vec<Spec> {
-    let demand = &Profile::of(ops, unit).demand(unit);
-    let spec = |design: &&'static Design| {
-        in_use
-            .filter(|spec| spec.design().name == design.name)
-            .cloned()
-            .or_else(|| Spec::suited(design, demand).ok())
-    };
-    DESIGNS.iter().filter_map(spec).collect()
+    let demand = Profile::of(ops, unit).demand(unit);
+    let mut specs = Vec::new();
+    for design in DESIGNS {
+        if let Some(spec) = in_use
+            && spec.design().name == design.name
+        {
+            specs.push(spec.clone());
+        } else if let Ok(spec) = Spec::suited(design, &demand) {
+            specs.push(spec);
+        }
+    }
+    specs
 }
 
 pub fn score_all(specs: &[Spec], ops: &OpLog, allowance: u64, monitor: &Monitor) -> Vec<Score> {
@@ -35,23 +43,24 @@ pub fn score_all(specs: &[Spec], ops: &OpLog, allowance: u64, monitor: &Monitor)
 
 /// Replays `ops`, and gives up once the allocator has made more than `allowance` accesses.
 fn score(spec: &Spec, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
-    const STRIDE: u32 = 1024;
     let mut machine = Machine::new(spec);
+    let mut reported = 0;
     for entry in ops.iter() {
         machine.apply(&entry);
-        if machine.position().is_multiple_of(STRIDE)
-            && (!monitor.advance(STRIDE.into())
-                || machine.counters().total_work.accesses() > allowance)
-        {
-            break;
+        if machine.position().is_multiple_of(STRIDE) {
+            reported += STRIDE;
+            let is_wanted = monitor.advance(STRIDE.into());
+            if !is_wanted || machine.counters().total_work.accesses() > allowance {
+                break;
+            }
         }
     }
-    monitor.advance((ops.len() - machine.position() / STRIDE * STRIDE).into());
-    let (counters, regions_obtained) = (*machine.counters(), machine.mem().tally().obtained);
+    // What a replay leaves out is done with too.
+    monitor.advance((ops.len() - reported).into());
     Score {
         spec: spec.clone(),
-        counters,
-        regions_obtained,
+        counters: *machine.counters(),
+        regions_obtained: machine.mem().tally().obtained,
         is_complete: machine.position() == ops.len(),
     }
 }
@@ -70,7 +79,8 @@ impl Score {
         "served: requests that the pool placed itself",
         "footprint: the peak of reserved bytes plus fallbacks, each costed as in glibc",
         "utilised: peak live bytes over that footprint; regions: obtained in all",
-        "work: words that the allocator read and wrote in one operation; a fallback's is not counted",
+        "work: words that the allocator read and wrote in one operation; a fallback's is not \
+         counted",
     ];
 
     pub fn utilisation(&self) -> f64 {

@@ -6,34 +6,44 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::allocators::Demand;
-use crate::engine::{Counters, Machine};
+use crate::engine::{Allocation, Counters, Machine};
 use crate::memory::Size;
-use crate::session::{Op, OpLog, SiteId};
+use crate::session::{Entry, Op, OpLog, SiteId};
 
 /// Pools are weighed for requests up to this size, in steps of `CLASS`.
-const LARGEST_POOLED: u64 = 1024;
-const CLASS: u64 = 8;
+const LARGEST_POOLED: Size = Size(1024);
+const CLASS: Size = Size(8);
+
+/// The share of the requests that makes a size class hot, and a call site busy.
+const HOT_SIZE_SHARE: f64 = 0.05;
+const BUSY_SITE_SHARE: f64 = 0.02;
+const MOST_HOT_SIZES: usize = 5;
+/// A quarter, a half, three quarters and nearly all of the requests.
+const REACHES: [f64; 4] = [0.25, 0.5, 0.75, 0.95];
+
+/// With so small a unit the ledger does all the work, and the pool next to none.
+const IDLE_ALLOCATOR: &str = "ring unit=1 count=1";
 
 /// Requests that have something in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Share {
-    pub requests: u64,
-    /// Those that a free or realloc ended, and the sum of their lifetimes in operations.
-    pub freed: u64,
-    lifetimes: u64,
+pub struct Requests {
+    pub count: u64,
     pub smallest: Size,
     pub largest: Size,
+    /// Those that a free or realloc ended, and the sum of their lifetimes in operations.
+    freed: u64,
+    lifetimes: u64,
+    peak_live: u64,
 }
 
-impl Share {
-    fn request(&mut self, size: Size) {
-        self.smallest = if self.requests == 0 {
-            size
-        } else {
-            self.smallest.min(size)
-        };
+impl Requests {
+    fn add(&mut self, size: Size) {
+        if self.count == 0 || size < self.smallest {
+            self.smallest = size;
+        }
         self.largest = self.largest.max(size);
-        self.requests += 1;
+        self.count += 1;
+        self.peak_live = self.peak_live.max(self.count - self.freed);
     }
 
     fn end(&mut self, lifetime: u32) {
@@ -44,6 +54,11 @@ impl Share {
     pub fn mean_lifetime(&self) -> Option<u64> {
         self.lifetimes.checked_div(self.freed)
     }
+
+    /// Whether they are small, and the largest is not much over twice the smallest.
+    fn suit_one_unit(&self) -> bool {
+        self.largest <= LARGEST_POOLED && self.largest <= self.smallest * 2 + CLASS
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,108 +67,97 @@ pub struct Profile {
     pub counters: Counters,
     pub system_footprint: Size,
     /// By the largest size in the class: steps of 8 bytes up to 1024, then powers of two.
-    pub sizes: BTreeMap<Size, Share>,
+    pub sizes: BTreeMap<Size, Requests>,
     /// Objects freed within 1, 10, 100... operations.
     pub lifetimes: [u64; 10],
     /// The busiest first.
-    pub sites: Vec<(SiteId, Share)>,
-
-    /// The peak number of live objects in each size class, taken separately.
-    peaks: BTreeMap<Size, u64>,
+    pub sites: Vec<(SiteId, Requests)>,
 }
 
 fn class_of(size: Size) -> Size {
-    if size.0 <= LARGEST_POOLED {
-        size.at_least_one().align_up(Size(CLASS))
+    if size <= LARGEST_POOLED {
+        size.at_least_one().align_up(CLASS)
     } else {
         Size(size.0.next_power_of_two())
     }
 }
 
+/// The least power of ten that reaches `lifetime`.
+fn decade_of(lifetime: u32) -> usize {
+    match lifetime {
+        1 => 0,
+        _ => (lifetime - 1).ilog10() as usize + 1,
+    }
+}
+
+/// The live object that an operation is about to end, if it is a free or a realloc.
+fn ended_by(op: &Op, machine: &Machine) -> Option<Allocation> {
+    match *op {
+        Op::Free {
+            name,
+            offset: Size::ZERO,
+        }
+        | Op::Realloc { name, .. } => machine.named(name).filter(Allocation::is_live),
+        _ => None,
+    }
+}
+
+/// Gives an alloc its size, and makes a read or a write do nothing.
+fn simplify(entry: &mut Entry, request: Option<Size>) {
+    match &mut entry.op {
+        Op::Alloc { size, .. } => *size = request,
+        Op::Write { .. } | Op::Read { .. } => entry.op = Op::FreeNull,
+        _ => {}
+    }
+}
+
+/// What the live objects would cost if the heap had them all, even the one in the idle pool.
+fn cost_on_heap(counters: &Counters) -> Size {
+    counters.heap_cost + Counters::heap_cost_of(Size::ZERO) * counters.pooled_objects
+}
+
 impl Profile {
     /// `unsized_as` stands in for a missing size.
     pub fn of(ops: &OpLog, unsized_as: Size) -> Self {
-        // With so small a unit the ledger does all the work, and the pool next to none.
-        let mut machine = Machine::new(
-            &"ring unit=1 count=1"
-                .parse()
-                .expect("these options are in range"),
-        );
+        let spec = IDLE_ALLOCATOR.parse().expect("these options are in range");
+        let mut machine = Machine::new(&spec);
         let mut profile = Self::default();
-        let mut classes = FxHashMap::<Size, (Share, u64, u64)>::default();
-        let mut sites = FxHashMap::<SiteId, Share>::default();
+        let mut classes = FxHashMap::<Size, Requests>::default();
+        let mut sites = FxHashMap::<SiteId, Requests>::default();
         for mut entry in ops.iter() {
-            let request = entry.op.request(unsized_as);
-            match &mut entry.op {
-                Op::Alloc { size, .. } => *size = request,
-
-                Op::Write { .. } | Op::Read { .. } => entry.op = Op::FreeNull,
-                _ => {}
-            }
-            let ends = matches!(
-                entry.op,
-                Op::Free {
-                    offset: Size::ZERO,
-                    ..
-                } | Op::Realloc { .. }
-            );
-            if let Some(old) = entry
-                .op
-                .name()
-                .filter(|_| ends)
-                .and_then(|name| machine.named(name))
-                .filter(|old| old.is_live())
-            {
+            if let Some(old) = ended_by(&entry.op, &machine) {
                 let lifetime = machine.position() + 1 - old.born.op;
-                profile.lifetimes[(lifetime - 1)
-                    .checked_ilog10()
-                    .map_or(0, |digits| digits as usize + 1)] += 1;
-                let (share, live, _) = classes.entry(class_of(old.size)).or_default();
-                share.end(lifetime);
-                *live -= 1;
-                old.site
-                    .into_iter()
-                    .for_each(|site| sites.entry(site).or_default().end(lifetime));
+                profile.lifetimes[decade_of(lifetime)] += 1;
+                classes.entry(class_of(old.size)).or_default().end(lifetime);
+                if let Some(site) = old.site {
+                    sites.entry(site).or_default().end(lifetime);
+                }
             }
+            let request = entry.op.request(unsized_as);
             if let Some(size) = request {
-                let (share, live, peak) = classes.entry(class_of(size)).or_default();
-                share.request(size);
-                *live += 1;
-                *peak = (*peak).max(*live);
-                entry
-                    .site
-                    .into_iter()
-                    .for_each(|site| sites.entry(site).or_default().request(size));
+                classes.entry(class_of(size)).or_default().add(size);
+                if let Some(site) = entry.site {
+                    sites.entry(site).or_default().add(size);
+                }
             }
+            simplify(&mut entry, request);
             machine.apply(&entry);
-            let counters = machine.counters();
-            let cost =
-                counters.heap_cost + Counters::heap_cost_of(Size::ZERO) * counters.pooled_objects;
+            let cost = cost_on_heap(machine.counters());
             profile.system_footprint = profile.system_footprint.max(cost);
         }
         profile.counters = *machine.counters();
-        profile.sizes = classes
-            .iter()
-            .map(|(&class, (share, ..))| (class, *share))
-            .collect();
-        profile.peaks = classes
-            .iter()
-            .map(|(&class, (.., peak))| (class, *peak))
-            .collect();
+        profile.sizes = classes.into_iter().collect();
         profile.sites = sites.into_iter().collect();
         profile
             .sites
-            .sort_unstable_by_key(|(site, share)| (Reverse(share.requests), *site));
+            .sort_unstable_by_key(|(site, requests)| (Reverse(requests.count), *site));
         profile
     }
 
     /// What a pool with this unit would have to hold, at most.
     pub fn demand(&self, unit: Size) -> Demand {
-        let units: u64 = self
-            .peaks
-            .range(..=class_of(unit))
-            .map(|(_, peak)| peak)
-            .sum();
+        let fitting = self.sizes.range(..=class_of(unit));
+        let units: u64 = fitting.map(|(_, requests)| requests.peak_live).sum();
         Demand {
             unit,
             units: units.min(self.counters.peak_live_objects),
@@ -170,44 +174,40 @@ impl Profile {
         requests as f64 / self.counters.requests().max(1) as f64
     }
 
-    /// Up to five small size classes that each take at least a twentieth of the requests, the busiest first.
-    pub fn hot_sizes(&self) -> Vec<(Size, Share)> {
-        let small = self
-            .sizes
-            .range(..=Size(LARGEST_POOLED))
-            .map(|(&class, &share)| (class, share));
-        let mut hot: Vec<_> = small
-            .filter(|(_, share)| self.share(share.requests) >= 0.05)
-            .collect();
-        hot.sort_by_key(|(_, share)| Reverse(share.requests));
-        hot.truncate(5);
+    /// The few small size classes that take many of the requests, the busiest first.
+    pub fn hot_sizes(&self) -> Vec<(Size, Requests)> {
+        let mut hot = Vec::new();
+        for (&class, &requests) in self.sizes.range(..=LARGEST_POOLED) {
+            if self.share(requests.count) >= HOT_SIZE_SHARE {
+                hot.push((class, requests));
+            }
+        }
+        hot.sort_by_key(|(_, requests)| Reverse(requests.count));
+        hot.truncate(MOST_HOT_SIZES);
         hot
     }
 
-    /// The busy call sites whose requests are small and so alike that one unit would suit them.
-    pub fn poolable_sites(&self) -> impl Iterator<Item = &(SiteId, Share)> {
-        let is_alike = |share: &Share| {
-            share.largest.0 <= LARGEST_POOLED && share.largest <= share.smallest * 2 + Size(CLASS)
-        };
-        self.sites
-            .iter()
-            .filter(move |(_, share)| self.share(share.requests) >= 0.02 && is_alike(share))
+    /// The busy call sites whose requests one unit would suit.
+    pub fn poolable_sites(&self) -> impl Iterator<Item = &(SiteId, Requests)> {
+        self.sites.iter().filter(|(_, requests)| {
+            self.share(requests.count) >= BUSY_SITE_SHARE && requests.suit_one_unit()
+        })
     }
 
-    /// The units at which a pool would serve a quarter, a half, three quarters and nearly all of the requests.
+    /// The units at which a pool would serve each of the [`REACHES`].
     pub fn units_by_reach(&self) -> Vec<Size> {
-        let reaching = |goal: f64| {
-            let mut served = 0;
-            self.sizes
-                .range(..=Size(LARGEST_POOLED))
-                .find_map(|(&class, share)| {
-                    served += share.requests;
-                    (self.share(served) >= goal).then_some(class)
-                })
-        };
-        [0.25, 0.5, 0.75, 0.95]
-            .into_iter()
-            .filter_map(reaching)
-            .collect()
+        let units = REACHES.iter().filter_map(|&goal| self.unit_reaching(goal));
+        units.collect()
+    }
+
+    fn unit_reaching(&self, goal: f64) -> Option<Size> {
+        let mut served = 0;
+        for (&class, requests) in self.sizes.range(..=LARGEST_POOLED) {
+            served += requests.count;
+            if self.share(served) >= goal {
+                return Some(class);
+            }
+        }
+        None
     }
 }
