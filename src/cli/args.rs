@@ -36,14 +36,12 @@ impl Reading {
             sizes: self.sizes.clone(),
             site: self.site.clone(),
         };
-        Ok(Trace::open(
-            samples::open(file)?,
-            Settings {
-                filter,
-                pid: self.pid,
-                forgetful,
-            },
-        )?)
+        let settings = Settings {
+            filter,
+            pid: self.pid,
+            forgetful,
+        };
+        Ok(Trace::open(samples::open(file)?, settings)?)
     }
 
     pub fn is_filtered(&self) -> bool {
@@ -63,33 +61,39 @@ pub struct Appearance {
 
 impl Appearance {
     pub fn as_given(&self) -> Looks {
+        let theme = self.theme.as_deref().and_then(Theme::named);
         Looks {
-            theme: self
-                .theme
-                .as_deref()
-                .and_then(Theme::named)
-                .unwrap_or(Theme::ALL[0]),
+            theme: theme.unwrap_or(Theme::ALL[0]),
             ascii: self.ascii,
         }
     }
 
     /// As given, or else as the environment asks.
     pub fn looks(&self) -> Looks {
-        let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
-            .into_iter()
-            .find_map(variable);
-        let is_legacy =
-            locale.is_some_and(|locale| !locale.to_lowercase().replace('-', "").contains("utf8"));
-        let is_plain = self.theme.is_none() && variable("NO_COLOR").is_some();
-        Looks {
-            theme: if is_plain {
-                Theme::MONO
-            } else {
-                self.as_given().theme
-            },
-            ascii: self.ascii || is_legacy,
+        let mut looks = self.as_given();
+        if self.theme.is_none() && variable("NO_COLOR").is_some() {
+            looks.theme = Theme::MONO;
         }
+        if has_legacy_locale() {
+            looks.ascii = true;
+        }
+        looks
+    }
+}
+
+/// An empty variable counts as unset.
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+/// Whether a locale is set, and is not UTF-8.
+fn has_legacy_locale() -> bool {
+    match ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .find_map(variable)
+    {
+        Some(locale) => !locale.to_lowercase().replace('-', "").contains("utf8"),
+        None => false,
     }
 }
 
@@ -137,17 +141,12 @@ fn size_range(text: &str) -> Result<RangeInclusive<Size>, &'static str> {
         .split_once("..")
         .or_else(|| text.split_once('-'))
         .unwrap_or((text, text));
-    let end = |text: &str, open| {
-        if text.is_empty() {
-            Some(Size(open))
-        } else {
-            parse_size(text).map(Size)
-        }
+    let size_or = |text: &str, open_end| match text {
+        "" => Some(open_end),
+        _ => parse_size(text),
     };
-    let range = end(low, 0)
-        .zip(end(high, u64::MAX))
-        .map(|(low, high)| low..=high);
-    range
-        .filter(|range| !range.is_empty())
-        .ok_or("write a size, or the smallest and the largest, such as 16..64")
+    match (size_or(low, 0), size_or(high, u64::MAX)) {
+        (Some(low), Some(high)) if low <= high => Ok(Size(low)..=Size(high)),
+        _ => Err("write a size, or the smallest and the largest, such as 16..64"),
+    }
 }

@@ -1,9 +1,9 @@
 //! `poolscope bench`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::args::Reading;
 use super::failure::Failure;
@@ -15,11 +15,18 @@ use crate::bench::{Contender, Effort, Standing, Workload, contenders_for_script,
 use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent};
 
+/// How much of a trace is timed.
+const MOST_TIMED_OPS: u32 = 5_000_000;
+const MOST_QUICKLY_TIMED_OPS: u32 = 300_000;
+
+const EXAMPLES: &str = "\
+Examples:
+  poolscope bench --quick
+  poolscope bench app.trace -a masked:unit=48";
+
 /// Time the allocators on real memory
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  poolscope bench --quick\n  poolscope bench app.trace -a masked:unit=48"
-)]
+#[command(after_help = EXAMPLES)]
 pub struct Bench {
     /// Time this trace, instead of the built-in workloads
     file: Option<PathBuf>,
@@ -36,6 +43,13 @@ pub struct Bench {
     reading: Reading,
 }
 
+/// One workload, and the allocators that race on it. The system's comes first.
+struct Heat {
+    name: String,
+    description: String,
+    contenders: Vec<Contender>,
+}
+
 pub fn bench(args: &Bench, out: &mut impl Write) -> Result<(), Failure> {
     if cfg!(debug_assertions) {
         tell("warning: this is a debug build, so these times mean little; build with --release");
@@ -47,47 +61,54 @@ pub fn bench(args: &Bench, out: &mut impl Write) -> Result<(), Failure> {
     };
     let heats = match &args.file {
         Some(file) => vec![trace_heat(args, file)?],
-        None => Workload::ALL
-            .map(|workload| {
-                (
-                    workload.name(),
-                    workload.describe(args.quick),
-                    Contender::ours(workload, effort),
-                )
-            })
-            .into(),
+        None => built_in_heats(args, effort),
     };
     let mut results = Vec::new();
-    for (name, description, contenders) in heats {
-        let standings = watching(|_| format!("timing {name}"), |_| race(contenders, effort));
-        let speedup = |standing: &Standing| standings[0].median / standing.median;
-        results.extend(standings.iter().map(|standing| {
-            json!({"workload": name, "allocator": standing.name, "ns_per_op": standing.median, "speedup": speedup(standing), "spread": standing.spread})
-        }));
-        if !args.json {
-            writeln!(out, "{name}: {description}")?;
+    for heat in heats {
+        let standings = watching(
+            |_| format!("timing {}", heat.name),
+            |_| race(heat.contenders, effort),
+        );
+        if args.json {
+            for standing in &standings {
+                results.push(result_json(&heat.name, standing, &standings[0]));
+            }
+        } else {
+            writeln!(out, "{}: {}", heat.name, heat.description)?;
             write_chart(out, &standings)?;
         }
     }
     if args.json {
-        return Ok(write_json(out, &json!({"results": results}))?);
+        write_json(out, &json!({"results": results}))?;
+    } else {
+        writeln!(
+            out,
+            "Medians of {} interleaved samples. An alloc and a free are an operation each. \
+             Longer bars are slower; spread is between the quartiles.",
+            effort.repeats
+        )?;
     }
-    let method = "An alloc and a free are an operation each. Longer bars are slower; spread is between the quartiles.";
-    Ok(writeln!(
-        out,
-        "Medians of {} interleaved samples. {method}",
-        effort.repeats
-    )?)
+    Ok(())
 }
 
-fn trace_heat(
-    args: &Bench,
-    file: &std::path::Path,
-) -> Result<(String, String, Vec<Contender>), Failure> {
+fn built_in_heats(args: &Bench, effort: Effort) -> Vec<Heat> {
+    let heat = |workload: Workload| Heat {
+        name: workload.name(),
+        description: workload.describe(args.quick),
+        contenders: Contender::ours(workload, effort),
+    };
+    Workload::ALL.map(heat).into()
+}
+
+fn trace_heat(args: &Bench, file: &Path) -> Result<Heat, Failure> {
     let mut trace = args.reading.open(file, false)?;
     let mut ops = load(&mut trace)?.ops;
     let len = ops.len();
-    ops.truncate(if args.quick { 300_000 } else { 5_000_000 });
+    ops.truncate(if args.quick {
+        MOST_QUICKLY_TIMED_OPS
+    } else {
+        MOST_TIMED_OPS
+    });
     let specs = if args.allocators.is_empty() {
         lineup(trace.spec.as_ref(), trace.unit(), &ops)
     } else {
@@ -100,50 +121,53 @@ fn trace_heat(
             trace.name
         )));
     }
-    let unit = specs
-        .iter()
-        .find_map(Spec::unit)
-        .map(|unit| format!("; unit {unit}"))
-        .unwrap_or_default();
-    Ok((
-        trace.name,
-        format!(
-            "the first {} of its {} operations{unit}",
-            counted(calls, "allocator call"),
-            grouped(len)
-        ),
+    let calls = counted(calls, "allocator call");
+    let mut description = format!("the first {calls} of its {} operations", grouped(len));
+    if let Some(unit) = specs.iter().find_map(Spec::unit) {
+        description += &format!("; unit {unit}");
+    }
+    Ok(Heat {
+        name: trace.name,
+        description,
         contenders,
-    ))
+    })
+}
+
+fn result_json(workload: &str, standing: &Standing, system: &Standing) -> Value {
+    json!({
+        "workload": workload,
+        "allocator": standing.name,
+        "ns_per_op": standing.median,
+        "speedup": system.median / standing.median,
+        "spread": standing.spread,
+    })
+}
+
+fn verdict(standing: &Standing, system: &Standing) -> String {
+    let speedup = system.median / standing.median;
+    if standing.name == system.name {
+        String::new()
+    } else if speedup >= 1.0 {
+        format!("{speedup:.1}x faster")
+    } else {
+        format!("{:.1}x SLOWER", 1.0 / speedup)
+    }
 }
 
 fn write_chart(out: &mut impl Write, standings: &[Standing]) -> io::Result<()> {
-    let (system, slowest) = (
-        standings[0].median,
-        standings
-            .iter()
-            .map(|standing| standing.median)
-            .fold(0.0, f64::max),
-    );
-    let row = |standing: &Standing| {
-        let verdict = match system / standing.median {
-            _ if standing.name == "system" => String::new(),
-            ratio if ratio >= 1.0 => format!("{ratio:.1}x faster"),
-            ratio => format!("{:.1}x SLOWER", 1.0 / ratio),
-        };
-        let spread = format!("spread {}", percent(standing.spread));
-        vec![
+    let medians = standings.iter().map(|standing| standing.median);
+    let slowest = medians.fold(0.0, f64::max);
+    let mut rows = Vec::new();
+    for standing in standings {
+        rows.push(vec![
             standing.name.clone(),
             format!("{:.2} ns/op", standing.median),
-            spread,
-            verdict,
+            format!("spread {}", percent(standing.spread)),
+            verdict(standing, &standings[0]),
             bar(standing.median / slowest),
-        ]
-    };
-    write_table(
-        out,
-        &[Left, Right, Left, Right, Left],
-        &standings.iter().map(row).collect::<Vec<_>>(),
-    )?;
+        ]);
+    }
+    write_table(out, &[Left, Right, Left, Right, Left], &rows)?;
     writeln!(out)?;
     out.flush()
 }

@@ -1,6 +1,6 @@
 //! `poolscope compare`.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
@@ -14,11 +14,14 @@ use crate::analysis::{Score, lineup, score_all};
 use crate::words::Align::{Left, Right};
 use crate::words::counted;
 
+const EXAMPLES: &str = "\
+Examples:
+  poolscope compare sample:requests
+  poolscope compare app.trace -a fixed:unit=32 -a masked:unit=32";
+
 /// Replay one workload on every allocator, side by side
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  poolscope compare sample:requests\n  poolscope compare app.trace -a fixed:unit=32 -a masked:unit=32"
-)]
+#[command(after_help = EXAMPLES)]
 pub struct Compare {
     /// A .pool file or a trace; - is standard input
     file: PathBuf,
@@ -43,26 +46,27 @@ pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
         score_all(&specs, &ops, u64::MAX, monitor)
     });
     if args.json {
-        return Ok(write_json(
-            out,
-            &json!({"ops": ops.len(), "results": scores.iter().map(score_json).collect::<Vec<_>>()}),
-        )?);
+        let results = Value::from_iter(scores.iter().map(score_json));
+        write_json(out, &json!({"ops": ops.len(), "results": results}))?;
+    } else {
+        writeln!(out, "{}: {}\n", trace.name, counted(ops.len(), "operation"))?;
+        write_scores(out, &scores)?;
     }
-    writeln!(out, "{}: {}\n", trace.name, counted(ops.len(), "operation"))?;
-    let heading = Score::COLUMNS
-        .into_iter()
-        .chain(["options"])
-        .map(String::from)
-        .collect();
-    let rows = scores
-        .iter()
-        .map(|score| [score.cells(), vec![score.spec.settings().join(" ")]].concat());
-    write_table(
-        out,
-        &[Left, Right, Right, Right, Right, Right, Right, Left],
-        &[heading].into_iter().chain(rows).collect::<Vec<_>>(),
-    )?;
-    Ok(writeln!(out, "\n{}", Score::LEGEND.join("\n"))?)
+    Ok(())
+}
+
+fn write_scores(out: &mut impl Write, scores: &[Score]) -> io::Result<()> {
+    let mut heading = Vec::from(Score::COLUMNS.map(String::from));
+    heading.push("options".into());
+    let mut rows = vec![heading];
+    for score in scores {
+        let mut row = score.cells();
+        row.push(score.spec.settings().join(" "));
+        rows.push(row);
+    }
+    let layout = [Left, Right, Right, Right, Right, Right, Right, Left];
+    write_table(out, &layout, &rows)?;
+    writeln!(out, "\n{}", Score::LEGEND.join("\n"))
 }
 
 pub fn score_json(score: &Score) -> Value {

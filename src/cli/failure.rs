@@ -11,7 +11,7 @@ use crate::session::RecordError;
 pub enum Failure {
     #[error(transparent)]
     Read(#[from] ReadError),
-    #[error("{0}{hint}", hint = if matches!(.0, RecordError::Exists(_)) { "; choose another name, or add --force" } else { "" })]
+    #[error("{}{}", .0, way_out(.0))]
     Record(#[from] RecordError),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
@@ -20,3 +20,10 @@ pub enum Failure {
 }
 
 pub type Outcome = Result<ExitCode, Failure>;
+
+fn way_out(error: &RecordError) -> &'static str {
+    match error {
+        RecordError::Exists(_) => "; choose another name, or add --force",
+        _ => "",
+    }
+}

@@ -1,12 +1,10 @@
 //! The command line's grammar. Each command's own arguments are beside its code.
 
-use std::io::{self, Write};
-
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 use super::{advise, bench, capture, compare, convert, inspect, learn, run, show, shrink};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   poolscope                                Step through an empty pool
   poolscope learn                          Take the course
@@ -21,9 +19,14 @@ SPEC is fixed, ring, strings, freelist, bump, arena, general or masked, with any
 fixed:unit=16,init=8,grow=4.
 Exit status: 0 clean, 1 `run` found faults, 2 unusable input or arguments.";
 
+const COMPLETIONS_EXAMPLE: &str = "\
+Example:
+  poolscope completions bash > ~/.local/share/bash-completion/completions/poolscope";
+
 /// A terminal inspector for memory pools
 #[derive(Parser)]
-#[command(name = "poolscope", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 100)]
+#[command(name = "poolscope", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, max_term_width = 100)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -50,9 +53,7 @@ pub enum Command {
         name: Option<String>,
     },
     /// Print completions for a shell
-    #[command(
-        after_help = "Example:\n  poolscope completions bash > ~/.local/share/bash-completion/completions/poolscope"
-    )]
+    #[command(after_help = COMPLETIONS_EXAMPLE)]
     Completions {
         /// The shell to complete for
         shell: clap_complete::Shell,
@@ -60,44 +61,4 @@ pub enum Command {
     /// Print the manual page
     #[command(after_help = "Example:\n  poolscope man > poolscope.1 && man ./poolscope.1")]
     Man,
-}
-
-/// One page, with a section for each command.
-pub fn write_manual(out: &mut impl Write) -> io::Result<()> {
-    let mut root = Cli::command().disable_help_subcommand(true);
-    root.build();
-    let page = clap_mangen::Man::new(root.clone());
-    page.render_title(out)?;
-    page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
-    page.render_options_section(out)?;
-    for command in root.get_subcommands() {
-        let page = clap_mangen::Man::new(command.clone());
-        let mut parts = Vec::new();
-        page.render_synopsis_section(&mut parts)?;
-        page.render_description_section(&mut parts)?;
-        page.render_options_section(&mut parts)?;
-        writeln!(
-            out,
-            ".SH \"POOLSCOPE {}\"",
-            command.get_name().to_uppercase()
-        )?;
-        for line in String::from_utf8_lossy(&parts)
-            .lines()
-            .filter(|line| !line.starts_with(".ie") && !line.starts_with(".el"))
-        {
-            writeln!(
-                out,
-                "{}",
-                if line.starts_with(".SH") { ".PP" } else { line }
-            )?;
-        }
-    }
-    writeln!(
-        out,
-        ".SH EXAMPLES\n.nf\n{}\n.fi",
-        EXAMPLES
-            .trim_start_matches("Examples:\n")
-            .replace('-', "\\-")
-    )
 }

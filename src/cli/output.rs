@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::failure::Failure;
-
 use crate::import::Trace;
-
 use crate::words::{Align, table};
+
+const LONGEST_BAR: f64 = 24.0;
 
 /// Says something on standard error, which may be closed.
 pub fn tell(message: impl Display) {
@@ -16,9 +16,9 @@ pub fn tell(message: impl Display) {
 }
 
 pub fn warn_about(trace: &Trace) {
-    trace
-        .warnings()
-        .for_each(|warning| tell(format_args!("warning: {warning}")));
+    for warning in trace.warnings() {
+        tell(format_args!("warning: {warning}"));
+    }
 }
 
 pub fn write_json(out: &mut impl Write, value: &serde_json::Value) -> io::Result<()> {
@@ -26,14 +26,14 @@ pub fn write_json(out: &mut impl Write, value: &serde_json::Value) -> io::Result
 }
 
 pub fn write_table(out: &mut impl Write, layout: &[Align], rows: &[Vec<String>]) -> io::Result<()> {
-    table(layout, rows)
-        .iter()
-        .try_for_each(|line| writeln!(out, "  {line}"))
+    for line in table(layout, rows) {
+        writeln!(out, "  {line}")?;
+    }
+    Ok(())
 }
 
-/// A bar of up to 24 characters.
 pub fn bar(share: f64) -> String {
-    "#".repeat((share * 24.0).ceil().min(24.0) as usize)
+    "#".repeat((share * LONGEST_BAR).ceil().min(LONGEST_BAR) as usize)
 }
 
 /// Opening a file never changes it, even with `--force`.

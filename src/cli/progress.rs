@@ -21,12 +21,12 @@ pub struct Progress {
 
 impl Progress {
     pub fn new() -> Self {
-        Self {
-            next: io::stderr()
-                .is_terminal()
-                .then(|| Instant::now() + PATIENCE),
-            width: 0,
-        }
+        let next = if io::stderr().is_terminal() {
+            Some(Instant::now() + PATIENCE)
+        } else {
+            None
+        };
+        Self { next, width: 0 }
     }
 
     pub fn show(&mut self, text: impl FnOnce() -> String) {
@@ -74,6 +74,7 @@ pub fn watching<R>(
 ) -> R {
     let monitor = &Monitor::default();
     std::thread::scope(|scope| {
+        // Nothing is sent. The channel closes when `work` returns, even by a panic.
         let (_working, finished) = mpsc::channel::<()>();
         scope.spawn(move || {
             let mut progress = Progress::new();

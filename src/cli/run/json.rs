@@ -4,60 +4,55 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::Report;
+use super::replayed::Replayed;
 use crate::engine::{Leaks, Machine};
 use crate::memory::{AddressSpace, Size};
 use crate::session::Op;
 
+/// Written by hand: there is a line for each operation, and building a `Value` for each would take
+/// longer than the replay.
 pub(super) fn write_event(out: &mut impl Write, op: &Op, machine: &Machine) -> io::Result<()> {
-    write!(
-        out,
-        r#"{{"op": {}, "kind": "{}""#,
-        machine.position(),
-        op.keyword()
-    )?;
+    let (position, kind) = (machine.position(), op.keyword());
+    write!(out, r#"{{"op": {position}, "kind": "{kind}""#)?;
     if op.request(Size::ZERO).is_some() {
-        let at = machine.placed();
-        match machine.mem().region_near(at) {
-            Some(region) => {
-                let offset = (at - region.extent.start).0;
-                write!(
-                    out,
-                    r#", "from": "pool", "region": {}, "offset": {offset}"#,
-                    region.number
-                )?;
-            }
-            None => write!(
-                out,
-                r#", "from": "{}""#,
-                if AddressSpace::is_heap(at) {
-                    "heap"
-                } else {
-                    "none"
-                }
-            )?,
-        }
+        write_placement(out, machine)?;
     }
-    writeln!(
-        out,
-        r#", "reserved_bytes": {}}}"#,
-        machine.mem().tally().reserved.0
-    )
+    let reserved = machine.mem().tally().reserved.0;
+    writeln!(out, r#", "reserved_bytes": {reserved}}}"#)
 }
 
-pub(super) fn report(
-    Report {
+fn write_placement(out: &mut impl Write, machine: &Machine) -> io::Result<()> {
+    let at = machine.placed();
+    if let Some(region) = machine.mem().region_near(at) {
+        let (number, Size(offset)) = (region.number, at - region.extent.start);
+        write!(
+            out,
+            r#", "from": "pool", "region": {number}, "offset": {offset}"#
+        )
+    } else if AddressSpace::is_heap(at) {
+        write!(out, r#", "from": "heap""#)
+    } else {
+        write!(out, r#", "from": "none""#)
+    }
+}
+
+pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
+    let Replayed {
         trace,
         choice,
         machine,
         catalog,
         faults,
-    }: &Report,
-    leaks: &[Leaks],
-) -> Value {
-    let (counters, tally) = (machine.counters(), machine.mem().tally());
+    } = replayed;
+    let counters = machine.counters();
+    let tally = machine.mem().tally();
     let faults = faults.all().iter().map(|fault| {
-        json!({"op": fault.at.op, "kind": fault.kind().to_string(), "message": fault.message(catalog), "line": fault.at.line})
+        json!({
+            "op": fault.at.op,
+            "kind": fault.kind().to_string(),
+            "message": fault.message(catalog),
+            "line": fault.at.line,
+        })
     });
     let leaks = leaks.iter().map(|leak| {
         json!({

@@ -1,6 +1,7 @@
 //! `poolscope run`.
 
 mod json;
+mod replayed;
 mod text;
 
 use std::io::Write;
@@ -11,15 +12,19 @@ use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
 use super::progress::Progress;
 use crate::engine::{FaultLog, Leaks, Machine};
-use crate::import::{ChosenAllocator, MOST_OBJECTS, Problem, ReadError, Trace};
+use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError};
 use crate::session::Catalog;
 use crate::words::counted;
+use replayed::Replayed;
+
+const EXAMPLES: &str = "\
+Examples:
+  poolscope run sample:double-free
+  poolscope run app.trace -a freelist:unit=64 --json";
 
 /// Replay without a screen, and report totals, faults and leaks
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  poolscope run sample:double-free\n  poolscope run app.trace -a freelist:unit=64 --json"
-)]
+#[command(after_help = EXAMPLES)]
 pub struct Run {
     #[command(flatten)]
     replay: Replay,
@@ -36,46 +41,42 @@ pub struct Run {
     reading: Reading,
 }
 
-/// A finished replay.
-struct Report {
-    trace: Trace,
-    choice: ChosenAllocator,
-    machine: Machine,
-    catalog: Catalog,
-    faults: FaultLog,
-}
-
 pub fn run(args: &Run, out: &mut impl Write) -> Outcome {
-    let report = replay(args, out)?;
-    warn_about(&report.trace);
-    if report.machine.audits_skipped() > 0 {
-        let skipped = counted(report.machine.audits_skipped(), "faulty operation");
+    let replayed = replay(args, out)?;
+    let machine = &replayed.machine;
+    warn_about(&replayed.trace);
+    if machine.audits_skipped() > 0 {
+        let skipped = counted(machine.audits_skipped(), "faulty operation");
         tell(format_args!(
-            "warning: the pool is too large to check for corruption after every fault; {skipped} went unchecked"
+            "warning: the pool is too large to check for corruption after every fault; \
+             {skipped} went unchecked"
         ));
     }
     if args.events {
-        report.choice.reason().into_iter().for_each(tell);
+        if let Some(reason) = replayed.choice.reason() {
+            tell(reason);
+        }
     } else if args.json {
-        write_json(out, &json::report(&report, &Leaks::of(&report.machine)))?;
+        write_json(out, &json::report(&replayed, &Leaks::of(machine)))?;
     } else {
-        text::report(out, &report, &Leaks::of(&report.machine))?;
+        text::write_report(out, &replayed, &Leaks::of(machine))?;
     }
-    let counters = report.machine.counters();
-    Ok(ExitCode::from(u8::from(
-        counters.faults > 0 || args.deny_leaks && counters.live_objects > 0,
-    )))
+    let counters = machine.counters();
+    let has_denied_leaks = args.deny_leaks && counters.live_objects > 0;
+    if counters.faults > 0 || has_denied_leaks {
+        Ok(ExitCode::FAILURE)
+    } else {
+        Ok(ExitCode::SUCCESS)
+    }
 }
 
 /// Keeps nothing of an operation once it has run.
-fn replay(args: &Run, out: &mut impl Write) -> Result<Report, Failure> {
+fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     let mut trace = args.reading.open(&args.replay.file, true)?;
     let choice = trace.choose(args.replay.allocator.as_ref());
-    let (mut machine, mut catalog, mut faults) = (
-        Machine::new(&choice.spec),
-        Catalog::default(),
-        FaultLog::default(),
-    );
+    let mut machine = Machine::new(&choice.spec);
+    let mut catalog = Catalog::default();
+    let mut faults = FaultLog::default();
     let mut progress = Progress::new();
     while let Some(mut batch) = trace.next_batch()? {
         batch.define_in(&mut catalog);
@@ -86,26 +87,28 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Report, Failure> {
             }
         }
         if machine.counters().live_objects > MOST_OBJECTS {
-            let problem = Problem::Limit {
-                limit: MOST_OBJECTS,
-                what: "live objects",
-            };
-            return Err(ReadError {
-                file: trace.name,
-                line: batch.entries.iter().last().map_or(0, |entry| entry.line),
-                problem,
-            }
-            .into());
+            return Err(too_many_objects(trace.name, &batch).into());
         }
         if !args.events {
             progress.reading(&trace, machine.position());
         }
     }
-    Ok(Report {
+    Ok(Replayed {
         trace,
         choice,
         machine,
         catalog,
         faults,
     })
+}
+
+fn too_many_objects(file: String, batch: &Batch) -> ReadError {
+    ReadError {
+        file,
+        line: batch.entries.iter().last().map_or(0, |entry| entry.line),
+        problem: Problem::Limit {
+            limit: MOST_OBJECTS,
+            what: "live objects",
+        },
+    }
 }

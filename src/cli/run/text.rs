@@ -2,216 +2,160 @@
 
 use std::io::{self, Write};
 
-use super::Report;
+use super::replayed::Replayed;
 use crate::cli::output::write_table;
-use crate::engine::{Leaks, Moment};
+use crate::engine::{Counters, Leaks, Machine};
+use crate::import::ReadSummary;
 use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent, table};
 
 const EPISODES_SHOWN: usize = 10;
 const LEAKS_SHOWN: usize = 10;
 
-pub(super) fn report(out: &mut impl Write, report: &Report, leaks: &[Leaks]) -> io::Result<()> {
-    writeln!(
-        out,
-        "{} ({}) on {}",
-        report.trace.name, report.trace.summary.format, report.choice.spec
-    )?;
-    if let Some(reason) = report.choice.reason() {
+pub(super) fn write_report(
+    out: &mut impl Write,
+    replayed: &Replayed,
+    leaks: &[Leaks],
+) -> io::Result<()> {
+    let Replayed { trace, choice, .. } = replayed;
+    let format = trace.summary.format;
+    writeln!(out, "{} ({format}) on {}", trace.name, choice.spec)?;
+    if let Some(reason) = choice.reason() {
         writeln!(out, "{reason}")?;
     }
     writeln!(out)?;
-    write_table(out, &[Left, Left], &totals(report))?;
+    let counters = replayed.machine.counters();
+    let mut totals = call_rows(counters, &trace.summary);
+    totals.extend(memory_rows(&replayed.machine));
+    totals.extend(work_rows(counters));
+    write_table(out, &[Left, Left], &totals)?;
     writeln!(out)?;
-    write_faults(out, report)?;
-    write_leaks(out, report, leaks)
+    write_faults(out, replayed)?;
+    write_leaks(out, replayed, leaks)
 }
 
-fn totals(Report { machine, trace, .. }: &Report) -> Vec<Vec<String>> {
-    let (counters, tally, usage) = (machine.counters(), machine.mem().tally(), machine.usage());
-    let calls = [
-        (counters.allocs, "alloc"),
-        (counters.reallocs, "realloc"),
-        (counters.frees, "free"),
-    ];
-    let calls = calls.map(|(count, call)| counted(count, call)).join(", ");
-    let work = |total, worst| {
-        format!(
-            "mean {:.1}, worst {}",
-            counters.per_op(total),
-            grouped(worst)
-        )
+fn row(label: &str, figures: String) -> Vec<String> {
+    vec![label.into(), figures]
+}
+
+fn call_rows(counters: &Counters, summary: &ReadSummary) -> Vec<Vec<String>> {
+    let calls = format!(
+        "{}: {}, {}, {}",
+        grouped(counters.ops),
+        counted(counters.allocs, "alloc"),
+        counted(counters.reallocs, "realloc"),
+        counted(counters.frees, "free")
+    );
+    let mut rows = vec![row("operations", calls)];
+    if summary.skipped > 0 {
+        let calls = counted(summary.skipped, "call");
+        let skipped = format!("{calls} that failed or freed nothing live");
+        rows.push(row("skipped", skipped));
+    }
+    if summary.filtered_out > 0 {
+        let left_out = counted(summary.filtered_out, "operation");
+        rows.push(row("filtered out", left_out));
+    }
+    let served = format!(
+        "{} by the pool; {}, {} refused",
+        percent(counters.served()),
+        counted(counters.fallbacks, "fallback"),
+        grouped(counters.refused)
+    );
+    rows.push(row("served", served));
+    rows
+}
+
+fn memory_rows(machine: &Machine) -> [Vec<String>; 4] {
+    let counters = machine.counters();
+    let usage = machine.usage();
+    let tally = machine.mem().tally();
+    let live = format!(
+        "{} in {}; peak {}",
+        counters.live_bytes,
+        counted(counters.live_objects, "object"),
+        counters.peak_live_bytes
+    );
+    let reserved = format!(
+        "{}, {} utilised; peak {}",
+        usage.reserved,
+        percent(usage.utilisation()),
+        counters.peak_reserved
+    );
+    let waste = format!(
+        "headers {}, rounding {}, dead {}, free {}",
+        usage.headers, usage.rounding, usage.dead, usage.free
+    );
+    let regions = format!(
+        "{} obtained, {} released",
+        grouped(tally.obtained),
+        grouped(tally.released)
+    );
+    [
+        row("live", live),
+        row("reserved", reserved),
+        row("waste", waste),
+        row("regions", regions),
+    ]
+}
+
+fn work_rows(counters: &Counters) -> [Vec<String>; 2] {
+    let mean_and_worst = |total, worst| {
+        let mean = counters.per_op(total);
+        format!("mean {mean:.1}, worst {}", grouped(worst))
     };
-    let summary = &trace.summary;
-    let rows = [
-        (
-            "operations",
-            format!("{}: {calls}", grouped(counters.ops)),
-            true,
-        ),
-        (
-            "skipped",
-            format!(
-                "{} that failed or freed nothing live",
-                counted(summary.skipped, "call")
-            ),
-            summary.skipped > 0,
-        ),
-        (
-            "filtered out",
-            counted(summary.filtered_out, "operation"),
-            summary.filtered_out > 0,
-        ),
-        (
-            "served",
-            format!(
-                "{} by the pool; {}, {} refused",
-                percent(counters.served()),
-                counted(counters.fallbacks, "fallback"),
-                grouped(counters.refused)
-            ),
-            true,
-        ),
-        (
-            "live",
-            format!(
-                "{} in {}; peak {}",
-                counters.live_bytes,
-                counted(counters.live_objects, "object"),
-                counters.peak_live_bytes
-            ),
-            true,
-        ),
-        (
-            "reserved",
-            format!(
-                "{}, {} utilised; peak {}",
-                usage.reserved,
-                percent(usage.utilisation()),
-                counters.peak_reserved
-            ),
-            true,
-        ),
-        (
-            "waste",
-            format!(
-                "headers {}, rounding {}, dead {}, free {}",
-                usage.headers, usage.rounding, usage.dead, usage.free
-            ),
-            true,
-        ),
-        (
-            "regions",
-            format!(
-                "{} obtained, {} released",
-                grouped(tally.obtained),
-                grouped(tally.released)
-            ),
-            true,
-        ),
-        (
-            "blocks walked",
-            work(counters.total_work.visits, counters.worst_visits),
-            true,
-        ),
-        (
-            "accesses",
-            work(counters.total_work.accesses(), counters.worst_accesses),
-            true,
-        ),
-    ];
-    rows.into_iter()
-        .filter(|(.., shown)| *shown)
-        .map(|(name, value, _)| vec![name.into(), value])
-        .collect()
+    let walked = mean_and_worst(counters.total_work.visits, counters.worst_visits);
+    let accesses = mean_and_worst(counters.total_work.accesses(), counters.worst_accesses);
+    [row("blocks walked", walked), row("accesses", accesses)]
 }
 
-fn write_faults(
-    out: &mut impl Write,
-    Report {
-        machine,
-        faults,
-        catalog,
-        ..
-    }: &Report,
-) -> io::Result<()> {
-    let total = machine.counters().faults;
+fn write_faults(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
+    let total = replayed.machine.counters().faults;
     if total == 0 {
         return writeln!(out, "No faults.");
     }
     writeln!(out, "{}", counted(total, "fault"))?;
-    let episodes = faults.episodes();
-    for episode in episodes.iter().take(EPISODES_SHOWN) {
+    let mut told = 0;
+    for episode in replayed.faults.episodes().iter().take(EPISODES_SHOWN) {
         writeln!(out, "\n{}", episode.title())?;
-        let row = |(at, beat): (Moment, String)| {
-            vec![at.op.to_string(), format!("line {}", at.line), beat]
-        };
-        write_table(
-            out,
-            &[Right, Left, Left],
-            &episode
-                .story(catalog)
-                .into_iter()
-                .map(row)
-                .collect::<Vec<_>>(),
-        )?;
-        episode
-            .aftermath()
-            .iter()
-            .try_for_each(|aftermath| writeln!(out, "  {aftermath}"))?;
+        let mut rows = Vec::new();
+        for (at, beat) in episode.story(&replayed.catalog) {
+            rows.push(vec![at.op.to_string(), format!("line {}", at.line), beat]);
+        }
+        write_table(out, &[Right, Left, Left], &rows)?;
+        if let Some(aftermath) = episode.aftermath() {
+            writeln!(out, "  {aftermath}")?;
+        }
+        told += episode.faults;
     }
-    let told: u64 = episodes
-        .iter()
-        .take(EPISODES_SHOWN)
-        .map(|episode| episode.faults)
-        .sum();
     if told < total {
-        writeln!(
-            out,
-            "\nand {} more; --json lists them",
-            grouped(total - told)
-        )?;
+        let untold = grouped(total - told);
+        writeln!(out, "\nand {untold} more; --json lists them")?;
     }
     writeln!(out)
 }
 
-fn write_leaks(
-    out: &mut impl Write,
-    Report {
-        machine, catalog, ..
-    }: &Report,
-    leaks: &[Leaks],
-) -> io::Result<()> {
-    let counters = machine.counters();
+fn write_leaks(out: &mut impl Write, replayed: &Replayed, leaks: &[Leaks]) -> io::Result<()> {
     if leaks.is_empty() {
         return writeln!(out, "No leaks.");
     }
-    writeln!(
-        out,
-        "Leaks: {} in {}",
-        counters.live_bytes,
-        counted(counters.live_objects, "object")
-    )?;
-    let rows: Vec<_> = leaks
-        .iter()
-        .take(LEAKS_SHOWN)
-        .map(|leak| leak.cells(catalog))
-        .collect();
-    for (line, leak) in table(&[Right, Left, Right, Right, Left], &rows)
-        .iter()
-        .zip(leaks)
-    {
+    let catalog = &replayed.catalog;
+    let counters = replayed.machine.counters();
+    let objects = counted(counters.live_objects, "object");
+    writeln!(out, "Leaks: {} in {objects}", counters.live_bytes)?;
+
+    let (shown, hidden) = leaks.split_at(LEAKS_SHOWN.min(leaks.len()));
+    let rows: Vec<_> = shown.iter().map(|leak| leak.cells(catalog)).collect();
+    let lines = table(&[Right, Left, Right, Right, Left], &rows);
+    for (line, leak) in lines.iter().zip(shown) {
         writeln!(out, "  {line}")?;
-        leak.origin(catalog)
-            .iter()
-            .try_for_each(|origin| writeln!(out, "      {origin}"))?;
+        if let Some(origin) = leak.origin(catalog) {
+            writeln!(out, "      {origin}")?;
+        }
     }
-    if leaks.len() > LEAKS_SHOWN {
-        writeln!(
-            out,
-            "  and {}; --json lists them",
-            counted((leaks.len() - LEAKS_SHOWN) as u64, "more size")
-        )?;
+    if !hidden.is_empty() {
+        let sizes = counted(hidden.len() as u64, "more size");
+        writeln!(out, "  and {sizes}; --json lists them")?;
     }
     Ok(())
 }
