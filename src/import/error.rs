@@ -44,7 +44,10 @@ pub enum Problem {
     Syntax(#[from] SyntaxError),
     #[error("`{0}` must come once, before the first operation")]
     Misplaced(&'static str),
-    #[error("{} was never allocated, so it cannot be read or written; `alloc` it first", quoted(.0))]
+    #[error(
+        "{} was never allocated, so it cannot be read or written; `alloc` it first",
+        quoted(.0)
+    )]
     NeverAllocated(String),
     #[error("`leave` has no open scope; an `enter` must come first")]
     NoOpenScope,

@@ -9,8 +9,8 @@ use crate::engine::Machine;
 use crate::engine::tests::seeded;
 use crate::memory::Size;
 
-const POOL: &str = "# café\npoolscope 1\nallocator bump\nalloc é 24\nstr s \"naïve\"\nnote déjà vu\n\
-                    enter\nwrite é 0 4\nleave\nfree é\n";
+const POOL: &str = "# café\npoolscope 1\nallocator bump\nalloc é 24\nstr s \"naïve\"\n\
+                    note déjà vu\nenter\nwrite é 0 4\nleave\nfree é\n";
 const REP: &str = "2\n4\na 0 24\na 1\nr 0 48\nw 1 4\nf 0\n";
 const MTRACE: &str =
     "= Start\n@ ./my café:[0x11a9] + 0x50 0x20\n< 0x50\n> 0x90 0x40\n+ 0x50 0\n- 0x90\n= End\n";
