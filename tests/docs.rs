@@ -8,28 +8,31 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use common::{BINARY, Ran, finish, fixture, piped, poolscope, project};
+use common::{BINARY, Ran, files_in, finish, fixture, piped, poolscope, project};
 
+/// The path and text of the README and of each page of the manual.
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = fs::read_dir(project("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .chain([project("README.md")]);
-    paths
-        .filter(|path| path.extension().unwrap() == "md")
-        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+    let mut paths = files_in(&project("docs"), "md");
+    paths.push(project("README.md"));
+    let with_text = |path: PathBuf| (path.clone(), fs::read_to_string(path).unwrap());
+    paths.into_iter().map(with_text).collect()
+}
+
+/// Each stretch of `text` between an `opening` and the next `closing`.
+fn enclosed<'a>(text: &'a str, opening: &str, closing: &str) -> Vec<&'a str> {
+    let starts = text.split(opening).skip(1);
+    starts
+        .map(|rest| rest.split(closing).next().unwrap())
         .collect()
 }
 
 fn blocks(language: &str) -> Vec<String> {
-    let opening = format!("```{language}\n");
-    let within = |(_, text): (_, String)| {
-        text.split(&opening)
-            .skip(1)
-            .map(|rest| rest.split("```").next().unwrap().to_owned())
-            .collect::<Vec<_>>()
-    };
-    let blocks: Vec<String> = pages().into_iter().flat_map(within).collect();
+    let mut blocks = Vec::new();
+    for (_, text) in pages() {
+        for block in enclosed(&text, &format!("```{language}\n"), "```") {
+            blocks.push(block.to_owned());
+        }
+    }
     assert!(!blocks.is_empty(), "no {language} blocks");
     blocks
 }
@@ -59,27 +62,30 @@ fn run(line: &str) -> Ran {
     )
 }
 
-#[test]
-fn the_commands_in_the_docs_and_the_help_run() {
-    let commands = [
+/// The lines of the manual's shell blocks, and of each command's examples.
+fn example_lines() -> Vec<String> {
+    let mut lines = Vec::new();
+    for block in blocks("sh") {
+        lines.extend(block.lines().map(String::from));
+    }
+    for command in [
         "", "run", "show", "shrink", "capture", "convert", "compare", "advise", "learn",
         "practice", "bench", "samples",
-    ];
-    let help = commands.map(|command| run(&format!("poolscope {command} --help")).out);
-    let examples = help.iter().map(|text| {
-        text.split_once("Example")
-            .unwrap()
-            .1
-            .lines()
-            .map(|line| line.trim().split("  ").next().unwrap())
-    });
-    let blocks = blocks("sh");
-    for line in blocks
-        .iter()
-        .flat_map(|block| block.lines())
-        .chain(examples.flatten())
-        .filter(|line| line.starts_with("poolscope"))
-    {
+    ] {
+        let help = run(&format!("poolscope {command} --help")).out;
+        let (_, examples) = help.split_once("Example").unwrap();
+        for line in examples.lines() {
+            // Two spaces part an example from its description.
+            lines.push(line.trim().split("  ").next().unwrap().into());
+        }
+    }
+    lines.retain(|line| line.starts_with("poolscope"));
+    lines
+}
+
+#[test]
+fn the_commands_in_the_docs_and_the_help_run() {
+    for line in &example_lines() {
         // These two need other programs or a long time, so only their arguments are checked.
         let ran = match line.split(' ').nth(1) {
             Some("capture") => run(&line.replace(" -- ", " --help -- ")),
@@ -113,21 +119,13 @@ fn transcripts_and_listings_are_real() {
 #[test]
 fn links_lead_somewhere() {
     for (path, text) in pages() {
-        for link in text
-            .split("](")
-            .skip(1)
-            .map(|rest| rest.split(')').next().unwrap())
-        {
+        for link in enclosed(&text, "](", ")") {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let target =
-                fs::read_to_string(path.with_file_name(file)).unwrap_or_else(|_| panic!("{link}"));
-            assert!(
-                target
-                    .to_lowercase()
-                    .contains(&format!("# {}\n", anchor.replace('-', " ")))
-                    || anchor.is_empty(),
-                "{link}"
-            );
+            let target = fs::read_to_string(path.with_file_name(file)).expect(link);
+            if !anchor.is_empty() {
+                let heading = format!("# {}\n", anchor.replace('-', " "));
+                assert!(target.to_lowercase().contains(&heading), "{link}");
+            }
         }
     }
 }
@@ -170,39 +168,27 @@ fn each_fault_has_its_sample_and_the_other_samples_are_clean() {
         fs::read_dir(project("assets/samples")).unwrap().count()
     );
     let mut faulty = 0;
-    for sample in listed
-        .lines()
-        .map(|line| line.split_whitespace().next().unwrap())
-    {
-        let (name, report) = (
-            sample.trim_start_matches("sample:"),
-            poolscope(&["run", sample, "--json"]).json(),
-        );
+    for line in listed.lines() {
+        let sample = line.split_whitespace().next().unwrap();
+        let name = sample.trim_start_matches("sample:");
+        let report = poolscope(&["run", sample, "--json"]).json();
         let faults = report["faults"].as_array().unwrap();
-        let is_fault = page.contains(&format!("| `{name}` |"));
-        faulty += usize::from(is_fault);
-        assert!(
-            if is_fault {
-                faults.iter().any(|fault| fault["kind"] == name)
-            } else {
-                faults.is_empty()
-            },
-            "{name}"
-        );
+        if page.contains(&format!("| `{name}` |")) {
+            faulty += 1;
+            assert!(faults.iter().any(|fault| fault["kind"] == name), "{name}");
+        } else {
+            assert!(faults.is_empty(), "{name}");
+        }
     }
     assert_eq!(faulty, 7);
 }
 
 #[test]
 fn the_manual_page_and_completions_cover_the_commands() {
-    let (manual, completions) = (
-        poolscope(&["man"]).out,
-        poolscope(&["completions", "bash"]).out,
-    );
-    assert!(
-        manual.contains(".TH poolscope 1")
-            && manual.contains("POOLSCOPE SHRINK")
-            && manual.contains("\\-\\-deny\\-leaks")
-    );
+    let manual = poolscope(&["man"]).out;
+    for text in [".TH poolscope 1", "POOLSCOPE SHRINK", "\\-\\-deny\\-leaks"] {
+        assert!(manual.contains(text), "{text}");
+    }
+    let completions = poolscope(&["completions", "bash"]).out;
     assert!(completions.contains("advise") && completions.contains("--record"));
 }

@@ -28,12 +28,15 @@ fn is_aligned<T>(value: &T) -> bool {
 
 /// Random allocs and frees, in which every value must keep what was put in it.
 fn churn<T: PartialEq, S: Strategy>(pool: &Pool<T, S>, make: impl Fn(u64) -> T) {
-    let (mut live, mut state) = (Vec::new(), 1_u64);
+    let mut live = Vec::new();
+    let mut state = 1_u64;
     for round in 0..6000 {
         state = state
             .wrapping_mul(6_364_136_223_846_793_005)
             .wrapping_add(1);
-        let index = (state >> 33) as usize % if round < 3000 { 500 } else { 30 };
+        // The pool fills, and then nearly empties.
+        let most_live = if round < 3000 { 500 } else { 30 };
+        let index = (state >> 33) as usize % most_live;
         if index < live.len() {
             let (value, seed): (Boxed<T, _>, u64) = live.swap_remove(index);
             assert!(*value == make(seed) && is_aligned(&*value));
@@ -105,17 +108,13 @@ fn what_cannot_be_served_is_an_error() {
 
 #[test]
 fn values_of_no_size_take_no_memory() {
-    let (pool, arena, parent, strings) = (
-        Pool::new(),
-        Arena::new(64),
-        Parent::new(),
-        StringPool::new(),
-    );
-    assert!(
-        is_aligned(&*pool.alloc(Nothing).unwrap())
-            && is_aligned(arena.alloc(Nothing).unwrap())
-            && is_aligned(parent.adopt(Nothing).unwrap())
-    );
+    let pool = Pool::new();
+    let arena = Arena::new(64);
+    let parent = Parent::new();
+    let strings = StringPool::new();
+    assert!(is_aligned(&*pool.alloc(Nothing).unwrap()));
+    assert!(is_aligned(arena.alloc(Nothing).unwrap()));
+    assert!(is_aligned(parent.adopt(Nothing).unwrap()));
     assert_eq!(strings.add(""), Ok(""));
     assert_eq!(
         [
@@ -161,7 +160,8 @@ fn a_parent_drops_its_children_newest_first_even_after_a_panic() {
             std::panic::resume_unwind(Box::new(()));
         }
     }
-    let (log, blasts) = (RefCell::default(), Cell::new(0));
+    let log = RefCell::default();
+    let blasts = Cell::new(0);
     let mut parent = Parent::new();
     parent.adopt(Noisy(1, &log)).unwrap();
     parent.adopt(Bomb(&blasts)).unwrap();
@@ -180,25 +180,20 @@ fn an_arena_rewinds_reuses_and_comes_back_warm() {
     let contexts = ContextPool::new(64);
     let request = || {
         let arena = contexts.enter();
-        let (below, top) = (
-            arena.boxed(String::from("below")).unwrap(),
-            arena.boxed([1_u64; 3]).unwrap(),
-        );
+        let below = arena.boxed(String::from("below")).unwrap();
+        let top = arena.boxed([1_u64; 3]).unwrap();
         let places = [(&raw const *below).addr(), (&raw const *top).addr()];
         drop((below, top));
-        assert_eq!(
-            [(); 2].map(|()| arena.alloc_slice(&[7_u8; 20]).unwrap().as_ptr().addr()),
-            places
-        );
+        for place in places {
+            let reused = arena.alloc_slice(&[7_u8; 20]).unwrap();
+            assert_eq!(reused.as_ptr().addr(), place);
+        }
         let slices: Vec<_> = (0..50)
             .map(|len| arena.alloc_slice(&vec![len as u16; len]).unwrap())
             .collect();
-        assert!(
-            slices
-                .iter()
-                .enumerate()
-                .all(|(len, slice)| **slice == vec![len as u16; len])
-        );
+        for (len, slice) in slices.into_iter().enumerate() {
+            assert_eq!(slice, vec![len as u16; len]);
+        }
         assert_eq!(contexts.enter().alloc(5), Ok(&mut 5));
         (places[0], arena.reserved_bytes())
     };
@@ -210,19 +205,13 @@ fn an_arena_rewinds_reuses_and_comes_back_warm() {
 fn strings_stay_put_as_chunks_are_added() {
     let mut pool = StringPool::new();
     let word = |number: usize| "é".repeat(number % 90);
-    let stored: Vec<_> = (0..3000)
-        .map(|number| {
-            (
-                pool.add(&word(number)).unwrap(),
-                pool.add_utf16(&word(number)).unwrap(),
-            )
-        })
-        .collect();
+    let mut stored = Vec::new();
+    for text in (0..3000).map(word) {
+        stored.push((pool.add(&text).unwrap(), pool.add_utf16(&text).unwrap()));
+    }
     for (number, (narrow, wide)) in stored.into_iter().enumerate() {
-        assert_eq!(
-            (narrow, String::from_utf16(wide).unwrap()),
-            (&*word(number), word(number) + "\0")
-        );
+        assert_eq!(narrow, word(number));
+        assert_eq!(String::from_utf16(wide).unwrap(), word(number) + "\0");
     }
     pool.reset();
     assert_eq!(pool.reserved_bytes(), 0);

@@ -6,17 +6,12 @@ mod common;
 
 use std::fs;
 
-use common::{fixture, piped, poolscope};
+use common::{files_in, fixture, piped, poolscope};
 use serde_json::json;
 
 #[test]
 fn placements_match_the_worked_cases() {
-    let files = fs::read_dir(fixture("conformance"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path());
-    let cases: Vec<_> = files
-        .filter(|path| path.extension().unwrap() == "pool")
-        .collect();
+    let cases = files_in(fixture("conformance").as_ref(), "pool");
     assert_eq!(cases.len(), 8);
     for case in cases {
         let ran = poolscope(&["run", case.to_str().unwrap(), "--events"]);
@@ -30,26 +25,19 @@ fn placements_match_the_worked_cases() {
 
 #[test]
 fn traces_give_their_totals_before_and_after_conversion() {
-    for row in fs::read_to_string(fixture("traces/expected.tsv"))
-        .unwrap()
-        .lines()
-        .skip(1)
-    {
-        let row: Vec<&str> = row.split('\t').collect();
-        let file = fixture(&format!("traces/{}", row[0]));
+    let expected = fs::read_to_string(fixture("traces/expected.tsv")).unwrap();
+    for row in expected.lines().skip(1) {
+        let cells: Vec<&str> = row.split('\t').collect();
+        let file = fixture(&format!("traces/{}", cells[0]));
         let converted = poolscope(&["convert", &file, "-o", "-"]).out;
-        for report in [
+        for ran in [
             poolscope(&["run", &file, "--json"]),
             piped(&["run", "-", "--json", "-a", "arena"], &converted),
         ] {
+            assert_eq!(ran.status, 0, "{file}");
             let totals = ["live_objects", "live_bytes", "peak_live_bytes"]
-                .map(|field| report.json()[field].to_string());
-            assert_eq!(
-                (report.status, &totals[..]),
-                (0, &[row[1], row[2], row[3]].map(String::from)[..]),
-                "{}",
-                row[0]
-            );
+                .map(|field| ran.json()[field].to_string());
+            assert_eq!(totals, cells[1..=3], "{file}");
         }
     }
 }
@@ -109,16 +97,13 @@ fn a_report_tells_the_story_of_a_crash() {
 
 #[test]
 fn a_long_file_with_one_double_free_shrinks_to_three_operations() {
-    let mut text: String = (0..50_000)
-        .map(|n| {
-            format!("alloc n{n} 16\n")
-                + &if n > 9 {
-                    format!("free n{}\n", n - 10)
-                } else {
-                    String::new()
-                }
-        })
-        .collect();
+    let mut text = String::new();
+    for number in 0..50_000 {
+        text += &format!("alloc n{number} 16\n");
+        if number >= 10 {
+            text += &format!("free n{}\n", number - 10);
+        }
+    }
     text += "free n25000\nalloc late\n";
     let ran = piped(&["shrink", "-", "-a", "freelist", "-o", "-"], &text);
     assert_eq!(
@@ -173,14 +158,9 @@ fn no_pool_wins_a_comparison_by_serving_nothing() {
         [json!([0.0, 2016]), json!([1.0, 4096])]
     );
     let all = poolscope(&["compare", &fixture("traces/sqlite.rep"), "--json"]).json();
-    assert_eq!(all["results"].as_array().unwrap().len(), 8);
-    assert!(
-        all["results"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .all(|row| row["fault_count"] == 0)
-    );
+    let results = all["results"].as_array().unwrap();
+    assert_eq!(results.len(), 8);
+    assert!(results.iter().all(|row| row["fault_count"] == 0));
 }
 
 #[test]

@@ -5,15 +5,31 @@
 mod common;
 
 use std::fs;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use common::pty::Terminal;
-use common::{BINARY, finish, poolscope};
+use common::{BINARY, fixture, poolscope, shell};
 use tempfile::TempDir;
 
 fn start(command: &str) -> (Terminal, TempDir) {
     let home = tempfile::tempdir().unwrap();
-    (Terminal::start(command, home.path(), 100, 30), home)
+    (start_in(&home, command), home)
+}
+
+fn start_in(home: &TempDir, command: &str) -> Terminal {
+    Terminal::start(command, home.path(), 100, 30)
+}
+
+/// Whether something comes true within a minute.
+fn eventually(mut is_so: impl FnMut() -> bool) -> bool {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while !is_so() {
+        if Instant::now() > deadline {
+            return false;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    true
 }
 
 fn ops_in(home: &TempDir, file: &str) -> serde_json::Value {
@@ -39,7 +55,7 @@ fn a_session_is_stepped_through_recorded_and_resumed() {
             .contains("poolscope/session-1.pool")
     );
 
-    let mut resumed = Terminal::start("exec $P --resume", home.path(), 100, 30);
+    let mut resumed = start_in(&home, "exec $P --resume");
     resumed
         .sees("4 / 4")
         .sees("m_nFirstFree")
@@ -59,7 +75,7 @@ fn a_session_is_stepped_through_recorded_and_resumed() {
 #[test]
 fn resume_takes_the_last_session_to_end_that_has_operations() {
     let (mut first, home) = start("exec $P");
-    let another = |command| Terminal::start(command, home.path(), 100, 30);
+    let another = |command| start_in(&home, command);
     first.sees("0 / 0").press("aaa").sees("3 / 3");
     another("exec $P")
         .sees("0 / 0")
@@ -95,7 +111,7 @@ fn what_was_on_screen_survives_a_kill() {
         .signal("KILL")
         .end();
     assert_eq!(ops_in(&home, "out.pool"), 8);
-    Terminal::start("exec $P --resume", home.path(), 100, 30).sees("8 / 8");
+    start_in(&home, "exec $P --resume").sees("8 / 8");
 }
 
 #[test]
@@ -103,24 +119,19 @@ fn two_inspectors_never_share_a_file_and_browsing_writes_none() {
     let (mut first, home) = start("exec $P --record out.pool");
     first.sees("0 / 0");
     for flags in ["", "--force"] {
-        let mut second = Terminal::start(
-            &format!("exec $P --record out.pool {flags}"),
-            home.path(),
-            100,
-            30,
-        );
+        let mut second = start_in(&home, &format!("exec $P --record out.pool {flags}"));
         assert_eq!(second.sees("another poolscope").end().exit_code(), 2);
     }
     first.press("a").sees("1 / 1").press("q").end();
     assert_eq!(
-        Terminal::start("exec $P --record out.pool", home.path(), 100, 30)
+        start_in(&home, "exec $P --record out.pool")
             .sees("already exists")
             .end()
             .exit_code(),
         2
     );
     let before = fs::read(home.path().join("out.pool")).unwrap();
-    Terminal::start("exec $P out.pool", home.path(), 100, 30)
+    start_in(&home, "exec $P out.pool")
         .sees("0 / 1")
         .press("G3")
         .sees("m_pchNext")
@@ -168,41 +179,22 @@ fn closing_the_terminal_ends_the_program() {
     let mut child = pair.slave.spawn_command(command).unwrap();
     std::io::Read::read_exact(&mut pair.master.try_clone_reader().unwrap(), &mut [0; 500]).unwrap();
     drop(pair);
-    let status = (0..6000).find_map(|_| {
-        child.try_wait().unwrap().or_else(|| {
-            std::thread::sleep(Duration::from_millis(10));
-            None
-        })
-    });
-    assert_ne!(
-        status.expect("it is still running").exit_code(),
-        101,
-        "it panicked"
-    );
+    let has_ended = eventually(|| child.try_wait().unwrap().is_some());
+    assert!(has_ended, "it is still running");
+    assert_ne!(child.wait().unwrap().exit_code(), 101, "it panicked");
 }
 
 #[test]
 fn ctrl_z_gives_the_terminal_back_and_the_screen_returns_whole() {
-    let (mut terminal, _home) = start("exec $P");
+    let (mut terminal, home) = start("exec $P");
     terminal
         .sees("0 / 0")
         .press("a")
         .sees("1 / 1")
         .press("\x1a")
         .until(|screen| !screen.alternate_screen());
-    let state = || {
-        finish(
-            std::process::Command::new("ps").args([
-                "-o",
-                "state=",
-                "-p",
-                &terminal.child.process_id().unwrap().to_string(),
-            ]),
-            "",
-        )
-        .out
-    };
-    assert!((0..6000).any(|_| state().starts_with('T')));
+    let ps = format!("ps -o state= -p {}", terminal.child.process_id().unwrap());
+    assert!(eventually(|| shell(home.path(), &ps).out.starts_with('T')));
     assert!(terminal.until(|screen| !screen.hide_cursor()).is_restored());
     terminal
         .signal("CONT")
@@ -216,20 +208,15 @@ fn ctrl_z_gives_the_terminal_back_and_the_screen_returns_whole() {
 fn no_color_keeps_the_selection_and_an_ascii_locale_gets_ascii() {
     let (mut terminal, _home) = start("NO_COLOR=1 LC_ALL=C exec $P");
     terminal.sees("0 / 0").press("aa").sees("2 / 2").sees(">1");
-    let cells: Vec<_> = (0..30)
-        .flat_map(|row| (0..100).map(move |column| (row, column)))
-        .map(|(row, column)| terminal.screen().cell(row, column).unwrap())
-        .collect();
-    assert!(
-        cells
-            .iter()
-            .all(|cell| [cell.fgcolor(), cell.bgcolor()] == [vt100::Color::Default; 2])
-    );
-    assert!(
-        cells
-            .iter()
-            .any(|cell| cell.inverse() && cell.contents() == ">")
-    );
+    let mut shows_selection = false;
+    for row in 0..30 {
+        for column in 0..100 {
+            let cell = terminal.screen().cell(row, column).unwrap();
+            assert_eq!([cell.fgcolor(), cell.bgcolor()], [vt100::Color::Default; 2]);
+            shows_selection |= cell.inverse() && cell.contents() == ">";
+        }
+    }
+    assert!(shows_selection);
     assert!(terminal.raw.is_ascii());
 }
 
@@ -273,16 +260,9 @@ fn a_still_screen_is_not_drawn_again() {
 #[test]
 fn without_a_terminal_it_points_to_run_and_show_and_a_closed_pipe_is_quiet() {
     let ran = poolscope(&["sample:fixed"]);
-    assert!(
-        ran.status == 2
-            && ran.out.is_empty()
-            && ran.err.contains("poolscope run")
-            && ran.err.contains("poolscope show")
-    );
-    let piped = format!(
-        "{BINARY} run {} -a ring --events | head -1",
-        common::fixture("traces/jq.rep")
-    );
-    let ran = finish(std::process::Command::new("sh").args(["-c", &piped]), "");
+    assert_eq!((ran.status, ran.out.as_str()), (2, ""));
+    assert!(ran.err.contains("poolscope run") && ran.err.contains("poolscope show"));
+    let piped = "$P run jq.rep -a ring --events | head -1";
+    let ran = shell(fixture("traces").as_ref(), piped);
     assert_eq!((ran.out.lines().count(), ran.err.as_str()), (1, ""));
 }

@@ -5,9 +5,7 @@
 
 mod common;
 
-use std::process::Command;
-
-use common::{BINARY, Ran, finish, project};
+use common::{Ran, project, shell};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -17,34 +15,26 @@ impl Lab {
     /// A folder with the C program compiled as `./program`.
     fn new(source: &str, tools: &[&str]) -> Option<Self> {
         let lab = Self(tempfile::tempdir().unwrap());
-        if let Some(tool) = tools
-            .iter()
-            .chain(&["cc"])
-            .find(|tool| lab.run(&format!("command -v {tool}")).status != 0)
-        {
-            assert!(std::env::var_os("CI").is_none(), "{tool} is not installed");
-            eprintln!("skipped: {tool} is not installed");
-            return None;
+        for tool in tools.iter().chain(&["cc"]) {
+            if lab.run(&format!("command -v {tool}")).status != 0 {
+                assert!(std::env::var_os("CI").is_none(), "{tool} is not installed");
+                eprintln!("skipped: {tool} is not installed");
+                return None;
+            }
         }
-        assert_eq!(
-            lab.run(&format!(
-                "cc -g -O0 -o program {}",
-                project(source).display()
-            ))
-            .status,
-            0
-        );
+        let source = project(source);
+        lab.succeed(&format!("cc -g -O0 -o program {}", source.display()));
         Some(lab)
     }
 
     fn run(&self, command: &str) -> Ran {
-        finish(
-            Command::new("sh")
-                .args(["-c", command])
-                .env("P", BINARY)
-                .current_dir(&self.0),
-            "",
-        )
+        shell(self.0.path(), command)
+    }
+
+    #[track_caller]
+    fn succeed(&self, command: &str) {
+        let ran = self.run(command);
+        assert_eq!(ran.status, 0, "{command}: {ran:?}");
     }
 
     fn report(&self, arguments: &str) -> Value {
@@ -54,11 +44,9 @@ impl Lab {
 
 /// The numbers on the line that holds `label`, after the label.
 fn numbers_after(text: &str, label: &str) -> Vec<f64> {
-    let rest = text
-        .lines()
-        .find_map(|line| line.split_once(label))
-        .unwrap_or_else(|| panic!("no {label} in {text}"))
-        .1;
+    let Some((_, rest)) = text.lines().find_map(|line| line.split_once(label)) else {
+        panic!("no {label} in {text}");
+    };
     rest.replace(',', "")
         .split(|c: char| !c.is_ascii_digit() && c != '.')
         .filter_map(|word| word.parse().ok())
@@ -72,6 +60,15 @@ fn sum(report: &Value, fields: &[&str]) -> f64 {
         .sum()
 }
 
+/// In bytes, or in kilobytes to two places.
+fn as_heaptrack_prints(bytes: f64) -> f64 {
+    if bytes < 1000.0 {
+        bytes
+    } else {
+        (bytes / 10.0).round() / 100.0
+    }
+}
+
 const CHURN: &str = "tests/programs/churn.c";
 
 #[test]
@@ -79,56 +76,33 @@ fn totals_equal_heaptrack_print() {
     let Some(lab) = Lab::new(CHURN, &["heaptrack", "heaptrack_print", "zstd"]) else {
         return;
     };
-    assert_eq!(
-        lab.run("$P capture -o trace.zst -- ./program 5000").status,
-        0
-    );
-    let (theirs, ours) = (
-        lab.run("heaptrack_print --disable-builtin-suppressions trace.zst")
-            .out,
-        lab.report("trace.zst"),
-    );
+    lab.succeed("$P capture -o trace.zst -- ./program 5000");
+    let printed = lab.run("heaptrack_print --disable-builtin-suppressions trace.zst");
+    let theirs = |label| numbers_after(&printed.out, label)[0];
+    let ours = lab.report("trace.zst");
     assert_eq!(
         sum(&ours, &["allocs"]),
-        numbers_after(&theirs, "calls to allocation functions:")[0]
+        theirs("calls to allocation functions:")
     );
-    let in_their_units = |field| {
-        Some(sum(&ours, &[field])).map(|bytes| {
-            if bytes < 1000.0 {
-                bytes
-            } else {
-                (bytes / 10.0).round() / 100.0
-            }
-        })
-    };
-    assert_eq!(
-        in_their_units("peak_live_bytes"),
-        Some(numbers_after(&theirs, "peak heap memory consumption:")[0])
-    );
-    assert_eq!(
-        in_their_units("live_bytes"),
-        Some(numbers_after(&theirs, "total memory leaked:")[0])
-    );
+    for (field, label) in [
+        ("peak_live_bytes", "peak heap memory consumption:"),
+        ("live_bytes", "total memory leaked:"),
+    ] {
+        assert_eq!(as_heaptrack_prints(sum(&ours, &[field])), theirs(label));
+    }
 
     lab.run("heaptrack --raw -o exact ./program 5000");
     let raw = lab.report("exact.raw.*");
-    assert!(
-        ["allocs", "frees", "live_bytes", "peak_live_bytes"]
-            .iter()
-            .all(|field| raw[field] == ours[field])
-    );
+    for field in ["allocs", "frees", "live_bytes", "peak_live_bytes"] {
+        assert_eq!(raw[field], ours[field], "{field}");
+    }
 
     let advice = lab.run("$P advise trace.zst --json").json();
-    assert!(
-        advice["sites_worth_pooling"][0]["site"]
-            .as_str()
-            .unwrap()
-            .starts_with("make_node (churn.c:8) < main")
-    );
-    assert_eq!(
-        lab.report("trace.zst --site make_node")["allocs"],
-        advice["sites_worth_pooling"][0]["requests"]
-    );
+    let busiest = &advice["sites_worth_pooling"][0];
+    let site = busiest["site"].as_str().unwrap();
+    assert!(site.starts_with("make_node (churn.c:8) < main"), "{site}");
+    let from_site = lab.report("trace.zst --site make_node");
+    assert_eq!(from_site["allocs"], busiest["requests"]);
 }
 
 #[test]
@@ -138,16 +112,13 @@ fn totals_equal_valgrind_which_capture_falls_back_to() {
     };
     let ran = lab.run("PATH=/nowhere $P capture -- ./program 1");
     assert!(ran.status == 2 && ran.err.contains("install"), "{ran:?}");
-    let wrapper = r#"printf '#!/bin/sh\nPATH="%s" exec valgrind "$@"\n' "$PATH" > valgrind; chmod +x valgrind"#;
-    lab.run(&format!("mkdir bin; cd bin; {wrapper}"));
-    assert_eq!(
-        lab.run("PATH=$PWD/bin $P capture -- ./program 5000").status,
-        0
-    );
-    let (theirs, ours) = (
-        lab.run("cat program-1.trace").out,
-        lab.report("program-1.trace"),
-    );
+    // On this PATH there is a valgrind, and no heaptrack.
+    let wrapper = r#"printf '#!/bin/sh\nPATH="%s" exec valgrind "$@"\n' "$PATH""#;
+    lab.succeed(&format!("mkdir bin; {wrapper} > bin/valgrind"));
+    lab.succeed("chmod +x bin/valgrind");
+    lab.succeed("PATH=$PWD/bin $P capture -- ./program 5000");
+    let theirs = lab.run("cat program-1.trace").out;
+    let ours = lab.report("program-1.trace");
     assert_eq!(
         [sum(&ours, &["live_bytes"]), sum(&ours, &["live_objects"])],
         numbers_after(&theirs, "in use at exit:")[..]
@@ -174,17 +145,17 @@ fn leaks_equal_the_mtrace_script() {
         "MALLOC_TRACE=log LD_PRELOAD=libc_malloc_debug.so.0 ./program 5000; mtrace log > report",
     );
     let theirs = lab.run("cat report").out;
-    let sizes = theirs
-        .lines()
-        .filter(|line| line.starts_with("0x"))
-        .map(|line| line.split_whitespace().nth(1).unwrap());
-    let sizes: Vec<u64> = sizes
-        .map(|size| u64::from_str_radix(&size[2..], 16).unwrap())
-        .collect();
+    let mut leaked = 0;
+    for line in theirs.lines() {
+        if line.starts_with("0x") {
+            let size = line.split_whitespace().nth(1).unwrap();
+            leaked += u64::from_str_radix(size.trim_start_matches("0x"), 16).unwrap();
+        }
+    }
     let ours = lab.report("log");
     assert_eq!(
         json!([ours["live_objects"], ours["live_bytes"]]),
-        json!([10, sizes.iter().sum::<u64>()])
+        json!([10, leaked])
     );
     assert!(lab.run("$P run report").err.contains("open the log itself"));
 }
@@ -193,12 +164,9 @@ fn leaks_equal_the_mtrace_script() {
 fn the_documented_c_pool_is_caught_handing_out_a_unit_twice() {
     let source = std::fs::read_to_string(project("docs/own-pool.c")).unwrap();
     let page = std::fs::read_to_string(project("docs/debugging.md")).unwrap();
-    assert!(
-        source
-            .lines()
-            .filter(|line| line.contains("printf("))
-            .all(|line| page.contains(line.trim()))
-    );
+    for line in source.lines().filter(|line| line.contains("printf(")) {
+        assert!(page.contains(line.trim()), "{line}");
+    }
     let Some(lab) = Lab::new("docs/own-pool.c", &[]) else {
         return;
     };

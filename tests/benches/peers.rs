@@ -74,11 +74,14 @@ struct BareList {
 }
 
 impl BareList {
+    const PAGE: usize = 65536;
+
     #[cold]
     fn add_page(&mut self) {
-        self.pages.push(Vec::with_capacity(65536 / 8));
+        self.pages
+            .push(Vec::with_capacity(Self::PAGE / size_of::<u64>()));
         let page = self.pages.last_mut().unwrap().as_mut_ptr().cast::<u8>();
-        let units = 65536 / self.unit;
+        let units = Self::PAGE / self.unit;
         for index in 0..units {
             // SAFETY: every unit lies inside the page.
             unsafe {
@@ -115,10 +118,8 @@ impl Subject for BareList {
 }
 
 fn contenders(workload: Workload, effort: Effort) -> Vec<Contender> {
-    let (mut all, live) = (
-        Contender::ours(workload, effort),
-        workload.live(effort.is_quick),
-    );
+    let mut all = Contender::ours(workload, effort);
+    let live = workload.live(effort.is_quick);
     all.push(Contender::new("mimalloc", workload, effort, || {
         mimalloc::MiMalloc
     }));
@@ -143,44 +144,50 @@ fn contenders(workload: Workload, effort: Effort) -> Vec<Contender> {
     all
 }
 
-/// Ours, the rival, how many times faster ours should be, and the workloads where that applies.
-const GOALS: [(&str, &str, f64, &[&str]); 11] = [
-    (
-        "freelist",
-        "bare list",
-        1.0 / 1.1,
-        &["batch", "churn-1k", "churn-100k", "list"],
-    ),
-    (
+struct Goal {
+    ours: &'static str,
+    rival: &'static str,
+    /// How many times as fast ours should be.
+    speed: f64,
+    workloads: &'static [&'static str],
+}
+
+const fn goal(
+    ours: &'static str,
+    rival: &'static str,
+    speed: f64,
+    workloads: &'static [&'static str],
+) -> Goal {
+    Goal {
+        ours,
+        rival,
+        speed,
+        workloads,
+    }
+}
+
+/// At most a tenth slower.
+const NEARLY_LEVEL: f64 = 1.0 / 1.1;
+const ONE_SIZE: &[&str] = &["batch", "churn-1k", "churn-100k", "list"];
+const NO_REUSE: &[&str] = &["batch", "list", "dictionary", "requests"];
+
+const GOALS: &[Goal] = &[
+    goal("freelist", "bare list", NEARLY_LEVEL, ONE_SIZE),
+    goal(
         "masked",
         "mimalloc",
         2.0,
         &["batch", "churn-1k", "churn-100k"],
     ),
-    (
-        "masked",
-        "system",
-        2.1,
-        &["batch", "churn-1k", "churn-100k", "list"],
-    ),
-    (
-        "bump",
-        "bumpalo",
-        1.0 / 1.1,
-        &["batch", "list", "dictionary", "requests"],
-    ),
-    (
-        "strings",
-        "bumpalo",
-        1.0 / 1.1,
-        &["batch", "list", "dictionary", "requests"],
-    ),
-    ("fixed", "system", 2.1, &["batch"]),
-    ("ring", "system", 2.1, &["batch"]),
-    ("strings", "system", 3.0, &["dictionary"]),
-    ("freelist", "system", 5.4, &["list"]),
-    ("bump", "system", 2.1, &["dictionary"]),
-    ("arena", "system", 2.1, &["requests"]),
+    goal("masked", "system", 2.1, ONE_SIZE),
+    goal("bump", "bumpalo", NEARLY_LEVEL, NO_REUSE),
+    goal("strings", "bumpalo", NEARLY_LEVEL, NO_REUSE),
+    goal("fixed", "system", 2.1, &["batch"]),
+    goal("ring", "system", 2.1, &["batch"]),
+    goal("strings", "system", 3.0, &["dictionary"]),
+    goal("freelist", "system", 5.4, &["list"]),
+    goal("bump", "system", 2.1, &["dictionary"]),
+    goal("arena", "system", 2.1, &["requests"]),
 ];
 
 /// Many short samples, because some goals turn on a few percent.
@@ -190,44 +197,41 @@ const EFFORT: Effort = Effort {
     ..Effort::FULL
 };
 
+fn report_goal(goal: &Goal, standings: &[Standing]) {
+    let Goal { ours, rival, .. } = *goal;
+    let standing = |name| standings.iter().find(|found| found.name == name).unwrap();
+    let speed = standing(ours).speed_against(standing(rival));
+    let verdict = if speed >= goal.speed { "met" } else { "MISSED" };
+    println!(
+        "  {ours} is {speed:.2} times as fast as {rival}; the goal of {:.2} is {verdict}",
+        goal.speed
+    );
+}
+
 fn main() {
     let wanted: Vec<String> = std::env::args()
         .skip(1)
         .filter(|argument| !argument.starts_with('-'))
         .collect();
-    for workload in Workload::ALL
-        .into_iter()
-        .filter(|workload| wanted.is_empty() || wanted.contains(&workload.name()))
-    {
+    for workload in Workload::ALL {
+        let name = workload.name();
+        if !wanted.is_empty() && !wanted.contains(&name) {
+            continue;
+        }
         let standings = race(contenders(workload, EFFORT), EFFORT);
-        println!("\n{}: {}", workload.name(), workload.describe(false));
-        for Standing {
-            name,
-            median,
-            spread,
-            ..
-        } in &standings
-        {
+        println!("\n{name}: {}", workload.describe(false));
+        for standing in &standings {
             println!(
-                "  {name:10} {median:8.2} ns/op  spread {:3.0}%",
-                spread * 100.0
+                "  {:10} {:8.2} ns/op  spread {:3.0}%",
+                standing.name,
+                standing.median,
+                standing.spread * 100.0
             );
         }
-        let standing = |name| {
-            standings
-                .iter()
-                .find(|standing| standing.name == name)
-                .unwrap()
-        };
-        for (ours, rival, goal, _) in GOALS
-            .into_iter()
-            .filter(|goal| goal.3.contains(&&*workload.name()))
-        {
-            let speed = standing(ours).speed_against(standing(rival));
-            println!(
-                "  {ours} is {speed:.2} times as fast as {rival}; the goal of {goal:.2} is {}",
-                if speed >= goal { "met" } else { "MISSED" }
-            );
+        for goal in GOALS {
+            if goal.workloads.contains(&name.as_str()) {
+                report_goal(goal, &standings);
+            }
         }
     }
 }

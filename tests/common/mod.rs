@@ -23,6 +23,17 @@ pub fn fixture(path: &str) -> String {
         .into()
 }
 
+pub fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|found| found == extension) {
+            files.push(path);
+        }
+    }
+    files
+}
+
 #[derive(Debug)]
 pub struct Ran {
     pub status: i32,
@@ -43,7 +54,8 @@ pub fn finish(command: &mut Command, input: &str) -> Ran {
         .stderr(Stdio::piped())
         .spawn();
     let mut child = child.unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-    let (mut stdin, input) = (child.stdin.take().unwrap(), input.to_owned());
+    let mut stdin = child.stdin.take().unwrap();
+    let input = input.to_owned();
     std::thread::spawn(move || stdin.write_all(input.as_bytes()));
     let output = child.wait_with_output().unwrap();
     let [out, err] =
@@ -68,4 +80,11 @@ pub fn piped(args: &[&str], input: &str) -> Ran {
 
 pub fn poolscope(args: &[&str]) -> Ran {
     piped(args, "")
+}
+
+/// Runs a shell command in `folder`. `$P` is the binary.
+pub fn shell(folder: &Path, command: &str) -> Ran {
+    let mut sh = Command::new("sh");
+    sh.args(["-c", command]).env("P", BINARY);
+    finish(sh.current_dir(folder), "")
 }

@@ -28,6 +28,20 @@ fn size(columns: u16, rows: u16) -> PtySize {
     }
 }
 
+/// Passes on what a program writes, from a thread that ends with either side.
+fn forward(mut reader: Box<dyn Read + Send>) -> Receiver<Vec<u8>> {
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut chunk = vec![0; 1 << 16];
+        while let Ok(count @ 1..) = reader.read(&mut chunk) {
+            if sender.send(chunk[..count].to_vec()).is_err() {
+                break;
+            }
+        }
+    });
+    receiver
+}
+
 impl Terminal {
     /// Runs a shell command in `home`, which also holds its state. `$P` is the binary.
     pub fn start(command: &str, home: &Path, columns: u16, rows: u16) -> Self {
@@ -37,38 +51,18 @@ impl Terminal {
         let mut shell = CommandBuilder::new("sh");
         shell.args(["-c", command]);
         shell.cwd(home);
-        ["NO_COLOR", "POOLSCOPE_THEME"]
-            .into_iter()
-            .for_each(|name| shell.env_remove(name));
-        for (name, value) in [
-            ("P", super::BINARY),
-            ("XDG_STATE_HOME", home.to_str().unwrap()),
-            ("TERM", "xterm-256color"),
-            ("LC_ALL", "C.UTF-8"),
-        ] {
-            shell.env(name, value);
-        }
-        let child = pair.slave.spawn_command(shell).unwrap();
-        let (mut reader, (sender, output)) =
-            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
-        std::thread::spawn(move || {
-            let mut chunk = vec![0; 1 << 16];
-            while reader
-                .read(&mut chunk)
-                .is_ok_and(|count| count > 0 && sender.send(chunk[..count].to_vec()).is_ok())
-            {
-            }
-        });
-        let (keyboard, parser) = (
-            pair.master.take_writer().unwrap(),
-            vt100::Parser::new(rows.try_into().unwrap(), columns.try_into().unwrap(), 0),
-        );
+        shell.env_remove("NO_COLOR");
+        shell.env_remove("POOLSCOPE_THEME");
+        shell.env("P", super::BINARY);
+        shell.env("XDG_STATE_HOME", home);
+        shell.env("TERM", "xterm-256color");
+        shell.env("LC_ALL", "C.UTF-8");
         Self {
-            child,
+            child: pair.slave.spawn_command(shell).unwrap(),
+            output: forward(pair.master.try_clone_reader().unwrap()),
+            keyboard: pair.master.take_writer().unwrap(),
             master: pair.master,
-            keyboard,
-            output,
-            parser,
+            parser: vt100::Parser::new(rows.try_into().unwrap(), columns.try_into().unwrap(), 0),
             raw: Vec::new(),
         }
     }
@@ -124,13 +118,8 @@ impl Terminal {
 
     pub fn signal(&mut self, name: &str) -> &mut Self {
         let command = format!("kill -{name} {}", self.child.process_id().unwrap());
-        assert!(
-            std::process::Command::new("sh")
-                .args(["-c", &command])
-                .status()
-                .unwrap()
-                .success()
-        );
+        let ran = super::shell(Path::new("."), &command);
+        assert_eq!(ran.status, 0, "{ran:?}");
         self
     }
 
