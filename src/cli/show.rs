@@ -11,7 +11,7 @@ use crate::engine::Deadline;
 use crate::tui::{App, Keeper, Session};
 use crate::view::export;
 use crate::view::theme::Theme;
-use crate::words::{counted, percent, quoted};
+use crate::words::{counted, quoted};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -60,8 +60,8 @@ fn frame_size(text: &str) -> Result<(u16, u16), &'static str> {
 /// Lets the app finish its long work, with progress on standard error.
 fn settle(app: &mut App) {
     let mut progress = Progress::new();
-    while let Some((what, share)) = app.progress() {
-        progress.show(|| format!("{what} {}", share.map(percent).unwrap_or_default()));
+    while let Some(activity) = app.progress() {
+        progress.show(|| activity.to_string());
         app.work(Deadline::after(Duration::from_millis(100)));
     }
     app.finish_work();

@@ -3,11 +3,9 @@
 
 mod app;
 mod keys;
-mod layout;
-mod panes;
+mod popup;
 mod prompt;
 mod session;
-mod sheet;
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -362,7 +362,8 @@ fn every_lesson_plays_to_its_end_with_right_and_with_wrong_answers() {
             user.press("Enter").sees(&lesson.title);
             for page in &lesson.pages {
                 let sees_whole_panel = |user: &User| {
-                    let panel = squeezed(&user.0.course.as_ref().unwrap().paragraphs().concat());
+                    let panel =
+                        squeezed(&user.0.course.as_ref().unwrap().pane().paragraphs().concat());
                     assert!(
                         squeezed(&user.screen()).contains(&panel),
                         "{}",

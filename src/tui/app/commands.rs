@@ -6,7 +6,6 @@ use super::App;
 use crate::allocators::{Spec, SpecError};
 use crate::engine::Direction;
 use crate::session::{RecordError, Statement, SyntaxError, TYPED_KEYWORDS, Workload, parse_line};
-use crate::tui::sheet::Sheet;
 use crate::view::theme::Theme;
 use crate::words::{counted, one_of, parse_number, quoted, shown_path};
 
@@ -78,7 +77,7 @@ impl App {
                 })?;
                 self.say(format!("Theme: {rest}"));
             }
-            "help" => self.sheet = Some(Sheet::help(self.area.width, self.looks.theme)),
+            "help" => self.open_help(),
             "quit" | "q" => self.quit(),
             _ => self.statement(line)?,
         }

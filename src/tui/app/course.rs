@@ -7,22 +7,20 @@ use crate::allocators::Spec;
 use crate::engine::Deadline;
 use crate::lessons::{self, Lesson, Look, Page, Progress, Stage};
 use crate::session::{Recorder, SessionDir};
-use crate::tui::layout::Pane;
+use crate::tui::popup::Popup;
 use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::session::{Keeper, Session};
-use crate::tui::sheet::{Choice, Sheet};
-use crate::view::pen::{BOLD, PLAIN};
+use crate::view::layout::Pane;
+use crate::view::panes::{LessonPane, Verdict};
 use crate::view::picture::Zoom;
-use crate::words::{counted, printable, wrap};
-
-/// How many of an operation's steps a wrong answer is met with on the page itself.
-const STEPS_TOLD: usize = 5;
+use crate::view::sheet::CourseMenu;
+use crate::words::counted;
 
 pub struct Course {
     pub lesson: Lesson,
     pub page: usize,
     /// What the student answered on this page, and whether it was right.
-    pub verdict: Option<(String, bool)>,
+    pub verdict: Option<Verdict>,
     /// The student has changed the operations or the allocator.
     pub is_exploring: bool,
     /// The session that was open before the course.
@@ -53,57 +51,14 @@ impl Course {
             })
     }
 
-    /// The panel's paragraphs. The first of an answered question is the verdict.
-    pub fn paragraphs(&self) -> Vec<String> {
-        let page = self.current();
-        let (Some(question), Some((given, is_right))) = (&page.question, &self.verdict) else {
-            let task = page
-                .question
-                .as_ref()
-                .map(|question| format!("Next comes: {}", question.operation));
-            return [page.text.clone()].into_iter().chain(task).collect();
-        };
-        let verdict = match (is_right, given.is_empty()) {
-            (true, _) => format!("✓ Right: {}.", question.answer),
-            (false, true) => format!("The answer is {}. Here is why:", question.answer),
-            (false, false) => format!("✗ Not so. The answer is {}. Here is why:", question.answer),
-        };
-        let mut steps: Vec<String> = (1..)
-            .zip(&question.steps)
-            .filter(|_| !is_right)
-            .map(|(number, step)| format!("{number}. {step}"))
-            .collect();
-        if steps.len() > STEPS_TOLD {
-            let skipped = STEPS_TOLD - 2..steps.len() - 1;
-            steps.splice(
-                skipped.clone(),
-                [format!("… {} more, which [ and ] show …", skipped.len())],
-            );
-        }
-        [verdict]
-            .into_iter()
-            .chain(steps)
-            .chain([question.afterword.clone()])
-            .filter(|text| !text.is_empty())
-            .collect()
-    }
-
-    /// The rows that the panel needs in a window this wide.
-    pub fn rows(&self, width: u16) -> u16 {
-        let columns = usize::from(width).saturating_sub(4).min(Self::LONGEST_LINE);
-        let lines: usize = self
-            .paragraphs()
-            .iter()
-            .map(|text| wrap(text, columns).len())
-            .sum();
-        if self.is_exploring {
-            3
-        } else {
-            lines.clamp(if width > 100 { 5 } else { 4 }, 40) as u16 + 2
+    pub fn pane(&self) -> LessonPane<'_> {
+        LessonPane {
+            lesson: &self.lesson,
+            page: self.page,
+            verdict: self.verdict,
+            is_exploring: self.is_exploring,
         }
     }
-
-    pub const LONGEST_LINE: usize = 110;
 }
 
 impl App {
@@ -113,22 +68,6 @@ impl App {
 
     pub fn open_course_menu(&mut self) {
         let (progress, lessons) = (self.progress_file(), lessons::built_in());
-        let mut sheet = Sheet::new("The course", self.area.width);
-        sheet.row(
-            [(
-                "Each lesson takes about five minutes, and asks before it shows.".into(),
-                PLAIN,
-            )],
-            None,
-        );
-        sheet.text("", PLAIN);
-        for (index, lesson) in lessons.iter().enumerate() {
-            let spans = [
-                (format!("{:>2}  {:57}", index + 1, lesson.title), PLAIN),
-                (progress.describe(lesson), self.looks.theme.free()),
-            ];
-            sheet.row(spans, Some(Choice::Lesson(index)));
-        }
         let current = self.course.as_ref().and_then(|course| {
             lessons
                 .iter()
@@ -138,27 +77,16 @@ impl App {
             .cycle()
             .skip(current.unwrap_or(0))
             .take(lessons.len());
-        sheet.cursor += onward
-            .find(|&index| !progress.is_done(&lessons[index]))
-            .unwrap_or(0);
-        sheet.text("", PLAIN);
-        sheet.row(
-            [(
-                format!(
-                    "    Practice questions on {}",
-                    self.session.spec().design().name
-                ),
-                BOLD,
-            )],
-            Some(Choice::Practice),
-        );
-        if self.course.is_some() {
-            sheet.row(
-                [("    Leave the course".into(), BOLD)],
-                Some(Choice::LeaveCourse),
-            );
-        }
-        self.sheet = Some(sheet);
+        let menu = CourseMenu {
+            lessons: &lessons,
+            progress: &progress,
+            suggested: onward
+                .find(|&index| !progress.is_done(&lessons[index]))
+                .unwrap_or(0),
+            allocator: self.session.spec().design().name,
+            is_in_course: self.course.is_some(),
+        };
+        self.sheet = Some(Popup::new(menu.sheet(self.area.width, self.looks.theme)));
     }
 
     pub(super) fn start_built_in_lesson(&mut self, index: usize) {
@@ -298,7 +226,11 @@ impl App {
             return Ok(());
         };
         let (is_right, after) = (question.judge(given)?, question.after.clone());
-        course.verdict = Some((printable(given.trim()).into_owned(), is_right));
+        course.verdict = Some(match is_right {
+            true => Verdict::Right,
+            false if given.trim().is_empty() => Verdict::Passed,
+            false => Verdict::Wrong,
+        });
         course.marks[course.page].get_or_insert(is_right);
         self.show(after);
         if !is_right {

@@ -5,10 +5,10 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseEventKind};
 use super::App;
 use crate::engine::Direction;
 use crate::tui::keys::{Action, action_for, is_chord};
-use crate::tui::layout::Pane;
-use crate::tui::panes;
+use crate::tui::popup::Popup;
 use crate::tui::prompt::{Edit, Prompt, Purpose};
-use crate::tui::sheet::{Choice, Sheet};
+use crate::view::layout::Pane;
+use crate::view::sheet::{self, Pick};
 
 impl App {
     /// Takes input from the terminal. Most of it waits its turn behind long work; the ways out do not.
@@ -162,14 +162,14 @@ impl App {
             Action::Focus(direction) => self.change_focus(direction),
             Action::Prompt(text) => self.prompt = Some(Prompt::new(Purpose::Command, text)),
             Action::Faults => {
-                self.sheet = Some(Sheet::faults(
+                self.sheet = Some(Popup::new(sheet::faults(
                     width,
                     theme,
                     &self.session.sides[self.side].timeline,
                     &self.session.script,
-                ))
+                )))
             }
-            Action::Help => self.sheet = Some(Sheet::help(width, theme)),
+            Action::Help => self.open_help(),
             Action::Course => self.open_course_menu(),
             Action::Cancel if self.progress().is_some() => self.cancel_work(),
             Action::Cancel => (self.selection, self.focus) = (None, Pane::Memory),
@@ -190,16 +190,13 @@ impl App {
 
     pub(super) fn in_sheet(&mut self, action: Action) {
         let Some(sheet) = &mut self.sheet else { return };
-        let height = panes::sheet_rows(self.area, sheet);
+        let height = sheet.overlay(self.area).visible_rows();
         match action {
-            Action::Select(direction) => sheet.travel(direction, 1, height),
-            Action::SelectFar(direction) => sheet.travel(direction, height, height),
-            Action::Edge(direction) => sheet.travel(direction, usize::MAX, height),
+            Action::Select(direction) => sheet.travel(direction, 1, self.area),
+            Action::SelectFar(direction) => sheet.travel(direction, height, self.area),
+            Action::Edge(direction) => sheet.travel(direction, usize::MAX, self.area),
             Action::Confirm => {
-                let choice = sheet
-                    .rows
-                    .get(sheet.cursor)
-                    .and_then(|row| row.choice.clone());
+                let choice = sheet.pick();
                 self.choose(choice);
             }
             Action::Cancel
@@ -216,14 +213,14 @@ impl App {
         }
     }
 
-    pub(super) fn choose(&mut self, choice: Option<Choice>) {
+    pub(super) fn choose(&mut self, choice: Option<Pick>) {
         self.sheet = None;
         match choice {
-            Some(Choice::Position(position)) => self.go(position),
-            Some(Choice::Allocator(spec)) => self.set_allocator(spec),
-            Some(Choice::Lesson(index)) => self.start_built_in_lesson(index),
-            Some(Choice::Practice) => self.start_practice(),
-            Some(Choice::LeaveCourse) => self.leave_course(),
+            Some(Pick::Position(position)) => self.go(position),
+            Some(Pick::Allocator(spec)) => self.set_allocator(spec),
+            Some(Pick::Lesson(index)) => self.start_built_in_lesson(index),
+            Some(Pick::Practice) => self.start_practice(),
+            Some(Pick::LeaveCourse) => self.leave_course(),
             None => {}
         }
     }

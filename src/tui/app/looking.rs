@@ -3,7 +3,7 @@
 use super::{App, Selection};
 use crate::engine::Direction::{self, Backward, Forward};
 use crate::memory::{Address, Size};
-use crate::tui::layout::Pane;
+use crate::view::layout::Pane;
 use crate::view::picture::Zoom;
 
 /// The next index in a list of `len`, stopping at its ends.
@@ -144,7 +144,9 @@ impl App {
 
     pub(super) fn change_focus(&mut self, direction: Direction) {
         let stops: Vec<(Pane, usize)> = match self.session.sides.len() {
-            1 => Pane::FOCUSABLE.map(|pane| (pane, 0)).to_vec(),
+            1 => [Pane::Memory, Pane::Operations, Pane::Bytes, Pane::Counters]
+                .map(|pane| (pane, 0))
+                .to_vec(),
             _ => vec![
                 (Pane::Memory, 0),
                 (Pane::Memory, 1),

@@ -5,6 +5,7 @@ mod background;
 mod commands;
 mod completion;
 mod course;
+mod drawing;
 mod input;
 mod looking;
 mod mouse;
@@ -24,22 +25,18 @@ pub use commands::COMMANDS;
 pub use course::Course;
 pub use playing::SPEEDS;
 
-use super::layout::{Pane, Screen, inside};
+use super::popup::Popup;
 use super::prompt::Prompt;
 use super::session::Session;
-use super::sheet::Sheet;
 use crate::engine::Goal;
 use crate::import::ReadError;
 use crate::memory::{Address, Size};
+use crate::view::bars::Tone;
+use crate::view::layout::{Pane, Screen, inside};
+use crate::view::panes::grain_for;
 use crate::view::picture::{Picture, View, Zoom};
 use crate::view::scene::Scene;
 use crate::view::theme::Looks;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tone {
-    Plain,
-    Bad,
-}
 
 /// A place that the user chose, and the side that it is on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +65,7 @@ pub struct App {
     pub(super) speed: usize,
     pub(super) prompt: Option<Prompt>,
     history: Vec<String>,
-    pub(super) sheet: Option<Sheet>,
+    pub(super) sheet: Option<Popup>,
     pub(super) status: Option<(Tone, String)>,
     /// What `n` looks for, and what to call it.
     goal: (Goal, String),
@@ -149,7 +146,7 @@ impl App {
 
     /// Draws the screen, and returns where the caret goes if there is one.
     pub fn draw(&self, buffer: &mut Buffer) -> Option<Position> {
-        let caret = super::panes::draw(self, buffer);
+        let caret = self.draw_all(buffer);
         if self.looks.ascii {
             crate::view::theme::to_ascii(buffer);
         }
@@ -212,9 +209,6 @@ impl App {
     pub(super) fn view(&self, side: usize) -> View<'_> {
         let (scene, cursor) = (&self.session.sides[side].scene, self.cursor(side));
         let peaks = self.session.sides[side].timeline.frontier().counters();
-        let is_small = peaks.peak_reserved.0
-            <= u64::from(self.screen.area(Pane::Memory, side).area()) / 3
-            || peaks.peak_live_bytes.0 <= 30 * peaks.peak_live_objects;
         View {
             scene,
             catalog: &self.session.script.catalog,
@@ -226,12 +220,7 @@ impl App {
             } else {
                 scene.subject().or(cursor)
             },
-            grain: Size(if is_small { 2 } else { 4 })
-                * if self.screen.area(Pane::Memory, side).width < 50 {
-                    2
-                } else {
-                    1
-                },
+            grain: grain_for(peaks, self.screen.area(Pane::Memory, side)),
         }
     }
 
@@ -243,7 +232,7 @@ impl App {
         let lesson = self
             .course
             .as_ref()
-            .map(|course| course.rows(self.area.width));
+            .map(|course| course.pane().rows(self.area.width));
         self.screen = Screen::new(self.area, self.session.sides.len(), self.focus, lesson);
         for side in 0..self.session.sides.len() {
             let (area, anchor) = (

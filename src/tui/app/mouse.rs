@@ -4,10 +4,10 @@ use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
 use super::App;
+use super::drawing::Target;
 use crate::engine::Direction;
 use crate::tui::keys::Action;
-use crate::tui::layout::Pane;
-use crate::tui::panes::{self, Target};
+use crate::view::layout::Pane;
 
 impl App {
     pub(super) fn point(&mut self, mouse: MouseEvent) {
@@ -21,9 +21,13 @@ impl App {
             _ => return,
         };
         // At the end of what can be scrolled there is nothing worth saying.
-        let _ = match self.screen.pane_at(point) {
+        let _ = match self
+            .screen
+            .tile_at(point)
+            .map(|tile| (tile.pane, tile.side))
+        {
             _ if self.sheet.is_some() => return self.in_sheet(Action::Select(direction)),
-            Some((Pane::Memory, side, _)) => {
+            Some((Pane::Memory, side)) => {
                 self.side = side;
                 self.select_far(direction, 4)
             }
@@ -35,8 +39,8 @@ impl App {
 
     fn click(&mut self, point: Position) {
         self.status = None;
-        match panes::target_at(self, point) {
-            Some(Target::Choice(choice)) => self.choose(choice),
+        match self.target_at(point) {
+            Some(Target::Pick(choice)) => self.choose(choice),
             Some(Target::Allocator(index)) => self.perform(Action::Allocator(index)),
             Some(Target::Position(position)) => self.go(position),
             Some(Target::Address(side, at)) => {

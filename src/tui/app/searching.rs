@@ -5,12 +5,11 @@ use super::work::{Job, Search};
 use crate::engine::{Allocation, Direction, Goal, Hit, Seek};
 use crate::memory::{Address, Extent, Size};
 use crate::tui::keys::Action;
-use crate::tui::layout::Pane;
-use crate::tui::sheet::{Choice, Sheet};
-use crate::view::pen::PLAIN;
-use crate::words::{clipped, grouped, quoted};
+use crate::tui::popup::Popup;
+use crate::view::layout::Pane;
+use crate::view::sheet::{HISTORY_LENGTH, History};
+use crate::words::{grouped, quoted};
 
-const HISTORY_LENGTH: usize = 100;
 const NO_SELECTION: &str = "Nothing is selected. ↑ and ↓ select.";
 
 impl App {
@@ -222,7 +221,15 @@ impl App {
     /// Acts on a finished search.
     pub(super) fn arrive(&mut self, search: Search, hits: Vec<Hit>) {
         match (search, hits.first()) {
-            (Search::History(name), _) => self.sheet = Some(self.history_sheet(&name, &hits)),
+            (Search::History(name), _) => {
+                let history = History {
+                    name: &name,
+                    hits: &hits,
+                    script: &self.session.script,
+                    scene: self.active_scene(),
+                };
+                self.sheet = Some(Popup::new(history.sheet(self.area.width)));
+            }
             (Search::Jump(_, what), Some(hit)) => {
                 self.go(hit.position);
                 self.say(format!("Found at {}: {what}.", grouped(hit.position)));
@@ -239,46 +246,5 @@ impl App {
                 ));
             }
         }
-    }
-
-    fn history_sheet(&self, name: &str, hits: &[Hit]) -> Sheet {
-        let (script, scene) = (&self.session.script, self.active_scene());
-        let mut sheet = Sheet::new(format!("History of {name}, newest first"), self.area.width);
-        for hit in hits {
-            let lives = hit.allocations.iter().take(3).map(|record| {
-                format!(
-                    "{} is {}",
-                    script.catalog.name(record.name),
-                    record.ended.map_or("allocated", |(_, how)| how.verb())
-                )
-            });
-            let write = hit.written.map(|(old, new)| {
-                if old == new {
-                    "written".into()
-                } else {
-                    format!("{} → {}", scene.show_bits(old), scene.show_bits(new))
-                }
-            });
-            let label = format!(
-                "{:>9}  {:22} ",
-                grouped(hit.position),
-                clipped(&script.spell(hit.position), 22)
-            );
-            sheet.entry(
-                &label,
-                &lives.chain(write).collect::<Vec<_>>().join("; "),
-                PLAIN,
-                Some(Choice::Position(hit.position)),
-            );
-        }
-        match hits.len() {
-            0 => sheet.text("Nothing has happened to these bytes so far.", PLAIN),
-            HISTORY_LENGTH => sheet.text(
-                "There may be more. Go to the oldest, and press i again.",
-                PLAIN,
-            ),
-            _ => {}
-        }
-        sheet
     }
 }

@@ -7,7 +7,9 @@ use super::background::Background;
 use crate::analysis::{Score, lineup, score_all};
 use crate::engine::{Deadline, Direction, Seek};
 use crate::import::MOST_OBJECTS;
-use crate::tui::sheet::Sheet;
+use crate::tui::popup::Popup;
+use crate::view::bars::Activity;
+use crate::view::sheet;
 use crate::words::grouped;
 
 pub(super) const FRAME: Duration = Duration::from_millis(33);
@@ -31,10 +33,10 @@ impl App {
     }
 
     /// What long work is under way, and the share of it that is done.
-    pub fn progress(&self) -> Option<(String, Option<f64>)> {
+    pub fn progress(&self) -> Option<Activity> {
         let session = &self.session;
         let share = |done: u32, all: u32| Some(f64::from(done) / f64::from(all.max(1)));
-        Some(match (&self.job, &session.loading) {
+        let (what, share) = match (&self.job, &session.loading) {
             (Some(Job::Seek(seek, _)), _) => ("searching".into(), Some(seek.progress())),
             (Some(Job::Compare(work)), _) => ("comparing".into(), Some(work.monitor.progress())),
             _ if !session.has_caught_up() => (
@@ -46,7 +48,8 @@ impl App {
                 ("replaying".into(), share(session.scanned(), session.len()))
             }
             _ => return None,
-        })
+        };
+        Some(Activity { what, share })
     }
 
     /// How long the app can sleep if no input comes; `None` is for ever.
@@ -152,7 +155,11 @@ impl App {
                 None => Some(Job::Compare(work)),
                 Some(scores) => {
                     self.sheet = scores.map(|scores| {
-                        Sheet::comparison(self.area.width, self.looks.theme, &scores)
+                        Popup::new(sheet::comparison(
+                            self.area.width,
+                            self.looks.theme,
+                            &scores,
+                        ))
                     });
                     None
                 }

@@ -1,0 +1,17 @@
+//! Lists that open over the panes: what each holds, and how one is drawn.
+
+mod comparison;
+mod course;
+mod faults;
+mod help;
+mod history;
+mod overlay;
+mod rows;
+
+pub use comparison::comparison;
+pub use course::CourseMenu;
+pub use faults::faults;
+pub use help::{KeyGroup, KeyHelp, help};
+pub use history::{HISTORY_LENGTH, History};
+pub use overlay::Overlay;
+pub use rows::{Pick, Sheet};
