@@ -1,8 +1,9 @@
 //! What an allocator says about itself.
 
-use super::OptionDef;
+use super::demand::Demand;
 use super::layout::{FieldDef, Traits};
-use crate::memory::{Naming, Size};
+use super::option_def::{OptionDef, Setting, UNIT};
+use crate::memory::Naming;
 
 /// What is known about an allocator before one is built.
 #[derive(Debug)]
@@ -18,8 +19,8 @@ pub struct Design {
     pub recycles: bool,
     /// Whether it ends a scope by itself, without a free for each block.
     pub scoped: bool,
-    /// Options that suit a workload, and that fit the screen when the workload is small.
-    pub suit: fn(&Demand) -> Vec<(&'static str, u64)>,
+    /// Settings that suit a workload, and that fit the screen when the workload is small.
+    pub settings_for: fn(&Demand) -> Vec<Setting>,
 }
 
 impl Design {
@@ -33,39 +34,13 @@ impl Design {
     }
 
     pub fn has_unit(&self) -> bool {
-        self.options.iter().any(|option| option.name == "unit")
+        self.options.contains(&UNIT)
     }
 }
 
-/// The most that a workload needs at once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Demand {
-    pub unit: Size,
-    /// Live objects no larger than the unit.
-    pub units: u64,
-    /// Live bytes of every size.
-    pub bytes: Size,
-}
-
-impl Demand {
-    pub fn idle(unit: Size) -> Self {
-        Self {
-            unit,
-            units: 0,
-            bytes: Size::ZERO,
-        }
-    }
-
-    /// Whether an allocator with units can show this workload whole.
-    pub(super) fn few_units(&self) -> bool {
-        self.units <= 64
-    }
-
-    /// A region size for requests of any size: small while the workload is, and at most `usual`.
-    pub(super) fn region(&self, usual: u64) -> u64 {
-        (self.bytes.0 / 4)
-            .min(usual)
-            .next_power_of_two()
-            .clamp(256, usual)
+/// Designs are constants, which have no one address, and the registry has one of each name.
+impl PartialEq for Design {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
     }
 }

@@ -40,28 +40,26 @@ impl Links {
         } else {
             mem.store(prev + self.next, next)?;
         }
-        if next.is_null() {
-            Ok(())
-        } else {
-            mem.store(next + self.prev, prev)
+        if !next.is_null() {
+            mem.store(next + self.prev, prev)?;
         }
+        Ok(())
     }
 
     /// The first node whose backward link disagrees with the forward order.
     pub fn check(self, mem: &Sandbox, chain: &Chain) -> Option<Break> {
-        let nodes = chain.nodes.iter().map(|node| node.start);
-        std::iter::once(Address::NULL)
-            .chain(nodes.clone())
-            .zip(nodes)
-            .find_map(|(before, node)| {
-                let said = mem
-                    .peek::<Address>(node + self.prev)
-                    .filter(|&said| said != before)?;
-                let [node_name, said, before] = [node, said, before].map(|at| mem.place(at));
-                Some(Break {
-                    at: node + self.prev,
-                    why: format!("prev of {node_name} is {said}, and should be {before}"),
-                })
-            })
+        let mut before = Address::NULL;
+        for node in &chain.nodes {
+            let at = node.start + self.prev;
+            if let Some(said) = mem.peek::<Address>(at)
+                && said != before
+            {
+                let [node, said, before] = [node.start, said, before].map(|at| mem.place(at));
+                let why = format!("prev of {node} is {said}, and should be {before}");
+                return Some(Break { at, why });
+            }
+            before = node.start;
+        }
+        None
     }
 }

@@ -3,41 +3,48 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::options::split;
-use super::{DESIGNS, Demand, Design, Options, SpecError, Visitor, registry};
-use crate::memory::Size;
+use super::built_in::BuiltIn;
+use super::demand::Demand;
+use super::design::Design;
+use super::error::SpecError;
+use super::model::Model;
+use super::option_def::{DEFAULT_UNIT, Setting, UNIT};
+use super::options::Options;
+use super::registry::{self, Visitor};
+use crate::memory::{Sandbox, Size};
 
 /// An allocator with options that are known to work together.
 #[derive(Clone, Debug)]
 pub struct Spec(Options);
 
 impl Spec {
+    /// The options that `settings` leaves out have their defaults.
+    pub fn new(design: &'static Design, settings: &[Setting]) -> Result<Self, SpecError> {
+        Self::check(Options::new(design, settings)?)
+    }
+
     fn check(mut options: Options) -> Result<Self, SpecError> {
-        struct Discard;
-        impl Visitor for Discard {
-            type Output = ();
-            fn visit<A>(self, _: A) {}
-        }
         registry::configure(&mut options, Discard)?;
         Ok(Self(options))
     }
 
     /// The allocator with options that suit `demand`.
     pub fn suited(design: &'static Design, demand: &Demand) -> Result<Self, SpecError> {
-        let unit = design.has_unit().then_some(("unit", demand.unit.0));
-        let settings = unit.into_iter().chain((design.suit)(demand));
-        let words: Vec<_> = settings
-            .map(|(name, value)| format!("{name}={value}"))
-            .collect();
-        Self::check(Options::parse(design, &words.join(" "))?)
+        let mut settings = Vec::new();
+        if design.has_unit() {
+            settings.push(UNIT.set_to(demand.unit.0));
+        }
+        settings.extend((design.settings_for)(demand));
+        Self::new(design, &settings)
     }
 
     /// The allocator with options that fit the screen.
     pub fn small(design: &'static Design) -> Self {
-        Self::suited(design, &Demand::idle(Size(16))).expect("every allocator takes a unit of 16")
+        let demand = Demand::idle(Size(DEFAULT_UNIT));
+        Self::suited(design, &demand).expect("every allocator takes the default unit")
     }
 
-    /// The same allocator with some options changed.
+    /// The same allocator with the changes that a user typed.
     pub fn with(&self, changes: &str) -> Result<Self, SpecError> {
         let mut options = self.0.clone();
         options.assign(split(changes))?;
@@ -59,12 +66,16 @@ impl Spec {
 
     /// The unit as given, before any rounding.
     pub fn unit(&self) -> Option<Size> {
-        self.design().has_unit().then(|| self.0.size("unit"))
+        if self.design().has_unit() {
+            Some(self.0.size(UNIT))
+        } else {
+            None
+        }
     }
 
     /// The size of an `alloc` that gives none.
     pub fn default_size(&self) -> Size {
-        self.unit().unwrap_or(Size(16))
+        self.unit().unwrap_or(Size(DEFAULT_UNIT))
     }
 
     /// Builds the allocator and hands it to `visitor`.
@@ -73,9 +84,17 @@ impl Spec {
             .expect("a spec is checked when it is made")
     }
 
+    /// The allocator, started in a sandbox of its own.
+    pub fn sandboxed(&self) -> (Box<dyn Model>, Sandbox) {
+        self.build(StartInSandbox)
+    }
+
     /// `NAME=VALUE` for every option.
     pub fn settings(&self) -> Vec<String> {
-        self.0.settings()
+        self.0
+            .settings()
+            .map(|setting| setting.to_string())
+            .collect()
     }
 
     /// The form to type after `-a`.
@@ -90,11 +109,7 @@ impl FromStr for Spec {
     fn from_str(text: &str) -> Result<Self, SpecError> {
         let mut words = split(text);
         let name = words.next().unwrap_or_default();
-        let design = DESIGNS
-            .iter()
-            .find(|design| design.name.eq_ignore_ascii_case(name));
-        let mut options =
-            Options::defaults(design.ok_or_else(|| SpecError::UnknownAllocator(name.into()))?);
+        let mut options = Options::defaults(registry::find(name)?);
         options.assign(words)?;
         Self::check(options)
     }
@@ -108,6 +123,40 @@ impl fmt::Display for Spec {
 
 impl PartialEq for Spec {
     fn eq(&self, other: &Self) -> bool {
-        self.to_string() == other.to_string()
+        self.design() == other.design() && self.0.settings().eq(other.0.settings())
+    }
+}
+
+fn split(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c == ':' || c == ',' || c.is_whitespace())
+        .filter(|word| !word.is_empty())
+}
+
+/// For an allocator that is built only to check its options.
+struct Discard;
+
+impl Visitor for Discard {
+    type Output = ();
+
+    fn visit<A: BuiltIn>(self, _allocator: A) {}
+}
+
+struct StartInSandbox;
+
+impl Visitor for StartInSandbox {
+    type Output = (Box<dyn Model>, Sandbox);
+
+    fn visit<A: BuiltIn>(self, mut allocator: A) -> Self::Output {
+        let mut sandbox = Sandbox::new(A::DESIGN.regions);
+        if let Some((first, stride)) = allocator.units() {
+            sandbox.name_units(first, stride);
+        }
+        let started = allocator.start(&mut sandbox);
+        debug_assert_eq!(
+            started,
+            Ok(true),
+            "the options' limits keep the first regions in range"
+        );
+        (Box::new(allocator), sandbox)
     }
 }

@@ -2,96 +2,119 @@
 
 #![allow(unsafe_code)]
 
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 
 use super::*;
-use crate::memory::{Extent, Native, Sandbox};
+use crate::memory::{Extent, Memory, Native, Sandbox, Size};
 
-/// Runs a seeded workload, and lists each placement as a region's number and an offset in it.
+const ROUNDS: usize = 3000;
+const ROUNDS_PER_RESET: usize = 1000;
+const MOST_LIVE: usize = 80;
+const UNIT_SIZE: Size = Size(24);
+/// Some requests are larger than the unit.
+const LARGEST_REQUEST: u64 = 27;
+
+/// Where a request went, in terms that both memories share.
+#[derive(Debug, PartialEq)]
+enum Served {
+    /// Native addresses are reused, so a region is known by the round that first saw it.
+    Pool {
+        region: usize,
+        offset: Size,
+    },
+    Elsewhere(Placement),
+}
+
+/// Runs a seeded workload. `regions` lists those held, and `prepare` comes before each operation.
 fn placements<A: Allocator, M: Memory<Trap: Debug>>(
     mut allocator: A,
     mut mem: M,
     regions: impl Fn(&M) -> Vec<Extent>,
-    search: impl Fn(&mut M),
-) -> Vec<Result<(usize, Size), Placement>> {
+    prepare: impl Fn(&mut M),
+) -> Vec<Served> {
     assert!(allocator.start(&mut mem).unwrap());
     let mut random = fastrand::Rng::with_seed(3);
-    let (mut live, mut seen) = (Vec::<Block>::new(), Vec::new());
-    // Native addresses are reused, so a region is numbered by the request that first saw it.
-    let mut numbers = Vec::<(Extent, usize)>::new();
-    for round in 0..3000 {
-        search(&mut mem);
-        if round % 1000 == 999 {
+    let mut live: Vec<Object> = Vec::new();
+    let mut first_seen = BTreeMap::new();
+    let mut served = Vec::new();
+    for round in 1..=ROUNDS {
+        prepare(&mut mem);
+        if round % ROUNDS_PER_RESET == 0 {
             live.clear();
             allocator.reset(&mut mem).unwrap();
-            numbers.clear();
-        } else if random.usize(..80) < live.len() {
-            let block = live.swap_remove(random.usize(..live.len()));
-            assert_eq!(allocator.free(&mut mem, block).unwrap(), Freed::Pool);
+            first_seen.clear();
+        } else if random.usize(..MOST_LIVE) < live.len() {
+            let object = live.swap_remove(random.usize(..live.len()));
+            assert_eq!(allocator.free(&mut mem, object).unwrap(), Freed::Pool);
             let held = regions(&mem);
-            numbers.retain(|(region, _)| held.contains(region));
+            first_seen.retain(|region, _| held.contains(region));
         } else {
-            let size = Size(random.u64(..28));
-            seen.push(match allocator.alloc(&mut mem, size).unwrap() {
-                Placement::Pool(address) => {
-                    live.push(Block {
-                        address,
-                        size,
-                        context: allocator.context(),
-                    });
-                    let region = regions(&mem)
-                        .into_iter()
-                        .find(|region| region.contains(address))
-                        .unwrap();
-                    if numbers.iter().all(|(known, _)| *known != region) {
-                        numbers.push((region, round));
-                    }
-                    Ok((
-                        numbers
-                            .iter()
-                            .find(|(known, _)| *known == region)
-                            .unwrap()
-                            .1,
-                        address - region.start,
-                    ))
-                }
-                other => Err(other),
+            let size = Size(random.u64(..=LARGEST_REQUEST));
+            let placement = allocator.alloc(&mut mem, size).unwrap();
+            let Placement::Pool(address) = placement else {
+                served.push(Served::Elsewhere(placement));
+                continue;
+            };
+            live.push(Object {
+                address,
+                size,
+                context: allocator.context(),
+            });
+            let held = regions(&mem);
+            let region = held.iter().find(|region| region.contains(address)).unwrap();
+            served.push(Served::Pool {
+                region: *first_seen.entry(*region).or_insert(round),
+                offset: address - region.start,
             });
         }
     }
-    seen
+    served
+}
+
+struct RunOnBothMemories;
+
+impl Visitor for RunOnBothMemories {
+    type Output = ();
+
+    fn visit<A: BuiltIn>(self, allocator: A) {
+        // SAFETY: `placements` frees only live objects, and writes to none.
+        let mem = unsafe { Native::new() };
+        let native = placements(allocator.clone(), mem, Native::regions, |_| {});
+
+        let mem = Sandbox::new(A::DESIGN.regions);
+        let regions = |mem: &Sandbox| mem.regions().iter().map(|region| region.extent).collect();
+        let sandboxed = placements(allocator, mem, regions, Sandbox::begin_search);
+
+        let in_pool = native
+            .iter()
+            .filter(|served| matches!(served, Served::Pool { .. }));
+        assert!(in_pool.count() > 100);
+        assert!(native == sandboxed, "{}", A::DESIGN.name);
+    }
 }
 
 #[test]
 fn both_memories_give_the_same_placements() {
-    struct Compare;
-    impl Visitor for Compare {
-        type Output = ();
-        fn visit<A: Allocator + Clone>(self, allocator: A) {
-            // SAFETY: `placements` frees only live blocks, and writes to none.
-            let native = unsafe { Native::new() };
-            let native = placements(
-                allocator.clone(),
-                native,
-                |mem| mem.regions().collect(),
-                |_| {},
-            );
-            let regions =
-                |mem: &Sandbox| mem.regions().iter().map(|region| region.extent).collect();
-            let sandboxed = placements(
-                allocator,
-                Sandbox::new(A::DESIGN.regions),
-                regions,
-                Sandbox::begin_search,
-            );
-            assert!(native.iter().filter(|placement| placement.is_ok()).count() > 100);
-            assert!(native == sandboxed, "{}", A::DESIGN.name);
-        }
-    }
     for design in DESIGNS {
-        Spec::suited(design, &Demand::idle(Size(24)))
-            .unwrap()
-            .build(Compare);
+        let spec = Spec::suited(design, &Demand::idle(UNIT_SIZE)).unwrap();
+        spec.build(RunOnBothMemories);
+    }
+}
+
+#[test]
+fn typed_settings_give_what_their_text_gives() {
+    for (setting, text) in [
+        (UNIT.set_to(1024), "fixed unit=1024"),
+        (fixed::GROW.set_to(0), "fixed grow=0"),
+        (fixed::INIT.set_to(0), "fixed init=0"),
+        (fixed::INIT.set_to(5000), "fixed init=5000"),
+        (ring::COUNT.set_to(3), "fixed count=3"),
+    ] {
+        assert_eq!(
+            Spec::new(fixed::MemoryPool::DESIGN, &[setting]),
+            text.parse()
+        );
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 pub use script::{ScriptTiming, contenders_for_script, time_script};
 
-use crate::allocators::{Allocator, DESIGNS, Demand, Spec, Visitor};
+use crate::allocators::{BuiltIn, DESIGNS, Demand, Spec, Visitor, ring};
 use crate::memory::Size;
 use crate::native::subject::{OnNative, Subject};
 pub use crate::native::workloads::Workload;
@@ -64,7 +64,7 @@ impl Contender {
         struct Enter(Workload, Effort);
         impl Visitor for Enter {
             type Output = Contender;
-            fn visit<A: Allocator + Clone + 'static>(self, allocator: A) -> Contender {
+            fn visit<A: BuiltIn>(self, allocator: A) -> Contender {
                 let (Self(workload, effort), name) = (self, A::DESIGN.name);
                 let full = "the benchmark ran out of memory";
                 if A::DESIGN.has_unit() {
@@ -84,7 +84,7 @@ impl Contender {
         });
         let specs = designs.filter_map(|design| {
             // Every region is of the largest usual size, but a ring has just the nodes that it needs.
-            let is_counted = design.options.iter().any(|option| option.name == "count");
+            let is_counted = design.options.contains(&ring::COUNT);
             let units = if is_counted {
                 workload.live(effort.is_quick) as u64
             } else {

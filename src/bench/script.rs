@@ -7,7 +7,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::{Contender, Effort, race};
-use crate::allocators::{Allocator, Spec, Visitor};
+use crate::allocators::{BuiltIn, Spec, Visitor};
 use crate::analysis::Monitor;
 use crate::memory::Size;
 use crate::native::program::{Call, Program};
@@ -66,7 +66,7 @@ pub fn contenders_for_script(specs: &[Spec], ops: &OpLog, most: usize) -> (Vec<C
     struct Enter(Rc<Program>, String);
     impl Visitor for Enter {
         type Output = Contender;
-        fn visit<A: Allocator + Clone + 'static>(self, allocator: A) -> Contender {
+        fn visit<A: BuiltIn>(self, allocator: A) -> Contender {
             let run = move |rounds| {
                 OnNative::<A, false>::new(allocator.clone())
                     .map_or((Duration::MAX, 1), |mut subject| {

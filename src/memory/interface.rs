@@ -10,6 +10,12 @@ pub trait Narrate {
     fn narrate(self, mem: &AddressSpace) -> Narration;
 }
 
+impl<F: FnOnce(&AddressSpace) -> Narration> Narrate for F {
+    fn narrate(self, mem: &AddressSpace) -> Narration {
+        self(mem)
+    }
+}
+
 /// What an allocator may do to the memory that it manages.
 pub trait Memory {
     /// Why an operation stopped early. Native memory never stops one.

@@ -21,4 +21,4 @@ pub use listing::{Listing, Narration};
 pub use native::Native;
 pub use sandbox::{Sandbox, Tally, Trap};
 pub use space::{AddressSpace, Naming};
-pub use word::{Padded, Trailing, Word};
+pub use word::Word;

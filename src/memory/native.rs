@@ -6,18 +6,27 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 
-use super::{Address, Memory, Narrate, Size, Word};
+use super::address::{Address, Size};
+use super::interface::{Memory, Narrate};
+use super::word::Word;
 
 const LARGEST_RESIDENT: usize = 64 << 10;
+
+/// One small region stays out of the table, and is kept when released. A pool that is filled and
+/// reset over and over then needs neither the table nor the global allocator.
+#[derive(Clone, Copy, Debug)]
+struct Resident {
+    base: Address,
+    layout: Layout,
+    /// Whether it has been released, and waits for a request of the same layout.
+    is_idle: bool,
+}
 
 /// Unchecked memory. It owns its regions, and gives back those that remain when dropped.
 #[derive(Debug)]
 pub struct Native {
     regions: FxHashMap<Address, Layout>,
-    /// One small region stays out of the table, and is kept when released. A pool that is filled
-    /// and reset over and over then needs neither the table nor the global allocator.
-    resident: Option<(Address, Layout)>,
-    resident_is_idle: bool,
+    resident: Option<Resident>,
     reserved: usize,
 }
 
@@ -30,7 +39,6 @@ impl Native {
         Self {
             regions: FxHashMap::default(),
             resident: None,
-            resident_is_idle: false,
             reserved: 0,
         }
     }
@@ -54,10 +62,16 @@ impl Native {
     fn allocate(&mut self, layout: Layout) -> Option<Address> {
         self.regions.try_reserve(1).ok()?;
         // SAFETY: `obtain` makes the layout's size at least 1.
-        let base =
-            Some(Self::address(unsafe { alloc::alloc(layout) })).filter(|base| !base.is_null())?;
+        let base = Self::address(unsafe { alloc::alloc(layout) });
+        if base.is_null() {
+            return None;
+        }
         if self.resident.is_none() && layout.size() <= LARGEST_RESIDENT {
-            self.resident = Some((base, layout));
+            self.resident = Some(Resident {
+                base,
+                layout,
+                is_idle: false,
+            });
         } else {
             self.regions.insert(base, layout);
         }
@@ -82,13 +96,16 @@ impl Native {
     }
 
     #[cfg(test)]
-    pub fn regions(&self) -> impl Iterator<Item = super::Extent> {
-        let resident = self.resident.filter(|_| !self.resident_is_idle);
-        self.regions
-            .clone()
-            .into_iter()
-            .chain(resident)
+    pub fn regions(&self) -> Vec<super::Extent> {
+        let mut held = self.regions.clone();
+        if let Some(resident) = self.resident
+            && !resident.is_idle
+        {
+            held.insert(resident.base, resident.layout);
+        }
+        held.into_iter()
             .map(|(base, layout)| base.extent(Size(layout.size() as u64)))
+            .collect()
     }
 }
 
@@ -99,10 +116,10 @@ impl Memory for Native {
     fn obtain(&mut self, size: Size, align: Size) -> Option<Address> {
         let size = usize::try_from(size.at_least_one().0).ok()?;
         let layout = Layout::from_size_align(size, usize::try_from(align.0).ok()?).ok()?;
-        let base = match self.resident {
-            Some((base, kept)) if self.resident_is_idle && kept == layout => {
-                self.resident_is_idle = false;
-                base
+        let base = match &mut self.resident {
+            Some(resident) if resident.is_idle && resident.layout == layout => {
+                resident.is_idle = false;
+                resident.base
             }
             _ => self.allocate(layout)?,
         };
@@ -112,9 +129,11 @@ impl Memory for Native {
 
     #[inline]
     fn release(&mut self, base: Address) -> Result<(), Infallible> {
-        if let Some((_, layout)) = self.resident.filter(|(resident, _)| *resident == base) {
-            self.resident_is_idle = true;
-            self.reserved -= layout.size();
+        if let Some(resident) = &mut self.resident
+            && resident.base == base
+        {
+            resident.is_idle = true;
+            self.reserved -= resident.layout.size();
         } else {
             self.deallocate(base);
         }
@@ -123,7 +142,10 @@ impl Memory for Native {
 
     #[inline]
     fn release_all(&mut self) {
-        (self.reserved, self.resident_is_idle) = (0, self.resident.is_some());
+        self.reserved = 0;
+        if let Some(resident) = &mut self.resident {
+            resident.is_idle = true;
+        }
         if !self.regions.is_empty() {
             self.empty_table();
         }
@@ -133,13 +155,13 @@ impl Memory for Native {
     fn load<W: Word>(&mut self, at: Address) -> Result<W, Infallible> {
         // SAFETY: by the contract of `new` the allocator's bookkeeping is whole, so it loads only
         // words that it stored in its own regions.
-        Ok(unsafe { Self::pointer::<W>(at - W::LEAD).read_unaligned() })
+        Ok(unsafe { Self::pointer::<W>(at).read_unaligned() })
     }
 
     #[inline(always)]
     fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Infallible> {
         // SAFETY: likewise it stores only in its own regions, outside every live block.
-        unsafe { Self::pointer::<W>(at - W::LEAD).write_unaligned(value) };
+        unsafe { Self::pointer::<W>(at).write_unaligned(value) };
         Ok(())
     }
 
@@ -157,7 +179,7 @@ impl Memory for Native {
 impl Drop for Native {
     fn drop(&mut self) {
         self.empty_table();
-        if let Some((base, layout)) = self.resident {
+        if let Some(Resident { base, layout, .. }) = self.resident {
             // SAFETY: `allocate` made it, and nothing else frees it.
             unsafe { alloc::dealloc(Self::pointer(base), layout) };
         }

@@ -35,7 +35,7 @@ impl Arena {
 
     #[inline]
     fn room<T>(&self, count: usize) -> Result<NonNull<T>, AllocError> {
-        check_alignment::<T>(16)?;
+        check_alignment::<T>()?;
         room_for(count, |bytes| {
             self.core
                 .with(|context, mem| context.alloc(mem, Size(bytes)))

@@ -23,11 +23,10 @@ pub use parent::Parent;
 pub use pool::Pool;
 pub use strings::StringPool;
 
-use crate::memory::{Address, Native, Size};
+use crate::allocators::{Placement, REGION_ALIGN};
+use crate::memory::Native;
 
-/// The size to give a pool for an object that is known to fit its unit. Being 0, it lets the
-/// compiler remove the test for a fallback.
-const ANY_UNIT: Size = Size::ZERO;
+const MOST_ALIGN: usize = REGION_ALIGN.0 as usize;
 
 /// Why memory could not be had.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -80,11 +79,12 @@ impl<A> Core<A> {
 #[inline(always)]
 fn room_for<T>(
     count: usize,
-    allocate: impl FnOnce(u64) -> Option<Address>,
+    allocate: impl FnOnce(u64) -> Placement,
 ) -> Result<NonNull<T>, AllocError> {
     match size_of::<T>() * count {
         0 => Ok(NonNull::dangling()),
         bytes => allocate(bytes as u64)
+            .in_pool()
             .and_then(|at| NonNull::new(Native::pointer(at)))
             .ok_or(AllocError::OutOfMemory { bytes }),
     }
@@ -106,13 +106,13 @@ unsafe fn copy_to<'a, T: Copy>(place: NonNull<T>, values: &[T]) -> &'a mut [T] {
     }
 }
 
-fn check_alignment<T>(most: usize) -> Result<(), AllocError> {
-    if align_of::<T>() > most && size_of::<T>() > 0 {
-        Err(AllocError::Alignment {
+/// For an allocator whose blocks are aligned no better than its regions.
+fn check_alignment<T>() -> Result<(), AllocError> {
+    if align_of::<T>() > MOST_ALIGN && size_of::<T>() > 0 {
+        return Err(AllocError::Alignment {
             needed: align_of::<T>(),
-            most,
-        })
-    } else {
-        Ok(())
+            most: MOST_ALIGN,
+        });
     }
+    Ok(())
 }

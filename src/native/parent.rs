@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 
 use super::{AllocError, Core, room_for};
-use crate::allocators::{Allocator, bump::Bump};
+use crate::allocators::{Allocator, Placement, bump::Bump};
 use crate::memory::{Address, Size};
 
 const ALIGN: Size = Size(8);
@@ -66,12 +66,12 @@ impl<'env> Parent<'env> {
         let align = Size(align_of::<T>() as u64);
         room_for(1, |bytes| {
             let size = Size(bytes).align_up(ALIGN) + align.saturating_sub(ALIGN);
-            let at = self.core.with(|bump, mem| bump.advance(mem, size))?;
-            Some(if align > ALIGN {
-                Address(Size(at.0).align_up(align).0)
-            } else {
-                at
-            })
+            match self.core.with(|bump, mem| bump.advance(mem, size)) {
+                Placement::Pool(at) if align > ALIGN => {
+                    Placement::Pool(Address(Size(at.0).align_up(align).0))
+                }
+                placement => placement,
+            }
         })
     }
 

@@ -5,9 +5,17 @@ use std::marker::PhantomData;
 
 use super::boxed::sealed::TakeBack;
 use super::strategy::{self, Strategy};
-use super::{ANY_UNIT, AllocError, Boxed, Core, check_alignment, room_for};
-use crate::allocators::{Allocator, Block, Options, freelist::FreeList, masked::MaskedPool};
+use super::{AllocError, Boxed, Core, MOST_ALIGN, check_alignment, room_for};
+use crate::allocators::freelist::FreeList;
+use crate::allocators::{
+    Allocator, BuiltIn, FITS_ANY_UNIT, Object, OptionDef, Options, Setting, UNIT, fixed, masked,
+    ring,
+};
 use crate::memory::{Native, Size};
+
+/// The least alignment that both `fixed` and `ring` offer.
+const LEAST_ALIGN: usize = 4;
+const FREE_LIST_PAGE: Size = Size(64 << 10);
 
 /// Equal slots for values of type `T`.
 ///
@@ -38,7 +46,7 @@ impl<T> Pool<T> {
     /// An empty [`Masked`](strategy::Masked) pool. It takes any size and alignment.
     pub fn new() -> Self {
         let (size, align) = layout_of::<T>();
-        Self::running(MaskedPool::for_layout(size, align))
+        Self::running(masked::for_layout(size, align))
     }
 }
 
@@ -52,7 +60,7 @@ impl<T> Pool<T, strategy::FreeList> {
     /// An empty pool with 64 KiB pages. It takes any size and alignment.
     pub fn free_list() -> Self {
         let (size, align) = layout_of::<T>();
-        Self::running(FreeList::new(size, align, Size(65536)))
+        Self::running(FreeList::new(size, align, FREE_LIST_PAGE))
     }
 }
 
@@ -63,7 +71,11 @@ impl<T> Pool<T, strategy::Fixed> {
     ///
     /// If a block would pass 65,535 bytes, or `T` is aligned to more than 16.
     pub fn fixed(init: usize, grow: usize) -> Result<Self, AllocError> {
-        Self::classic(&format!("init={init} grow={grow}"))
+        let settings = vec![
+            fixed::INIT.set_to(init as u64),
+            fixed::GROW.set_to(grow as u64),
+        ];
+        Self::configured(settings, fixed::ALIGN)
     }
 }
 
@@ -74,7 +86,7 @@ impl<T> Pool<T, strategy::Ring> {
     ///
     /// If `count` is 0 or too large, or `T` is aligned to more than 16.
     pub fn ring(count: usize) -> Result<Self, AllocError> {
-        Self::classic(&format!("count={count}"))
+        Self::configured(vec![ring::COUNT.set_to(count as u64)], ring::ALIGN)
     }
 }
 
@@ -86,17 +98,15 @@ impl<T, S: Strategy> Pool<T, S> {
         }
     }
 
-    fn classic(settings: &str) -> Result<Self, AllocError> {
-        check_alignment::<T>(16)?;
-        let settings = format!(
-            "{settings} unit={} align={}",
-            size_of::<T>().max(1),
-            align_of::<T>().clamp(4, 16)
-        );
-        let allocator = Options::parse(S::Allocator::DESIGN, &settings)
-            .and_then(|mut options| S::Allocator::configure(&mut options));
-        let pool =
-            Self::running(allocator.map_err(|error| AllocError::Options(error.to_string()))?);
+    /// Builds the pool from options, as the inspector does, adding those that `T` settles.
+    fn configured(mut settings: Vec<Setting>, align: OptionDef) -> Result<Self, AllocError> {
+        check_alignment::<T>()?;
+        settings.push(UNIT.set_to(size_of::<T>().max(1) as u64));
+        settings.push(align.set_to(align_of::<T>().clamp(LEAST_ALIGN, MOST_ALIGN) as u64));
+        let allocator = Options::new(S::Allocator::DESIGN, &settings)
+            .and_then(|mut options| S::Allocator::configure(&mut options))
+            .map_err(|error| AllocError::Options(error.to_string()))?;
+        let pool = Self::running(allocator);
         if pool.core.with(Allocator::start) {
             Ok(pool)
         } else {
@@ -114,9 +124,7 @@ impl<T, S: Strategy> Pool<T, S> {
     #[inline]
     pub fn alloc(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
         let place = room_for(1, |_| {
-            self.core
-                .with(|pool, mem| pool.alloc(mem, ANY_UNIT))
-                .in_pool()
+            self.core.with(|pool, mem| pool.alloc(mem, FITS_ANY_UNIT))
         })?;
         // SAFETY: the pool was configured for the size and alignment of `T`.
         Ok(unsafe { Boxed::new(place, value, self) })
@@ -134,9 +142,9 @@ impl<T, S: Strategy> TakeBack for Pool<T, S> {
         self.core.with(|pool, mem| {
             pool.free(
                 mem,
-                Block {
+                Object {
                     address: Native::address(block),
-                    size: ANY_UNIT,
+                    size: FITS_ANY_UNIT,
                     context: 0,
                 },
             )

@@ -4,7 +4,7 @@ use crate::allocators::{fixed, freelist, masked, ring};
 
 pub(super) mod sealed {
     pub trait Algorithm {
-        type Allocator: crate::allocators::Allocator;
+        type Allocator: crate::allocators::BuiltIn;
     }
 }
 

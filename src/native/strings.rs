@@ -4,7 +4,7 @@ use std::fmt;
 use std::ptr::NonNull;
 
 use super::{AllocError, Core, copy_to, room_for};
-use crate::allocators::{Allocator, Options, strings};
+use crate::allocators::{Allocator, strings::StringChunks};
 use crate::memory::Size;
 
 /// Text packed end to end in chunks of 64 KiB. One string may take 2 MiB at most.
@@ -25,16 +25,14 @@ use crate::memory::Size;
 /// assert_eq!(word, "gone");
 /// ```
 pub struct StringPool {
-    core: Core<strings::StringPool>,
+    core: Core<StringChunks>,
 }
 
 impl StringPool {
     /// An empty pool.
     pub fn new() -> Self {
         Self {
-            core: Core::new(strings::StringPool::from_options(&Options::defaults(
-                strings::StringPool::DESIGN,
-            ))),
+            core: Core::new(StringChunks::default()),
         }
     }
 
@@ -42,9 +40,7 @@ impl StringPool {
     #[inline]
     fn room<T>(&self, count: usize) -> Result<NonNull<T>, AllocError> {
         room_for(count, |bytes| {
-            self.core
-                .with(|pool, mem| pool.alloc(mem, Size(bytes)))
-                .in_pool()
+            self.core.with(|pool, mem| pool.alloc(mem, Size(bytes)))
         })
     }
 

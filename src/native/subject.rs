@@ -2,7 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use crate::allocators::{Allocator, Block, Freed, Placement};
+use crate::allocators::{BuiltIn, FITS_ANY_UNIT, Freed, Object, Placement};
 use crate::memory::{Address, Native, Size};
 
 /// Something to time. Blocks are aligned to 2 at least, and have the size asked for, which is never 0.
@@ -59,7 +59,7 @@ pub struct OnNative<A, const TYPED: bool> {
     depth: usize,
 }
 
-impl<A: Allocator, const TYPED: bool> OnNative<A, TYPED> {
+impl<A: BuiltIn, const TYPED: bool> OnNative<A, TYPED> {
     pub fn new(mut allocator: A) -> Option<Self> {
         // SAFETY: the memory serves this allocator alone, and `free` passes its promises on to the caller.
         let mut mem = unsafe { Native::new() };
@@ -74,14 +74,14 @@ impl<A: Allocator, const TYPED: bool> OnNative<A, TYPED> {
     #[inline(always)]
     fn told(size: usize) -> Size {
         if TYPED {
-            super::ANY_UNIT
+            FITS_ANY_UNIT
         } else {
             Size(size as u64)
         }
     }
 }
 
-impl<A: Allocator, const TYPED: bool> Subject for OnNative<A, TYPED> {
+impl<A: BuiltIn, const TYPED: bool> Subject for OnNative<A, TYPED> {
     const ENDS_IN_BULK: bool = A::DESIGN.scoped || !A::DESIGN.recycles;
 
     #[inline(always)]
@@ -98,7 +98,7 @@ impl<A: Allocator, const TYPED: bool> Subject for OnNative<A, TYPED> {
     unsafe fn free(&mut self, block: *mut u8, size: usize, context: u32) {
         let Ok(freed) = self.allocator.free(
             &mut self.mem,
-            Block {
+            Object {
                 address: Native::address(block),
                 size: Self::told(size),
                 context,

@@ -1,37 +1,37 @@
-use super::steps::Step;
-use super::{Arena, Context, DESIGN};
-use crate::allocators::{Allocator, Block, Design, Freed, Options, Placement, SpecError};
+//! Each scope borrows a context, which serves its requests, and returns it to a pool at its end.
+
+use super::context::Context;
+use super::steps;
+use crate::allocators::{Allocator, Freed, Object, Placement};
 use crate::memory::{Memory, Size};
 
-impl Allocator for Arena {
-    const DESIGN: &'static Design = &DESIGN;
+#[derive(Clone, Debug)]
+pub struct ScopedContexts {
+    /// The size of each context's first buffer.
+    initial: Size,
+    /// Every context made so far. The numbers below index it.
+    pub(super) contexts: Vec<Context>,
+    pub(super) current: u32,
+    /// The contexts of the enclosing scopes, outermost first.
+    pub(super) suspended: Vec<u32>,
+    /// The context pool, most recently returned last.
+    pub(super) idle: Vec<u32>,
+}
 
-    fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        let initial = options.size("initial");
-        Ok(Self {
-            initial,
-            contexts: vec![Context::new(initial)],
-            current: 0,
-            suspended: Vec::new(),
-            idle: Vec::new(),
-        })
-    }
-
+impl Allocator for ScopedContexts {
     fn start<M: Memory>(&mut self, mem: &mut M) -> Result<bool, M::Trap> {
         Ok(self.active().open(mem))
     }
 
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
-        Ok(self
-            .active()
-            .alloc(mem, size)?
-            .map_or(Placement::Refused, Placement::Pool))
+        self.active().alloc(mem, size)
     }
 
     #[inline]
-    fn free<M: Memory>(&mut self, mem: &mut M, block: Block) -> Result<Freed, M::Trap> {
-        self.contexts[block.context as usize].free(mem, block.address, block.size)?;
+    fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
+        let owner = &mut self.contexts[object.context as usize];
+        owner.free(mem, object.address, object.size)?;
         Ok(Freed::Pool)
     }
 
@@ -44,16 +44,13 @@ impl Allocator for Arena {
         self.suspended.push(self.current);
         if let Some(context) = self.idle.pop() {
             self.current = context;
-            return mem.step(Step::Reused { context });
+            return mem.step(steps::reused(context));
         }
         self.current = self.contexts.len() as u32;
         self.contexts.push(Context::new(self.initial));
         // Without its first buffer a context still works: it asks again at its first request.
         self.active().open(mem);
-        mem.step(Step::Created {
-            context: self.current,
-            size: self.initial,
-        })
+        mem.step(steps::created(self.current, self.initial))
     }
 
     #[inline]
@@ -62,9 +59,10 @@ impl Allocator for Arena {
         let Some(outer) = self.suspended.pop() else {
             return Ok(());
         };
-        let context = std::mem::replace(&mut self.current, outer);
-        self.idle.push(context);
-        mem.step(Step::Returned { context, outer })
+        let inner = self.current;
+        self.idle.push(inner);
+        self.current = outer;
+        mem.step(steps::returned(inner, outer))
     }
 
     #[inline]
@@ -73,7 +71,17 @@ impl Allocator for Arena {
     }
 }
 
-impl Arena {
+impl ScopedContexts {
+    pub(super) fn new(initial: Size) -> Self {
+        Self {
+            initial,
+            contexts: vec![Context::new(initial)],
+            current: 0,
+            suspended: Vec::new(),
+            idle: Vec::new(),
+        }
+    }
+
     #[inline]
     fn active(&mut self) -> &mut Context {
         &mut self.contexts[self.current as usize]

@@ -1,64 +1,95 @@
-use super::{Arena, Context, DESIGN, PREVIOUS, SIZE_IN_BYTES, SMALLEST_CLASS, class_size};
+//! Reads the state of `arena` back from its bytes.
+
+use super::algorithm::ScopedContexts;
+use super::context::{Buffer, Context, PREVIOUS, SIZE_IN_BYTES, SMALLEST_CLASS, class_size};
+use super::design::DESIGN;
 use crate::allocators::layout::{Break, Chain, Decode, Field, Group, Outline, RegionView, Traits};
 use crate::memory::{Address, Extent, Sandbox, Size};
 
-impl Context {
-    /// Each buffer with the place where its filling has reached, the current one first.
-    fn buffers(&self) -> impl Iterator<Item = (Extent, Address)> {
-        let current = Some((self.buffer, self.top)).filter(|_| !self.buffer.is_empty());
-        current
-            .into_iter()
-            .chain(self.retired.iter().rev().copied())
+/// The current buffer, and then the older ones from newest to oldest.
+fn buffers(context: &Context) -> Vec<Buffer> {
+    let mut buffers = context.retired.clone();
+    if !context.buffer.extent.is_empty() {
+        buffers.push(context.buffer);
     }
-
-    fn fields(&self) -> Vec<Field> {
-        vec![
-            Field::pointer("_ptrCurrent", self.top),
-            Field::number("_used", (self.top - self.buffer.start).0),
-            Field::number("_allocated", self.buffer.len.0),
-        ]
-    }
-
-    fn lists(&self, mem: &Sandbox, limit: usize, breaks: &mut Vec<Break>) -> Vec<Chain> {
-        let mut bases: Vec<Address> = self.buffers().map(|(buffer, _)| buffer.start).collect();
-        bases.sort_unstable();
-        let heads = self
-            .freed
-            .iter()
-            .enumerate()
-            .filter(|(_, head)| !head.is_null());
-        let follow = |(class, &head): (usize, &Address)| {
-            let size = Size(1 << class);
-            Chain::follow(format!("_freed[{}] list", size.0), head, limit, |at| {
-                bases.binary_search(&mem.base_of(at)).ok()?;
-                let fits = at.extent(size).end() <= mem.region(at)?.extent.end();
-                let said: u32 = mem
-                    .peek(at + SIZE_IN_BYTES)
-                    .filter(|_| fits && at.0.is_multiple_of(SMALLEST_CLASS.0))?;
-                if said != size.0 as u32 {
-                    let why = format!(
-                        "SizeInBytes at {} says {said} on the {size} list",
-                        mem.place(at)
-                    );
-                    breaks.push(Break {
-                        at: at + SIZE_IN_BYTES,
-                        why,
-                    });
-                }
-                Some((at.extent(size), mem.peek(at + PREVIOUS)?))
-            })
-        };
-        heads.map(follow).collect()
-    }
+    buffers.reverse();
+    buffers
 }
 
-impl Decode for Arena {
+fn fields_of(context: &Context) -> Vec<Field> {
+    let Buffer { extent, top } = context.buffer;
+    vec![
+        Field::pointer("_ptrCurrent", top),
+        Field::number("_used", (top - extent.start).0),
+        Field::number("_allocated", extent.len.0),
+    ]
+}
+
+/// The lists that are not empty. A block that misstates its size is added to `breaks`.
+fn free_lists(
+    context: &Context,
+    mem: &Sandbox,
+    limit: usize,
+    breaks: &mut Vec<Break>,
+) -> Vec<Chain> {
+    let mut bases: Vec<Address> = buffers(context)
+        .iter()
+        .map(|buffer| buffer.extent.start)
+        .collect();
+    bases.sort_unstable();
+    let mut lists = Vec::new();
+    for (class, &head) in context.freed.iter().enumerate() {
+        if head.is_null() {
+            continue;
+        }
+        let size = Size(1 << class);
+        let name = format!("_freed[{}] list", size.0);
+        let list = Chain::follow(name, head, limit, |at| {
+            let block = at.extent(size);
+            if !could_be_block(mem, &bases, block) {
+                return None;
+            }
+            Some((block, mem.peek(at + PREVIOUS)?))
+        });
+        for &block in &list.nodes {
+            breaks.extend(check_size(mem, block));
+        }
+        lists.push(list);
+    }
+    lists
+}
+
+/// Whether `block` is aligned, and lies in one of the buffers at `bases`, which are sorted.
+fn could_be_block(mem: &Sandbox, bases: &[Address], block: Extent) -> bool {
+    let Some(region) = mem.region(block.start) else {
+        return false;
+    };
+    bases.binary_search(&region.extent.start).is_ok()
+        && block.end() <= region.extent.end()
+        && block.start.0.is_multiple_of(SMALLEST_CLASS.0)
+}
+
+fn check_size(mem: &Sandbox, block: Extent) -> Option<Break> {
+    let at = block.start + SIZE_IN_BYTES;
+    let said: u32 = mem.peek(at)?;
+    if said == block.len.0 as u32 {
+        return None;
+    }
+    let name = mem.place(block.start);
+    let why = format!(
+        "SizeInBytes at {name} says {said} on the {} list",
+        block.len
+    );
+    Some(Break { at, why })
+}
+
+impl Decode for ScopedContexts {
     fn traits(&self) -> Traits {
         DESIGN.traits()
     }
 
     fn fields(&self) -> Vec<Field> {
-        self.contexts[self.current as usize].fields()
+        fields_of(&self.contexts[self.current as usize])
     }
 
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
@@ -73,9 +104,12 @@ impl Decode for Arena {
                 let context = &self.contexts[number as usize];
                 outline.groups.push(Group {
                     title: format!("context {number}, {role}"),
-                    fields: context.fields(),
-                    regions: context.buffers().map(|(buffer, _)| buffer).collect(),
-                    chains: context.lists(mem, limit, &mut outline.breaks),
+                    fields: fields_of(context),
+                    regions: buffers(context)
+                        .iter()
+                        .map(|buffer| buffer.extent)
+                        .collect(),
+                    chains: free_lists(context, mem, limit, &mut outline.breaks),
                 });
             }
         }
@@ -89,14 +123,15 @@ impl Decode for Arena {
     }
 
     fn region(&self, _mem: &Sandbox, region: Extent) -> RegionView {
-        let mut buffers = self
-            .contexts
-            .iter()
-            .flat_map(|context| context.buffers().enumerate());
-        let (age, (_, top)) = buffers
-            .find(|(_, (buffer, _))| *buffer == region)
-            .unwrap_or_default();
-        RegionView::filled(region, Size::ZERO, top, age == 0)
+        for context in &self.contexts {
+            if context.buffer.extent == region {
+                return RegionView::filled(region, Size::ZERO, context.buffer.top, true);
+            }
+            if let Some(old) = context.retired.iter().find(|old| old.extent == region) {
+                return RegionView::filled(region, Size::ZERO, old.top, false);
+            }
+        }
+        RegionView::filled(region, Size::ZERO, region.start, true)
     }
 
     fn granted(&self, _mem: &Sandbox, _at: Address, size: Size) -> Size {
@@ -104,8 +139,11 @@ impl Decode for Arena {
     }
 
     fn weight(&self) -> usize {
-        let lists =
-            |context: &Context| size_of_val(&*context.retired) + size_of_val(&*context.freed);
-        size_of_val(&*self.contexts) + self.contexts.iter().map(lists).sum::<usize>()
+        let mut bytes = size_of_val(self.contexts.as_slice());
+        for context in &self.contexts {
+            bytes += size_of_val(context.retired.as_slice());
+            bytes += size_of_val(context.freed.as_slice());
+        }
+        bytes
     }
 }

@@ -1,4 +1,6 @@
-use crate::memory::{Address, AddressSpace, Extent, Narrate, Narration, Size, listing};
+//! The listings of `arena`, and what is said at each step.
+
+use crate::memory::{Address, AddressSpace, Extent, Narrate, Size, listing};
 
 listing! {
     Alloc, "Allocate":
@@ -28,115 +30,126 @@ listing! {
     Return = "on leave: return it to the pool",
 }
 
-pub enum Step {
-    Rounded {
-        asked: Size,
-        size: Size,
-    },
-    Popped {
-        size: Size,
-        at: Address,
-        previous: Address,
-    },
-    Grown {
-        left: Size,
-        buffer: Extent,
-    },
-    Refused,
-    Bumped {
-        size: Size,
-        top: Address,
-    },
-    Rewound {
-        size: Size,
-        top: Address,
-    },
-    NotOnTop {
-        at: Address,
-    },
-    Linked {
-        size: Size,
-        previous: Address,
-    },
-    Pushed {
-        size: Size,
-        at: Address,
-    },
-    Reused {
-        context: u32,
-    },
-    Created {
-        context: u32,
-        size: Size,
-    },
-    Cleared {
-        top: Address,
-    },
-    Merged {
-        count: u64,
-        buffer: Extent,
-    },
-    Returned {
-        context: u32,
-        outer: u32,
-    },
+pub fn rounded(asked: Size, size: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Alloc::Round.says(format!(
+            "A request for {asked} belongs to the {size} class."
+        ))
+    }
 }
 
-impl Narrate for Step {
-    fn narrate(self, mem: &AddressSpace) -> Narration {
-        let name = |at| mem.place(at);
-        match self {
-            Self::Rounded { asked, size } => {
-                Alloc::Round.says(format!("A request for {asked} belongs to the {size} class."))
-            }
-            Self::Popped { size, at, previous } => Alloc::Pop.says(format!(
-                    "The {size} list had {} waiting. Its Previous, {}, now heads the list.",
-                    name(at),
-                    name(previous)
-                ),
-            ),
-            Self::Grown { left, buffer } => Alloc::Grow.says(format!(
-                    "Only {left} are left, so {} is obtained, {} long. The old buffer is kept.",
-                    mem.region_name(buffer.start),
-                    buffer.len
-                ),
-            ),
-            Self::Refused => Alloc::Grow.says("The system has no room for such a buffer, so the answer is null."),
-            Self::Bumped { size, top } => {
-                Alloc::Bump.says(format!("The {size} list is empty, so _ptrCurrent moves on to {}.", name(top)))
-            }
-            Self::Rewound { size, top } => {
-                Free::Rewind.says(format!("The block is on top, so _ptrCurrent rewinds {size} to {}.", name(top)))
-            }
-            Self::NotOnTop { at } => Free::Rewind.says(format!("{} is not on top of the current buffer, so there is no rewinding.", name(at)),
-            ),
-            Self::Linked { size, previous } => Free::Link.says(format!(
-                    "The freed bytes now hold Previous = {} and SizeInBytes = {}.",
-                    name(previous),
-                    size.0
-                ),
-            ),
-            Self::Pushed { size, at } => Free::Push.says(format!("{} heads the {size} list, ready for the next request of that class.", name(at)),
-            ),
-            Self::Reused { context } => Enter::Reuse.says(format!("Context {context} comes warm from the pool. The system is not asked for anything."),
-            ),
-            Self::Created { context, size } => Enter::Create.says(format!("The pool is empty, so context {context} is created with a buffer of {size}."),
-            ),
-            Self::Cleared { top } => Reset::Clear.says(format!(
-                    "The lists are cleared and _ptrCurrent rewinds to the start of {}.",
-                    mem.region_name(top)
-                ),
-            ),
-            Self::Merged { count, buffer } => Reset::Merge.says(format!(
-                    "Its {count} buffers are replaced by {}, of {}, so the same work fits next time.",
-                    mem.region_name(buffer.start),
-                    buffer.len
-                ),
-            ),
-            Self::Returned { context, outer } => Reset::Return.says(format!(
-                    "Context {context} waits in the pool with its memory. Context {outer} is current again."
-                ),
-            ),
-        }
+pub fn popped(size: Size, p: Address, previous: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        let previous = mem.place(previous);
+        Alloc::Pop.says(format!(
+            "The {size} list had {p} waiting. Its Previous, {previous}, now heads the list."
+        ))
+    }
+}
+
+pub fn grown(left: Size, buffer: Extent) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let name = mem.region_name(buffer.start);
+        let size = buffer.len;
+        Alloc::Grow.says(format!(
+            "Only {left} are left, so {name} is obtained, {size} long. The old buffer is kept."
+        ))
+    }
+}
+
+pub fn refused() -> impl Narrate {
+    |_: &AddressSpace| {
+        Alloc::Grow.says("The system has no room for such a buffer, so the answer is null.")
+    }
+}
+
+pub fn bumped(size: Size, top: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let top = mem.place(top);
+        Alloc::Bump.says(format!(
+            "The {size} list is empty, so _ptrCurrent moves on to {top}."
+        ))
+    }
+}
+
+pub fn rewound(size: Size, top: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let top = mem.place(top);
+        Free::Rewind.says(format!(
+            "The block is on top, so _ptrCurrent rewinds {size} to {top}."
+        ))
+    }
+}
+
+pub fn not_on_top(p: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        Free::Rewind.says(format!(
+            "{p} is not on top of the current buffer, so there is no rewinding."
+        ))
+    }
+}
+
+pub fn linked(size: Size, previous: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let previous = mem.place(previous);
+        let bytes = size.0;
+        Free::Link.says(format!(
+            "The freed bytes now hold Previous = {previous} and SizeInBytes = {bytes}."
+        ))
+    }
+}
+
+pub fn pushed(size: Size, p: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        Free::Push.says(format!(
+            "{p} heads the {size} list, ready for the next request of that class."
+        ))
+    }
+}
+
+pub fn reused(context: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Enter::Reuse.says(format!(
+            "Context {context} comes warm from the pool. The system is not asked for anything."
+        ))
+    }
+}
+
+pub fn created(context: u32, size: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Enter::Create.says(format!(
+            "The pool is empty, so context {context} is created with a buffer of {size}."
+        ))
+    }
+}
+
+pub fn cleared(buffer: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let buffer = mem.region_name(buffer);
+        Reset::Clear.says(format!(
+            "The lists are cleared and _ptrCurrent rewinds to the start of {buffer}."
+        ))
+    }
+}
+
+pub fn merged(count: usize, buffer: Extent) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let name = mem.region_name(buffer.start);
+        let size = buffer.len;
+        Reset::Merge.says(format!(
+            "Its {count} buffers are replaced by {name}, of {size}, so the same work fits next \
+             time."
+        ))
+    }
+}
+
+pub fn returned(inner: u32, outer: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Reset::Return.says(format!(
+            "Context {inner} waits in the pool with its memory. Context {outer} is current again."
+        ))
     }
 }

@@ -1,83 +1,90 @@
-use super::steps::Step;
-use super::{Bump, DESIGN};
-use crate::allocators::{
-    Allocator, Block, Design, Freed, Options, Placement, REGION_ALIGN, SpecError,
-};
+//! A request takes the bytes at `head`. Nothing comes back before the reset.
+
+use rustc_hash::FxHashMap;
+
+use super::steps;
+use crate::allocators::{Allocator, Freed, Object, Placement, REGION_ALIGN};
 use crate::memory::{Address, Memory, Size};
 
+#[derive(Clone, Debug)]
+pub struct Bump {
+    /// Never above `limit`.
+    pub(super) head: Address,
+    limit: Address,
+    page: Size,
+    pub(super) align: Size,
+    /// Where the filling stopped, by the end of each older region. Only the picture needs it.
+    pub(super) stopped_at: FxHashMap<Address, Address>,
+}
+
 impl Allocator for Bump {
-    const DESIGN: &'static Design = &DESIGN;
-
-    fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        Ok(Self::new(options.size("page"), options.size("align")))
-    }
-
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Placement, M::Trap> {
         let size = asked.at_least_one().align_up(self.align);
-        mem.step(Step::Measured {
-            asked,
-            size,
-            left: self.limit - self.head,
-        })?;
-        Ok(self
-            .advance(mem, size)?
-            .map_or(Placement::Refused, Placement::Pool))
+        mem.step(steps::measured(asked, size, self.left()))?;
+        self.advance(mem, size)
     }
 
     #[inline]
-    fn free<M: Memory>(&mut self, mem: &mut M, block: Block) -> Result<Freed, M::Trap> {
-        mem.step(Step::Ignored { size: block.size })?;
+    fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
+        mem.step(steps::ignored(object.size))?;
         Ok(Freed::Pool)
     }
 
     #[inline]
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         mem.release_all();
-        (self.head, self.limit) = (Address::NULL, Address::NULL);
+        self.head = Address::NULL;
+        self.limit = Address::NULL;
         self.stopped_at.clear();
-        mem.step(Step::Emptied)
+        mem.step(steps::emptied())
     }
 }
 
 impl Bump {
-    /// Takes `size` bytes, which the caller has rounded to the alignment.
-    #[inline]
-    pub fn advance<M: Memory>(
-        &mut self,
-        mem: &mut M,
-        size: Size,
-    ) -> Result<Option<Address>, M::Trap> {
-        if size > self.limit - self.head && !self.add_region(mem, size)? {
-            return Ok(None);
+    pub fn new(page: Size, align: Size) -> Self {
+        Self {
+            head: Address::NULL,
+            limit: Address::NULL,
+            page,
+            align,
+            stopped_at: FxHashMap::default(),
         }
-        let at = self.head;
-        self.head = at + size;
-        mem.step(Step::Bumped {
-            size,
-            head: self.head,
-            left: self.limit - self.head,
-        })?;
-        Ok(Some(at))
     }
 
+    /// Takes `size` bytes, which the caller has rounded to the alignment.
+    #[inline]
+    pub fn advance<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
+        if size > self.left() && !self.add_region(mem, size)? {
+            return Ok(Placement::Refused);
+        }
+        let p = self.head;
+        self.head = p + size;
+        mem.step(steps::bumped(size, self.head, self.left()))?;
+        Ok(Placement::Pool(p))
+    }
+
+    /// Moves on to a region with room for `size`; `false` if the system has none.
     #[cold]
     fn add_region<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<bool, M::Trap> {
         let bytes = size.round_up(self.page);
         let Some(region) = mem.obtain(bytes, REGION_ALIGN) else {
-            mem.step(Step::Refused)?;
+            mem.step(steps::refused())?;
             return Ok(false);
         };
-        let tail = self.limit - self.head;
+        let tail = self.left();
         if !self.limit.is_null() {
             self.stopped_at.insert(self.limit, self.head);
         }
-        (self.head, self.limit) = (region, region + bytes);
-        mem.step(Step::Obtained {
-            region,
-            bytes,
-            tail,
-        })?;
+        self.head = region;
+        self.limit = region + bytes;
+        mem.step(steps::obtained(region, bytes, tail))?;
         Ok(true)
+    }
+
+    /// The listing's `free`: what remains of the current region.
+    #[inline]
+    pub(super) fn left(&self) -> Size {
+        self.limit - self.head
     }
 }

@@ -1,4 +1,7 @@
-use super::{Bump, DESIGN};
+//! Reads the state of `bump` back from its bytes.
+
+use super::algorithm::Bump;
+use super::design::DESIGN;
 use crate::allocators::layout::{Decode, Field, Outline, RegionView, Traits};
 use crate::memory::{Address, Extent, Sandbox, Size};
 
@@ -10,7 +13,7 @@ impl Decode for Bump {
     fn fields(&self) -> Vec<Field> {
         vec![
             Field::pointer("head", self.head),
-            Field::number("free", (self.limit - self.head).0),
+            Field::number("free", self.left().0),
         ]
     }
 
@@ -19,13 +22,10 @@ impl Decode for Bump {
     }
 
     fn region(&self, _mem: &Sandbox, region: Extent) -> RegionView {
-        let stopped = self.stopped_at.get(&region.end()).copied();
-        RegionView::filled(
-            region,
-            Size::ZERO,
-            stopped.unwrap_or(self.head),
-            stopped.is_none(),
-        )
+        match self.stopped_at.get(&region.end()) {
+            Some(&top) => RegionView::filled(region, Size::ZERO, top, false),
+            None => RegionView::filled(region, Size::ZERO, self.head, true),
+        }
     }
 
     fn granted(&self, _mem: &Sandbox, _at: Address, size: Size) -> Size {
@@ -33,7 +33,7 @@ impl Decode for Bump {
     }
 
     fn room(&self) -> Option<Size> {
-        Some(self.limit - self.head)
+        Some(self.left())
     }
 
     fn weight(&self) -> usize {

@@ -1,4 +1,6 @@
-use crate::memory::{Address, AddressSpace, Narrate, Narration, Size, listing};
+//! The listings of `bump`, and what is said at each step.
+
+use crate::memory::{Address, AddressSpace, Narrate, Size, listing};
 
 listing! {
     Alloc, "Allocate":
@@ -17,51 +19,55 @@ listing! {
     Release = "release every region // no object is visited",
 }
 
-pub enum Step {
-    Measured {
-        asked: Size,
-        size: Size,
-        left: Size,
-    },
-    Refused,
-    Obtained {
-        region: Address,
-        bytes: Size,
-        tail: Size,
-    },
-    Bumped {
-        size: Size,
-        head: Address,
-        left: Size,
-    },
-    Ignored {
-        size: Size,
-    },
-    Emptied,
+pub fn measured(asked: Size, size: Size, left: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Alloc::Round.says(format!(
+            "A request for {asked} takes {size}, and {left} are free."
+        ))
+    }
 }
 
-impl Narrate for Step {
-    fn narrate(self, mem: &AddressSpace) -> Narration {
-        match self {
-            Self::Measured { asked, size, left } => {
-                Alloc::Round.says(format!("A request for {asked} takes {size}, and {left} are free."))
-            }
-            Self::Refused => Alloc::Grow.says("The system has no room for such a region, so the answer is null."),
-            Self::Obtained { region, bytes, tail: Size::ZERO } => Alloc::Grow.says(format!("Nothing is left, so {} is obtained, {bytes} long.", mem.region_name(region))),
-            Self::Obtained { region, bytes, tail } => Alloc::Grow.says(format!(
-                    "It does not fit, so {} is obtained, {bytes} long. The {tail} left behind are abandoned.",
-                    mem.region_name(region)
-                ),
-            ),
-            Self::Bumped { size, head, left } => {
-                Alloc::Bump.says(format!("head moves {size} on to {}, which leaves {left}.", mem.place(head)))
-            }
-            Self::Ignored { size } => {
-                Free::Nothing.says(format!("The object is dead, but its {size} stay taken: head never moves back."))
-            }
-            Self::Emptied => {
-                Reset::Release.says("Every region goes back at once, with the living and the dead in it.")
-            }
+pub fn refused() -> impl Narrate {
+    |_: &AddressSpace| {
+        Alloc::Grow.says("The system has no room for such a region, so the answer is null.")
+    }
+}
+
+pub fn obtained(region: Address, bytes: Size, tail: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let region = mem.region_name(region);
+        if tail == Size::ZERO {
+            Alloc::Grow.says(format!(
+                "Nothing is left, so {region} is obtained, {bytes} long."
+            ))
+        } else {
+            Alloc::Grow.says(format!(
+                "It does not fit, so {region} is obtained, {bytes} long. The {tail} left behind \
+                 are abandoned."
+            ))
         }
+    }
+}
+
+pub fn bumped(size: Size, head: Address, left: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let head = mem.place(head);
+        Alloc::Bump.says(format!(
+            "head moves {size} on to {head}, which leaves {left}."
+        ))
+    }
+}
+
+pub fn ignored(size: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Free::Nothing.says(format!(
+            "The object is dead, but its {size} stay taken: head never moves back."
+        ))
+    }
+}
+
+pub fn emptied() -> impl Narrate {
+    |_: &AddressSpace| {
+        Reset::Release.says("Every region goes back at once, with the living and the dead in it.")
     }
 }

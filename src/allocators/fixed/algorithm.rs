@@ -1,72 +1,82 @@
-use super::steps::Step;
-use super::{A_DATA, BLOCK_STRUCT, DESIGN, MemoryPool, N_FIRST, N_FREE, N_SIZE, P_NEXT};
-use crate::allocators::{
-    Allocator, Block, Design, Freed, Options, Placement, REGION_ALIGN, SpecError,
-};
-use crate::memory::{Address, Memory, Padded, Size, Trailing};
+//! Each block chains its free units by number, through their own first two bytes.
+
+use super::steps;
+use crate::allocators::{Allocator, Freed, Object, Placement, REGION_ALIGN};
+use crate::memory::{Address, Memory, Size};
+
+// A block's header, and the start of its units.
+pub const N_SIZE: Size = Size(0);
+pub const N_FREE: Size = Size(2);
+pub const N_FIRST: Size = Size(4);
+pub const P_NEXT: Size = Size(8);
+pub const A_DATA: Size = Size(16);
+/// `sizeof(MemoryBlock)`, which counts the first data byte and so leaves 8 unused at the end.
+pub const BLOCK_STRUCT: Size = Size(24);
+
+#[derive(Clone, Debug)]
+pub struct MemoryPool {
+    /// `pBlock`, the head of the block list.
+    pub(super) head: Address,
+    /// `nUnitSize`.
+    pub(super) unit: Size,
+    /// `nInitSize`, the units of the first block.
+    pub(super) init: u16,
+    /// `nGrowSize`, the units of each later block.
+    pub(super) grow: u16,
+}
 
 impl Allocator for MemoryPool {
-    const DESIGN: &'static Design = &DESIGN;
-
-    fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        Self::from_options(options)
-    }
-
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
         if size > self.unit {
-            mem.step(Step::TooLarge {
-                size,
-                unit: self.unit,
-            })?;
+            mem.step(steps::too_large(size, self.unit))?;
             return Ok(Placement::Fallback);
         }
         let mut block = self.head;
         while !block.is_null() {
             mem.visit(block)?;
-            let free: Trailing = mem.load(block + N_FREE)?;
-            if free.get() > 0 {
-                mem.step(Step::HasRoom {
-                    block,
-                    free: free.get(),
-                })?;
-                return self.pop(mem, block, free);
+            let n_free: u16 = mem.load(block + N_FREE)?;
+            if n_free > 0 {
+                mem.step(steps::has_room(block, n_free))?;
+                return self.pop(mem, block, n_free);
             }
-            let next = mem.load(block + P_NEXT)?;
-            mem.step(Step::Full { block, next })?;
+            let next: Address = mem.load(block + P_NEXT)?;
+            mem.step(steps::full(block, next))?;
             block = next;
         }
         self.add_block(mem)
     }
 
     #[inline]
-    fn free<M: Memory>(&mut self, mem: &mut M, freed: Block) -> Result<Freed, M::Trap> {
-        if freed.size > self.unit {
-            mem.step(Step::NotOurs { size: freed.size })?;
+    fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
+        if object.size > self.unit {
+            mem.step(steps::not_ours(object.size))?;
             return Ok(Freed::Fallback);
         }
-        let (at, mut before, mut block) = (freed.address, Address::NULL, self.head);
+        let p = object.address;
+        let mut before = Address::NULL;
+        let mut block = self.head;
         while !block.is_null() {
             mem.visit(block)?;
-            let size = Size(mem.load::<u16>(block + N_SIZE)?.into());
-            if (block + A_DATA).extent(size).contains(at) {
-                mem.step(Step::Owner { block, at })?;
-                let free = self.push(mem, block, at)?;
+            let n_size: u16 = mem.load(block + N_SIZE)?;
+            let units = (block + A_DATA).extent(Size(n_size.into()));
+            if units.contains(p) {
+                mem.step(steps::owner(block, p))?;
+                let n_free = self.push(mem, block, p)?;
                 if before.is_null() {
-                    mem.step(Step::HeadStays {
-                        block,
-                        unit: self.unit_number(block, at),
-                    })?;
+                    mem.step(steps::head_stays(block, self.unit_number(block, p)))?;
                 } else {
-                    self.release_or_promote(mem, before, block, self.unit * free.into() == size)?;
+                    let is_wholly_free = self.unit * n_free.into() == units.len;
+                    self.release_or_promote(mem, before, block, is_wholly_free)?;
                 }
                 return Ok(Freed::Pool);
             }
-            let next = mem.load(block + P_NEXT)?;
-            mem.step(Step::NotHere { block, next })?;
-            (before, block) = (block, next);
+            let next: Address = mem.load(block + P_NEXT)?;
+            mem.step(steps::not_here(block, next))?;
+            before = block;
+            block = next;
         }
-        mem.step(Step::Foreign { at })?;
+        mem.step(steps::foreign(p))?;
         Ok(Freed::Pool)
     }
 
@@ -76,121 +86,127 @@ impl Allocator for MemoryPool {
             mem.visit(block)?;
             self.head = mem.load(block + P_NEXT)?;
             mem.release(block)?;
-            mem.step(Step::Dropped {
-                block,
-                next: self.head,
-            })?;
+            mem.step(steps::dropped(block, self.head))?;
         }
-        mem.step(Step::Emptied)
+        mem.step(steps::emptied())
     }
 }
 
 impl MemoryPool {
+    /// A unit has 2 bytes at least, and a block's units must fit in `nSize`.
+    pub(super) fn new(unit: Size, init: u16, grow: u16) -> Self {
+        Self {
+            head: Address::NULL,
+            unit,
+            init,
+            grow,
+        }
+    }
+
+    /// Takes the first unit off the chain of a block that has room.
     #[inline]
     fn pop<M: Memory>(
         &self,
         mem: &mut M,
         block: Address,
-        free: Trailing,
+        mut n_free: u16,
     ) -> Result<Placement, M::Trap> {
-        let first = mem.load::<Padded>(block + N_FIRST)?.get();
-        let (at, unit) = (self.unit_address(block, first), first as u16);
-        mem.step(Step::First { block, unit })?;
-        let link: u16 = mem.load(at)?;
-        mem.store(block + N_FIRST, Padded::new(link))?;
-        mem.step(Step::Unlinked {
-            unit,
-            link,
-            was_last: free.get() == 1,
-        })?;
-        mem.store(block + N_FREE, free.plus(-1))?;
-        mem.step(Step::Taken {
-            block,
-            unit,
-            left: free.get() - 1,
-            link,
-        })?;
-        Ok(Placement::Pool(at))
+        let n_first: u16 = mem.load(block + N_FIRST)?;
+        let p = self.unit_address(block, n_first);
+        mem.step(steps::first(block, n_first))?;
+
+        let link: u16 = mem.load(p)?;
+        mem.store(block + N_FIRST, link)?;
+        mem.step(steps::unlinked(n_first, link, n_free))?;
+
+        n_free -= 1;
+        mem.store(block + N_FREE, n_free)?;
+        mem.step(steps::taken(block, n_first, n_free, link))?;
+        Ok(Placement::Pool(p))
     }
 
-    /// Returns the block's new `nFree`.
+    /// Puts the unit at `p` first on its block's chain, and returns the new `nFree`.
     #[inline]
-    fn push<M: Memory>(&self, mem: &mut M, block: Address, at: Address) -> Result<u16, M::Trap> {
-        let count = mem.load::<Trailing>(block + N_FREE)?.plus(1);
-        mem.store(block + N_FREE, count)?;
-        let free = count.get();
-        mem.step(Step::Counted { block, free })?;
-        let (unit, first) = (
-            self.unit_number(block, at),
-            mem.load::<Padded>(block + N_FIRST)?.get() as u16,
-        );
-        mem.store(at, first)?;
-        mem.step(Step::Linked {
-            unit,
-            first,
-            is_last: free == 1,
-        })?;
-        mem.store(block + N_FIRST, Padded::new(unit))?;
-        mem.step(Step::Leads { block, unit })?;
-        Ok(free)
+    fn push<M: Memory>(&self, mem: &mut M, block: Address, p: Address) -> Result<u16, M::Trap> {
+        let mut n_free: u16 = mem.load(block + N_FREE)?;
+        // As in C, a count that a stray write has spoilt wraps around.
+        n_free = n_free.wrapping_add(1);
+        mem.store(block + N_FREE, n_free)?;
+        mem.step(steps::counted_free(block, n_free))?;
+
+        let number = self.unit_number(block, p);
+        let n_first: u16 = mem.load(block + N_FIRST)?;
+        mem.store(p, n_first)?;
+        mem.step(steps::linked(number, n_first, n_free))?;
+
+        mem.store(block + N_FIRST, number)?;
+        mem.step(steps::leads(block, number))?;
+        Ok(n_free)
     }
 
+    /// Unlinks the block that follows `before`, and then releases it or makes it the head.
     #[inline]
     fn release_or_promote<M: Memory>(
         &mut self,
         mem: &mut M,
         before: Address,
         block: Address,
-        wholly_free: bool,
+        is_wholly_free: bool,
     ) -> Result<(), M::Trap> {
         let next: Address = mem.load(block + P_NEXT)?;
         mem.store(before + P_NEXT, next)?;
-        mem.step(Step::Detached {
-            before,
-            block,
-            next,
-        })?;
-        if wholly_free {
+        mem.step(steps::detached(before, block, next))?;
+
+        if is_wholly_free {
             mem.release(block)?;
-            return mem.step(Step::Released { block });
+            mem.step(steps::released(block))
+        } else {
+            mem.store(block + P_NEXT, self.head)?;
+            self.head = block;
+            mem.step(steps::promoted(block))
         }
-        mem.store(block + P_NEXT, self.head)?;
-        self.head = block;
-        mem.step(Step::Promoted { block })
     }
 
+    /// Puts a new block at the head, and hands out its unit 0.
     #[cold]
     fn add_block<M: Memory>(&mut self, mem: &mut M) -> Result<Placement, M::Trap> {
         let is_first = self.head.is_null();
         let units = if is_first { self.init } else { self.grow };
-        let size = self.unit * units.into();
-        let block = if units == 0 {
-            None
-        } else {
-            mem.obtain(BLOCK_STRUCT + size, REGION_ALIGN)
-        };
-        let Some(block) = block else {
-            mem.step(Step::Refused {
-                may_grow: units > 0,
-            })?;
+        if units == 0 {
+            mem.step(steps::may_not_grow())?;
+            return Ok(Placement::Refused);
+        }
+
+        let n_size = self.unit * units.into();
+        let bytes = BLOCK_STRUCT + n_size;
+        let Some(block) = mem.obtain(bytes, REGION_ALIGN) else {
+            mem.step(steps::refused())?;
             return Ok(Placement::Refused);
         };
-        mem.store(block + N_SIZE, size.0 as u16)?;
-        mem.step(Step::Obtained {
-            block,
-            units,
-            size: BLOCK_STRUCT + size,
-            is_first,
-        })?;
-        for unit in 1..units {
-            mem.store(self.unit_address(block, unit - 1), unit)?;
+        mem.store::<u16>(block + N_SIZE, n_size.0 as u16)?;
+        mem.step(steps::obtained(block, units, bytes, is_first))?;
+
+        for number in 0..units - 1 {
+            mem.store::<u16>(self.unit_address(block, number), number + 1)?;
         }
-        mem.store(block + N_FREE, units - 1)?;
-        mem.store(block + N_FIRST, Padded::new(1))?;
-        mem.step(Step::Chained { free: units - 1 })?;
+        mem.store::<u16>(block + N_FREE, units - 1)?;
+        mem.store::<u16>(block + N_FIRST, 1)?;
+        mem.step(steps::chained(units - 1))?;
+
         mem.store(block + P_NEXT, self.head)?;
         self.head = block;
-        mem.step(Step::Added { block })?;
+        mem.step(steps::added(block))?;
         Ok(Placement::Pool(block + A_DATA))
+    }
+
+    #[inline]
+    pub(super) fn unit_address(&self, block: Address, number: u16) -> Address {
+        block + A_DATA + self.unit * number.into()
+    }
+
+    #[inline]
+    fn unit_number(&self, block: Address, p: Address) -> u16 {
+        let offset = p - (block + A_DATA);
+        (offset / self.unit) as u16
     }
 }

@@ -1,10 +1,13 @@
-use super::{A_DATA, BLOCK_STRUCT, DESIGN, MemoryPool, N_FIRST, N_FREE, N_SIZE, P_NEXT};
+//! Reads the state of `fixed` back from its bytes.
+
+use super::algorithm::{A_DATA, BLOCK_STRUCT, MemoryPool, N_FIRST, N_FREE, N_SIZE, P_NEXT};
+use super::design::DESIGN;
 use crate::allocators::layout::{
     Break, Chain, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
 };
 use crate::memory::{Address, Extent, Sandbox, Size};
 
-const HEADER: [FieldDef; 4] = [
+const HEADER_FIELDS: [FieldDef; 4] = [
     FieldDef::number("nSize", N_SIZE, 2),
     FieldDef::number("nFree", N_FREE, 2),
     FieldDef::number("nFirst", N_FIRST, 2),
@@ -33,50 +36,43 @@ impl Decode for MemoryPool {
         let block = region.start;
         let units = (block + A_DATA).extent(region.len - BLOCK_STRUCT);
         let word = |at| mem.peek::<u16>(at).unwrap_or(0);
-        let (size, free, count) = (
-            word(block + N_SIZE),
-            word(block + N_FREE),
-            units.len / self.unit,
-        );
-        let head = self.unit_address(block, word(block + N_FIRST));
-        let chain = Chain::counted(
-            "free chain",
-            head,
-            u64::from(free).min(count) as usize,
-            |at| {
-                Some((
-                    unit_at(units, self.unit, at)?,
-                    self.unit_address(block, word(at)),
-                ))
-            },
-        );
+        let n_size = u64::from(word(block + N_SIZE));
+        let n_free = u64::from(word(block + N_FREE));
+        let capacity = units.len / self.unit;
+
+        let first = self.unit_address(block, word(block + N_FIRST));
+        let chain = Chain::counted("free chain", first, n_free.min(capacity) as usize, |at| {
+            let unit = unit_at(units, self.unit, at)?;
+            Some((unit, self.unit_address(block, word(at))))
+        });
+
         let mut breaks = Vec::new();
-        if Size(size.into()) != units.len {
-            let why = format!(
-                "nSize of {} says {size}, but its units take {}",
-                mem.place(block),
-                units.len
-            );
+        if Size(n_size) != units.len {
+            let name = mem.place(block);
             breaks.push(Break {
                 at: block + N_SIZE,
-                why,
+                why: format!(
+                    "nSize of {name} says {n_size}, but its units take {}",
+                    units.len
+                ),
             });
         }
-        if u64::from(free) > count {
-            let why = format!(
-                "nFree of {} says {free}, but it has only {count} units",
-                mem.place(block)
-            );
+        if n_free > capacity {
+            let name = mem.place(block);
             breaks.push(Break {
                 at: block + N_FREE,
-                why,
+                why: format!("nFree of {name} says {n_free}, but it has only {capacity} units"),
             });
         }
+
         let parts = [
             (SpanKind::Header, units.start),
             (SpanKind::Units(Grid::plain(self.unit)), units.end()),
         ];
-        let fields = HEADER.iter().map(|field| field.read(mem, block)).collect();
+        let fields = HEADER_FIELDS
+            .iter()
+            .map(|field| field.read(mem, block))
+            .collect();
         RegionView {
             fields,
             chain: Some(chain),

@@ -1,76 +1,96 @@
-use super::steps::Step;
-use super::{DESIGN, FreeList};
-use crate::allocators::{Allocator, Block, Design, Freed, Options, Placement, SpecError};
+//! Each free unit starts with the address of the next. Alloc pops that chain, and free pushes.
+
+use super::steps;
+use crate::allocators::{Allocator, Freed, Object, Placement, REGION_ALIGN};
 use crate::memory::{Address, Memory, Size};
 
+/// What a free unit holds: the address of the next.
+pub const LINK: Size = Size(8);
+
+#[derive(Clone, Debug)]
+pub struct FreeList {
+    pub(super) head: Address,
+    /// At least a link, and at most a page.
+    pub(super) unit: Size,
+    pub(super) page_size: Size,
+    page_align: Size,
+}
+
 impl Allocator for FreeList {
-    const DESIGN: &'static Design = &DESIGN;
-
-    fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        Self::from_options(options)
-    }
-
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
         if size > self.unit {
-            mem.step(Step::TooLarge {
-                size,
-                unit: self.unit,
-            })?;
+            mem.step(steps::too_large(size, self.unit))?;
             return Ok(Placement::Fallback);
         }
         if self.head.is_null() && !self.add_page(mem)? {
             return Ok(Placement::Refused);
         }
-        let at = self.head;
-        mem.step(Step::First { at })?;
-        self.head = mem.load(at)?;
-        mem.step(Step::Popped {
-            at,
-            next: self.head,
-        })?;
-        Ok(Placement::Pool(at))
+        let p = self.head;
+        mem.step(steps::first(p))?;
+
+        self.head = mem.load(p)?;
+        mem.step(steps::popped(p, self.head))?;
+        Ok(Placement::Pool(p))
     }
 
     #[inline]
-    fn free<M: Memory>(&mut self, mem: &mut M, freed: Block) -> Result<Freed, M::Trap> {
-        if freed.size > self.unit {
-            mem.step(Step::NotOurs { size: freed.size })?;
+    fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
+        if object.size > self.unit {
+            mem.step(steps::not_ours(object.size))?;
             return Ok(Freed::Fallback);
         }
-        let at = freed.address;
-        mem.store(at, self.head)?;
-        mem.step(Step::Linked {
-            at,
-            next: self.head,
-        })?;
-        self.head = at;
-        mem.step(Step::Pushed { at })?;
+        let p = object.address;
+        mem.store(p, self.head)?;
+        mem.step(steps::linked(p, self.head))?;
+
+        self.head = p;
+        mem.step(steps::pushed(p))?;
         Ok(Freed::Pool)
     }
 
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         mem.release_all();
         self.head = Address::NULL;
-        mem.step(Step::Emptied)
+        mem.step(steps::emptied())
     }
 }
 
 impl FreeList {
+    /// A list of units of `size` bytes, each aligned to `align`. A page always holds at least one.
+    pub fn new(size: Size, align: Size, page_size: Size) -> Self {
+        let unit = size.max(LINK).align_up(align);
+        Self {
+            head: Address::NULL,
+            unit,
+            page_size: page_size.max(unit),
+            page_align: align.max(REGION_ALIGN),
+        }
+    }
+
+    /// Makes a chain of the units of a new page; `false` if the system has no room.
     #[cold]
     fn add_page<M: Memory>(&mut self, mem: &mut M) -> Result<bool, M::Trap> {
-        let Some(page) = mem.obtain(self.page, self.page_align) else {
-            mem.step(Step::Refused)?;
+        let Some(page) = mem.obtain(self.page_size, self.page_align) else {
+            mem.step(steps::refused())?;
             return Ok(false);
         };
-        let (unit, units) = (self.unit, self.units_per_page());
-        mem.step(Step::Obtained { page, units })?;
-        for number in 1..units {
-            mem.store(page + unit * (number - 1), page + unit * number)?;
+        let units = self.units_per_page();
+        mem.step(steps::obtained(page, units))?;
+
+        let mut p = page;
+        for _ in 1..units {
+            let next = p + self.unit;
+            mem.store(p, next)?;
+            p = next;
         }
-        mem.store(page + unit * (units - 1), Address::NULL)?;
+        mem.store(p, Address::NULL)?;
         self.head = page;
-        mem.step(Step::Chained { page })?;
+        mem.step(steps::chained(page))?;
         Ok(true)
+    }
+
+    pub(super) fn units_per_page(&self) -> u64 {
+        self.page_size / self.unit
     }
 }

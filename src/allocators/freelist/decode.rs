@@ -1,13 +1,32 @@
-use super::{DESIGN, FreeList};
+//! Reads the state of `freelist` back from its bytes.
+
+use super::algorithm::FreeList;
+use super::design::DESIGN;
 use crate::allocators::layout::{
     Chain, ChainEnd, Decode, Field, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
 };
 use crate::memory::{Address, Extent, Sandbox, Size};
 use crate::words::counted;
 
-impl FreeList {
-    fn units_of(&self, page: Address) -> Extent {
-        page.extent(self.unit * self.units_per_page())
+fn units_of(list: &FreeList, page: Extent) -> Extent {
+    page.start.extent(list.unit * list.units_per_page())
+}
+
+/// How many of the chain's links lead to another page.
+fn page_hops(mem: &Sandbox, chain: &Chain) -> String {
+    let mut links = 0_u64;
+    let mut hops = 0;
+    for pair in chain.nodes.windows(2) {
+        links += 1;
+        if mem.base_of(pair[0].start) != mem.base_of(pair[1].start) {
+            hops += 1;
+        }
+    }
+    let links = counted(links, "link");
+    if chain.end == ChainEnd::Unread {
+        format!("{hops} in the first {links}")
+    } else {
+        format!("{hops} in {links}")
     }
 }
 
@@ -20,45 +39,24 @@ impl Decode for FreeList {
         vec![
             Field::pointer("head", self.head),
             Field::number("unit", self.unit.0),
-            Field::number("page", self.page.0),
+            Field::number("page", self.page_size.0),
         ]
     }
 
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
         let chain = Chain::follow("free chain", self.head, limit, |at| {
-            Some((
-                unit_at(self.units_of(mem.region(at)?.extent.start), self.unit, at)?,
-                mem.peek(at)?,
-            ))
+            let units = units_of(self, mem.region(at)?.extent);
+            Some((unit_at(units, self.unit, at)?, mem.peek(at)?))
         });
-        let links = chain.nodes.windows(2);
-        let hops = links
-            .clone()
-            .filter(|link| mem.base_of(link[0].start) != mem.base_of(link[1].start));
-        let figure = format!(
-            "{} in {}{}",
-            hops.count(),
-            if chain.end == ChainEnd::Unread {
-                "the first "
-            } else {
-                ""
-            },
-            counted(links.len() as u64, "link")
-        );
         Outline {
-            figures: vec![("page hops", figure)],
+            figures: vec![("page hops", page_hops(mem, &chain))],
             ..Outline::flat(mem, vec![chain])
         }
     }
 
     fn region(&self, _mem: &Sandbox, region: Extent) -> RegionView {
-        RegionView::cut(
-            region,
-            [(
-                SpanKind::Units(Grid::plain(self.unit)),
-                self.units_of(region.start).end(),
-            )],
-        )
+        let kind = SpanKind::Units(Grid::plain(self.unit));
+        RegionView::cut(region, [(kind, units_of(self, region).end())])
     }
 
     fn granted(&self, _mem: &Sandbox, _at: Address, _size: Size) -> Size {
@@ -70,6 +68,6 @@ impl Decode for FreeList {
     }
 
     fn overhead(&self, regions: u64, _blocks: u64) -> Size {
-        (self.page - self.unit * self.units_per_page()) * regions
+        (self.page_size - self.unit * self.units_per_page()) * regions
     }
 }

@@ -1,4 +1,6 @@
-use crate::memory::{Address, AddressSpace, Narrate, Narration, Size, listing};
+//! The listings of `freelist`, and what is said at each step.
+
+use crate::memory::{Address, AddressSpace, Narrate, Size, listing};
 use crate::words::counted;
 
 listing! {
@@ -22,60 +24,85 @@ listing! {
     Release = "release every page; head = null",
 }
 
-pub enum Step {
-    TooLarge { size: Size, unit: Size },
-    Refused,
-    Obtained { page: Address, units: u64 },
-    Chained { page: Address },
-    First { at: Address },
-    Popped { at: Address, next: Address },
-    NotOurs { size: Size },
-    Linked { at: Address, next: Address },
-    Pushed { at: Address },
-    Emptied,
+pub fn too_large(size: Size, unit: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Alloc::TooLarge.says(format!(
+            "{size} is more than the {unit} unit, so the list passes."
+        ))
+    }
 }
 
-impl Narrate for Step {
-    fn narrate(self, mem: &AddressSpace) -> Narration {
-        let name = |at| mem.place(at);
-        match self {
-            Self::TooLarge { size, unit } => Alloc::TooLarge.says(format!(
-                "{size} is more than the {unit} unit, so the list passes."
-            )),
-            Self::Refused => Alloc::Obtain
-                .says("The system has no room for another page, so the answer is null."),
-            Self::Obtained { page, units } => Alloc::Obtain.says(format!(
-                "The chain is empty, so {} is obtained: {} and no header.",
-                mem.region_name(page),
-                counted(units, "unit")
-            )),
-            Self::Chained { page } => Alloc::Chain.says(format!(
-                "Each unit of {} points to the one after it, and the last to null.",
-                mem.region_name(page)
-            )),
-            Self::First { at } => Alloc::Take.says(format!(
-                "head points to {}, so that is the unit to hand out.",
-                name(at)
-            )),
-            Self::Popped { at, next } => Alloc::Pop.says(format!(
-                "The first 8 bytes of {} point to {}, which becomes head.",
-                name(at),
-                name(next)
-            )),
-            Self::NotOurs { size } => {
-                Free::TooLarge.says(format!("An object of {size} never came from the list."))
-            }
-            Self::Linked { at, next } => Free::Link.says(format!(
-                "The first 8 bytes of {} now point to the old head, {}.",
-                name(at),
-                name(next)
-            )),
-            Self::Pushed { at } => Free::Push.says(format!(
-                "{} is the new head, so the next alloc returns it.",
-                name(at)
-            )),
-            Self::Emptied => Reset::Release
-                .says("Every page goes back at once. This is the only time that one does."),
-        }
+pub fn refused() -> impl Narrate {
+    |_: &AddressSpace| {
+        Alloc::Obtain.says("The system has no room for another page, so the answer is null.")
+    }
+}
+
+pub fn obtained(page: Address, units: u64) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let page = mem.region_name(page);
+        let units = counted(units, "unit");
+        Alloc::Obtain.says(format!(
+            "The chain is empty, so {page} is obtained: {units} and no header."
+        ))
+    }
+}
+
+pub fn chained(page: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let page = mem.region_name(page);
+        Alloc::Chain.says(format!(
+            "Each unit of {page} points to the one after it, and the last to null."
+        ))
+    }
+}
+
+pub fn first(p: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        Alloc::Take.says(format!(
+            "head points to {p}, so that is the unit to hand out."
+        ))
+    }
+}
+
+pub fn popped(p: Address, next: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        let next = mem.place(next);
+        Alloc::Pop.says(format!(
+            "The first 8 bytes of {p} point to {next}, which becomes head."
+        ))
+    }
+}
+
+pub fn not_ours(size: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Free::TooLarge.says(format!("An object of {size} never came from the list."))
+    }
+}
+
+pub fn linked(p: Address, next: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        let next = mem.place(next);
+        Free::Link.says(format!(
+            "The first 8 bytes of {p} now point to the old head, {next}."
+        ))
+    }
+}
+
+pub fn pushed(p: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        Free::Push.says(format!(
+            "{p} is the new head, so the next alloc returns it."
+        ))
+    }
+}
+
+pub fn emptied() -> impl Narrate {
+    |_: &AddressSpace| {
+        Reset::Release.says("Every page goes back at once. This is the only time that one does.")
     }
 }

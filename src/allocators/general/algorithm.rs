@@ -1,77 +1,104 @@
-use super::steps::Step;
-use super::{ALIGN, DESIGN, Fit, GeneralHeap, LINKS, SMALLEST_BLOCK, TAG, TAGS, Tag};
-use crate::allocators::{Allocator, Block, Design, Freed, Options, Placement, SpecError};
+//! Alloc searches the free list and splits what it finds. Free merges with the neighbours.
+
+use super::steps::{self, Verdict};
+use super::tag::{TAG, TAGS, Tag, set_tags};
+use crate::allocators::linked::Links;
+use crate::allocators::{Allocator, Freed, Object, Placement};
 use crate::memory::{Address, Memory, Size};
 
+pub const ALIGN: Size = Size(16);
+/// Two tags and two links.
+pub const SMALLEST_BLOCK: Size = Size(32);
+/// What a free block holds.
+pub const LINKS: Links = Links {
+    next: Size(0),
+    prev: Size(8),
+};
+
+/// Which of the free blocks that are large enough a search takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fit {
+    First,
+    Best,
+    Worst,
+}
+
+#[derive(Clone, Debug)]
+pub struct GeneralHeap {
+    /// The free list, newest first.
+    pub(super) head: Address,
+    fit: Fit,
+    region_size: Size,
+}
+
+/// A block on the free list. Its size counts both tags.
+#[derive(Clone, Copy)]
+struct FreeBlock {
+    block: Address,
+    size: Size,
+}
+
 impl Allocator for GeneralHeap {
-    const DESIGN: &'static Design = &DESIGN;
-
-    fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        Ok(Self::from_options(options))
-    }
-
     fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Placement, M::Trap> {
         let need = asked.at_least_one().align_up(ALIGN) + TAGS;
-        mem.step(Step::Measured { asked, need })?;
-        let found = match self.search(mem, need)? {
-            None => self.add_region(mem, need)?,
-            found => found,
-        };
-        let Some((block, mut size)) = found else {
+        mem.step(steps::measured(asked, need))?;
+
+        let mut found = self.search(mem, need)?;
+        if found.is_none() {
+            found = self.add_region(mem, need)?;
+        }
+        let Some(FreeBlock { block, mut size }) = found else {
             return Ok(Placement::Refused);
         };
         LINKS.unlink(mem, &mut self.head, block)?;
-        mem.step(Step::Chosen { block, size })?;
-        if size - need >= SMALLEST_BLOCK {
-            set_tags(mem, block, need, false)?;
-            self.push(mem, block + need, size - need)?;
-            mem.step(Step::Split {
-                need,
-                rest: block + need,
-                left: size - need,
-            })?;
+        mem.step(steps::chosen(block, size))?;
+
+        let spare = size - need;
+        if spare >= SMALLEST_BLOCK {
             size = need;
+            set_tags(mem, block, Tag::free(size))?;
+            self.push(mem, block + size, spare)?;
+            mem.step(steps::split(size, block + size, spare))?;
         }
-        set_tags(mem, block, size, true)?;
-        mem.step(Step::Marked { block, size })?;
+
+        set_tags(mem, block, Tag::used(size))?;
+        mem.step(steps::marked(block, size))?;
         Ok(Placement::Pool(block))
     }
 
-    fn free<M: Memory>(&mut self, mem: &mut M, freed: Block) -> Result<Freed, M::Trap> {
-        let mut block = freed.address;
-        let mut size = Tag(mem.load(block - TAG)?).size();
-        set_tags(mem, block, size, false)?;
-        mem.step(Step::Unmarked { block, size })?;
-        let after = Tag(mem.load(block + size - TAG)?);
-        if !after.in_use() {
+    fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
+        let mut block = object.address;
+        let mut size = mem.load::<Tag>(block - TAG)?.size();
+        set_tags(mem, block, Tag::free(size))?;
+        mem.step(steps::unmarked(block, size))?;
+
+        let after: Tag = mem.load(block + size - TAG)?;
+        if after.is_free() {
             LINKS.unlink(mem, &mut self.head, block + size)?;
             size += after.size();
-            set_tags(mem, block, size, false)?;
+            set_tags(mem, block, Tag::free(size))?;
         }
-        mem.step(Step::After {
-            merged: (!after.in_use()).then_some(size),
-        })?;
-        let before = Tag(mem.load(block - TAGS)?);
-        if !before.in_use() {
+        mem.step(steps::looked_after(after, size))?;
+
+        let before: Tag = mem.load(block - TAGS)?;
+        if before.is_free() {
             block = block - before.size();
             LINKS.unlink(mem, &mut self.head, block)?;
             size += before.size();
-            set_tags(mem, block, size, false)?;
+            set_tags(mem, block, Tag::free(size))?;
         }
-        mem.step(Step::Before {
-            merged: (!before.in_use()).then_some(size),
-        })?;
+        mem.step(steps::looked_before(before, size))?;
+
         // A region of the usual size stays while it is the only free space, or a loop of one alloc
         // and one free would call the system twice each time round.
-        let can_spare = !self.head.is_null() || size + TAGS > self.region;
+        let can_spare = !self.head.is_null() || size + TAGS > self.region_size;
         if can_spare && fills_region(mem, block, size)? {
-            mem.release(block - TAGS)?;
-            mem.step(Step::Released {
-                region: block - TAGS,
-            })?;
+            let region = block - TAGS;
+            mem.release(region)?;
+            mem.step(steps::released(region))?;
         } else {
             self.push(mem, block, size)?;
-            mem.step(Step::Pushed { block, size })?;
+            mem.step(steps::pushed(block, size))?;
         }
         Ok(Freed::Pool)
     }
@@ -79,85 +106,89 @@ impl Allocator for GeneralHeap {
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         mem.release_all();
         self.head = Address::NULL;
-        mem.step(Step::Emptied)
+        mem.step(steps::emptied())
     }
 }
 
 impl GeneralHeap {
-    fn search<M: Memory>(
-        &self,
-        mem: &mut M,
-        need: Size,
-    ) -> Result<Option<(Address, Size)>, M::Trap> {
-        let (mut block, mut chosen) = (self.head, None::<(Address, Size)>);
-        while !block.is_null() {
-            mem.visit(block)?;
-            let size = Tag(mem.load(block - TAG)?).size();
-            let beats = |(_, rival)| {
-                if self.fit == Fit::Best {
-                    size < rival
-                } else {
-                    size > rival
-                }
-            };
-            let leads = size >= need && chosen.is_none_or(beats);
-            let stops = leads && (self.fit == Fit::First || self.fit == Fit::Best && size == need);
-            let next = if stops {
-                Address::NULL
-            } else {
-                mem.load(block + LINKS.next)?
-            };
-            if leads {
-                chosen = Some((block, size));
-            }
-            mem.step(Step::Weighed {
-                block,
-                size,
-                need,
-                leads,
-                stops,
-            })?;
-            block = next;
+    pub(super) fn new(fit: Fit, region_size: Size) -> Self {
+        Self {
+            head: Address::NULL,
+            fit,
+            region_size: region_size.align_up(ALIGN),
         }
-        Ok(chosen)
     }
 
+    fn search<M: Memory>(&self, mem: &mut M, need: Size) -> Result<Option<FreeBlock>, M::Trap> {
+        let mut leader = None;
+        let mut block = self.head;
+        while !block.is_null() {
+            mem.visit(block)?;
+            let size = mem.load::<Tag>(block - TAG)?.size();
+            let verdict = self.weigh(size, need, leader);
+            if verdict == Verdict::Chosen {
+                mem.step(steps::weighed(block, size, need, verdict))?;
+                return Ok(Some(FreeBlock { block, size }));
+            }
+            if verdict == Verdict::Leads {
+                leader = Some(FreeBlock { block, size });
+            }
+            let next: Address = mem.load(block + LINKS.next)?;
+            mem.step(steps::weighed(block, size, need, verdict))?;
+            block = next;
+        }
+        Ok(leader)
+    }
+
+    /// Judges a free block of `size` against the need, and against the best one so far.
+    #[inline]
+    fn weigh(&self, size: Size, need: Size, leader: Option<FreeBlock>) -> Verdict {
+        if size < need {
+            return Verdict::TooSmall;
+        }
+        match (self.fit, leader) {
+            (Fit::First, _) => Verdict::Chosen,
+            (Fit::Best, _) if size == need => Verdict::Chosen,
+            (Fit::Best, Some(leader)) if size >= leader.size => Verdict::NoBetter,
+            (Fit::Worst, Some(leader)) if size <= leader.size => Verdict::NoBetter,
+            _ => Verdict::Leads,
+        }
+    }
+
+    /// Obtains a region, and lists all that lies between its fences as one block.
     #[cold]
     fn add_region<M: Memory>(
         &mut self,
         mem: &mut M,
         need: Size,
-    ) -> Result<Option<(Address, Size)>, M::Trap> {
-        let bytes = (need + TAGS).max(self.region);
+    ) -> Result<Option<FreeBlock>, M::Trap> {
+        let bytes = (need + TAGS).max(self.region_size);
         let Some(region) = mem.obtain(bytes, ALIGN) else {
-            mem.step(Step::Refused)?;
+            mem.step(steps::refused())?;
             return Ok(None);
         };
-        mem.store(region, Tag::FENCE.0)?;
-        mem.store(region + bytes - TAG, Tag::FENCE.0)?;
-        self.push(mem, region + TAGS, bytes - TAGS)?;
-        mem.step(Step::Obtained { region, bytes })?;
-        Ok(Some((region + TAGS, bytes - TAGS)))
+        mem.store(region, Tag::FENCE)?;
+        mem.store(region + bytes - TAG, Tag::FENCE)?;
+        let block = region + TAGS;
+        let size = bytes - TAGS;
+        self.push(mem, block, size)?;
+        mem.step(steps::obtained(region, bytes))?;
+        Ok(Some(FreeBlock { block, size }))
     }
 
     /// Tags a block as free and puts it at the head of the list.
     fn push<M: Memory>(&mut self, mem: &mut M, block: Address, size: Size) -> Result<(), M::Trap> {
-        set_tags(mem, block, size, false)?;
+        set_tags(mem, block, Tag::free(size))?;
         LINKS.push(mem, &mut self.head, block)
     }
 }
 
-fn set_tags<M: Memory>(
-    mem: &mut M,
-    block: Address,
-    size: Size,
-    in_use: bool,
-) -> Result<(), M::Trap> {
-    mem.store(block - TAG, Tag::new(size, in_use).0)?;
-    mem.store(block + size - TAGS, Tag::new(size, in_use).0)
-}
-
+/// Whether there is a fence on both sides of a block.
 fn fills_region<M: Memory>(mem: &mut M, block: Address, size: Size) -> Result<bool, M::Trap> {
-    Ok(Tag(mem.load(block - TAGS)?) == Tag::FENCE
-        && Tag(mem.load(block + size - TAG)?) == Tag::FENCE)
+    let before: Tag = mem.load(block - TAGS)?;
+    if before != Tag::FENCE {
+        return Ok(false);
+    }
+    let after: Tag = mem.load(block + size - TAG)?;
+    Ok(after == Tag::FENCE)
 }

@@ -1,4 +1,8 @@
-use super::{ALIGN, DESIGN, GeneralHeap, LINKS, SMALLEST_BLOCK, TAG, TAGS, Tag};
+//! Reads the state of `general` back from its bytes.
+
+use super::algorithm::{ALIGN, GeneralHeap, LINKS, SMALLEST_BLOCK};
+use super::design::DESIGN;
+use super::tag::{TAG, TAGS, Tag};
 use crate::allocators::layout::{
     Break, Chain, ChainEnd, Decode, Field, Outline, RegionView, SpanKind, Traits,
 };
@@ -8,10 +12,31 @@ use crate::words::percent;
 /// The tag of the block at `block`, if it has a possible size and its footer agrees.
 fn whole_tag(mem: &Sandbox, block: Address) -> Option<Tag> {
     let room = mem.region(block)?.extent.end() - block;
-    let tag = Tag(mem.peek(block - TAG)?);
-    let possible =
-        (SMALLEST_BLOCK..=room).contains(&tag.size()) && tag.size().0.is_multiple_of(ALIGN.0);
-    (possible && mem.peek(block + tag.size() - TAGS) == Some(tag.0)).then_some(tag)
+    let tag: Tag = mem.peek(block - TAG)?;
+    let size = tag.size();
+    if !(SMALLEST_BLOCK..=room).contains(&size) || !size.0.is_multiple_of(ALIGN.0) {
+        return None;
+    }
+    let footer: Tag = mem.peek(block + size - TAGS)?;
+    if footer == tag { Some(tag) } else { None }
+}
+
+fn figures(free_list: &Chain) -> Vec<(&'static str, String)> {
+    let mut free = Size::ZERO;
+    let mut largest = Size::ZERO;
+    for node in &free_list.nodes {
+        free += node.len;
+        largest = largest.max(node.len);
+    }
+    // External fragmentation: the share of the free bytes that one request could not get.
+    let mut fragmentation = percent((free - largest).share_of(free));
+    if free_list.end == ChainEnd::Unread {
+        fragmentation += &format!(" of the first {}", free_list.nodes.len());
+    }
+    vec![
+        ("fragmentation", fragmentation),
+        ("largest free", largest.to_string()),
+    ]
 }
 
 impl Decode for GeneralHeap {
@@ -24,32 +49,15 @@ impl Decode for GeneralHeap {
     }
 
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
-        let chain = Chain::follow("free list", self.head, limit, |at| {
-            let tag = whole_tag(mem, at).filter(|tag| !tag.in_use())?;
+        let mut chain = Chain::follow("free list", self.head, limit, |at| {
+            let tag = whole_tag(mem, at).filter(|tag| tag.is_free())?;
             Some((at.extent(tag.size() - TAGS), mem.peek(at + LINKS.next)?))
         });
-        let sizes = chain.nodes.iter().map(|node| node.len);
-        let (free, largest) = (sizes.clone().sum::<Size>(), sizes.max().unwrap_or_default());
-        // External fragmentation: the share of the free bytes that one request could not get.
-        let mut figure = percent((free - largest).share_of(free));
-        if chain.end == ChainEnd::Unread {
-            figure += &format!(" of the first {limit}");
-        }
-        let figures = vec![
-            ("fragmentation", figure),
-            ("largest free", largest.to_string()),
-        ];
-        let breaks = LINKS.check(mem, &chain).into_iter().collect();
+        chain.mixes_sizes = true;
         Outline {
-            figures,
-            breaks,
-            ..Outline::flat(
-                mem,
-                vec![Chain {
-                    mixes_sizes: true,
-                    ..chain
-                }],
-            )
+            figures: figures(&chain),
+            breaks: Vec::from_iter(LINKS.check(mem, &chain)),
+            ..Outline::flat(mem, vec![chain])
         }
     }
 
@@ -59,21 +67,18 @@ impl Decode for GeneralHeap {
         let mut block = region.start + TAGS;
         while block < region.end() {
             let Some(tag) = whole_tag(mem, block) else {
-                let why = format!(
-                    "the tags of the block at {} do not agree on a size",
-                    mem.place(block)
-                );
+                let name = mem.place(block);
                 breaks.push(Break {
                     at: block - TAG,
-                    why,
+                    why: format!("the tags of the block at {name} do not agree on a size"),
                 });
                 parts.push((SpanKind::Used, region.end() - TAG));
                 break;
             };
-            let kind = if tag.in_use() {
-                SpanKind::Used
-            } else {
+            let kind = if tag.is_free() {
                 SpanKind::Free
+            } else {
+                SpanKind::Used
             };
             let next = block + tag.size();
             parts.extend([
@@ -85,7 +90,7 @@ impl Decode for GeneralHeap {
         }
         parts.push((SpanKind::Tag, region.end()));
         for at in [region.start, region.end() - TAG] {
-            if mem.peek(at) != Some(Tag::FENCE.0) {
+            if mem.peek(at) != Some(Tag::FENCE) {
                 breaks.push(Break {
                     at,
                     why: format!("the fence tag at {} is overwritten", mem.place(at)),
@@ -101,10 +106,10 @@ impl Decode for GeneralHeap {
     fn granted(&self, mem: &Sandbox, at: Address, size: Size) -> Size {
         // A remainder too small to split off stays with the block.
         let rounded = size.at_least_one().align_up(ALIGN);
-        let tagged = mem.peek(at - TAG).map(|tag| Tag(tag).size() - TAGS);
-        tagged
-            .filter(|&tagged| tagged == rounded + ALIGN)
-            .unwrap_or(rounded)
+        match mem.peek::<Tag>(at - TAG) {
+            Some(tag) if tag.size() - TAGS == rounded + ALIGN => rounded + ALIGN,
+            _ => rounded,
+        }
     }
 
     fn overhead(&self, regions: u64, blocks: u64) -> Size {

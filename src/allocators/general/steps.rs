@@ -1,5 +1,7 @@
-use super::TAGS;
-use crate::memory::{Address, AddressSpace, Narrate, Narration, Size, listing};
+//! The listings of `general`, and what is said at each step.
+
+use super::tag::{TAGS, Tag};
+use crate::memory::{Address, AddressSpace, Narrate, Size, listing};
 
 listing! {
     Alloc, "malloc":
@@ -25,132 +27,134 @@ listing! {
     Release = "release every region",
 }
 
-pub enum Step {
-    Measured {
-        asked: Size,
-        need: Size,
-    },
-    Weighed {
-        block: Address,
-        size: Size,
-        need: Size,
-        leads: bool,
-        stops: bool,
-    },
-    Refused,
-    Obtained {
-        region: Address,
-        bytes: Size,
-    },
-    Chosen {
-        block: Address,
-        size: Size,
-    },
-    Split {
-        need: Size,
-        rest: Address,
-        left: Size,
-    },
-    Marked {
-        block: Address,
-        size: Size,
-    },
-    Unmarked {
-        block: Address,
-        size: Size,
-    },
-    After {
-        merged: Option<Size>,
-    },
-    Before {
-        merged: Option<Size>,
-    },
-    Released {
-        region: Address,
-    },
-    Pushed {
-        block: Address,
-        size: Size,
-    },
-    Emptied,
+/// What a search makes of one free block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    TooSmall,
+    NoBetter,
+    /// The best so far.
+    Leads,
+    /// The search stops here.
+    Chosen,
 }
 
-impl Narrate for Step {
-    fn narrate(self, mem: &AddressSpace) -> Narration {
-        let name = |at| mem.place(at);
-        // Sizes are told as the picture shows them: without the two tags.
-        let room = |block: Size| block - TAGS;
-        let neighbour = |side: &str, merged: Option<Size>| match merged {
-            Some(size) => {
-                format!(
-                    "The block {side} is free, so the two coalesce into one of {}.",
-                    room(size)
-                )
-            }
-            None => format!("What lies {side} is in use, so nothing coalesces on that side."),
-        };
-        match self {
-            Self::Measured { asked, need } => Alloc::Round.says(format!(
-                "A request for {asked} needs a block of {}, between two tags.",
-                room(need)
-            )),
-            Self::Weighed {
-                block,
-                size,
-                need,
-                leads,
-                stops,
-            } => {
-                let verdict = match (size >= need, leads, stops) {
-                    (false, ..) => format!("too small for {}", room(need)),
-                    (_, false, _) => "enough, but no better than one already seen".into(),
-                    (.., false) => "the best so far, but the search goes on".into(),
-                    _ => "enough, so the search stops".into(),
-                };
-                Alloc::Search.says(format!(
-                    "The free block at {} has {}: {verdict}.",
-                    name(block),
-                    room(size)
-                ))
-            }
-            Self::Refused => {
-                Alloc::Grow.says("The system has no room for such a region, so the answer is null.")
-            }
-            Self::Obtained { region, bytes } => Alloc::Grow.says(format!(
-                "No free block is large enough, so {} is obtained, {bytes} long.",
-                name(region)
-            )),
-            Self::Chosen { block, size } => Alloc::Unlink.says(format!(
-                "The {} block at {} leaves the free list.",
-                room(size),
-                name(block)
-            )),
-            Self::Split { need, rest, left } => Alloc::Split.says(format!(
-                "It is split after {}. New tags take 16 B, and {} at {} go back on the list.",
-                room(need),
-                room(left),
-                name(rest)
-            )),
-            Self::Marked { block, size } => Alloc::Tag.says(format!(
-                "Both tags of the block at {} now say in use, and {size} with themselves counted.",
-                name(block)
-            )),
-            Self::Unmarked { block, size } => Free::Tag.says(format!(
-                "The tag before {} says {size}, tags included. Both tags now say free.",
-                name(block)
-            )),
-            Self::After { merged } => Free::MergeAfter.says(neighbour("after it", merged)),
-            Self::Before { merged } => Free::MergeBefore.says(neighbour("before it", merged)),
-            Self::Released { region } => Free::Release.says(format!(
-                "The block is all of {}, which goes back to the system.",
-                name(region)
-            )),
-            Self::Pushed { block, size } => Free::Push.says(format!(
-                "A free block of {}, at {}, now heads the list.",
-                room(size),
-                name(block)
-            )),
-            Self::Emptied => Reset::Release.says("Every region goes back to the system."),
-        }
+/// Sizes are told as the picture shows them: without the two tags.
+fn payload(size: Size) -> Size {
+    size - TAGS
+}
+
+pub fn measured(asked: Size, need: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        let need = payload(need);
+        Alloc::Round.says(format!(
+            "A request for {asked} needs a block of {need}, between two tags."
+        ))
     }
+}
+
+pub fn weighed(block: Address, size: Size, need: Size, verdict: Verdict) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        let size = payload(size);
+        let verdict = match verdict {
+            Verdict::TooSmall => format!("too small for {}", payload(need)),
+            Verdict::NoBetter => "enough, but no better than one already seen".into(),
+            Verdict::Leads => "the best so far, but the search goes on".into(),
+            Verdict::Chosen => "enough, so the search stops".into(),
+        };
+        Alloc::Search.says(format!("The free block at {block} has {size}: {verdict}."))
+    }
+}
+
+pub fn refused() -> impl Narrate {
+    |_: &AddressSpace| {
+        Alloc::Grow.says("The system has no room for such a region, so the answer is null.")
+    }
+}
+
+pub fn obtained(region: Address, bytes: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let region = mem.place(region);
+        Alloc::Grow.says(format!(
+            "No free block is large enough, so {region} is obtained, {bytes} long."
+        ))
+    }
+}
+
+pub fn chosen(block: Address, size: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        let size = payload(size);
+        Alloc::Unlink.says(format!("The {size} block at {block} leaves the free list."))
+    }
+}
+
+pub fn split(size: Size, rest: Address, spare: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let rest = mem.place(rest);
+        let size = payload(size);
+        let spare = payload(spare);
+        Alloc::Split.says(format!(
+            "It is split after {size}. New tags take 16 B, and {spare} at {rest} go back on the \
+             list."
+        ))
+    }
+}
+
+pub fn marked(block: Address, size: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Alloc::Tag.says(format!(
+            "Both tags of the block at {block} now say in use, and {size} with themselves counted."
+        ))
+    }
+}
+
+pub fn unmarked(block: Address, size: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Free::Tag.says(format!(
+            "The tag before {block} says {size}, tags included. Both tags now say free."
+        ))
+    }
+}
+
+pub fn looked_after(neighbour: Tag, size: Size) -> impl Narrate {
+    move |_: &AddressSpace| Free::MergeAfter.says(coalescing("after it", neighbour, size))
+}
+
+pub fn looked_before(neighbour: Tag, size: Size) -> impl Narrate {
+    move |_: &AddressSpace| Free::MergeBefore.says(coalescing("before it", neighbour, size))
+}
+
+fn coalescing(side: &str, neighbour: Tag, size: Size) -> String {
+    if neighbour.is_free() {
+        let size = payload(size);
+        format!("The block {side} is free, so the two coalesce into one of {size}.")
+    } else {
+        format!("What lies {side} is in use, so nothing coalesces on that side.")
+    }
+}
+
+pub fn released(region: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let region = mem.place(region);
+        Free::Release.says(format!(
+            "The block is all of {region}, which goes back to the system."
+        ))
+    }
+}
+
+pub fn pushed(block: Address, size: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        let size = payload(size);
+        Free::Push.says(format!(
+            "A free block of {size}, at {block}, now heads the list."
+        ))
+    }
+}
+
+pub fn emptied() -> impl Narrate {
+    |_: &AddressSpace| Reset::Release.says("Every region goes back to the system.")
 }

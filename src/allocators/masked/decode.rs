@@ -1,4 +1,7 @@
-use super::{CARVED, CHAIN, DESIGN, LINKS, MaskedPool, USED};
+//! Reads the state of `masked` back from its bytes.
+
+use super::algorithm::{CARVED, CHAIN, LINKS, MaskedPool, USED};
+use super::design::DESIGN;
 use crate::allocators::layout::{
     Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits,
     unit_at,
@@ -22,22 +25,24 @@ impl Decode for MaskedPool {
         vec![
             Field::pointer("head", self.head),
             Field::number("unit", self.unit.0),
-            Field::number("block", self.block.0),
+            Field::number("block", self.block_size.0),
         ]
     }
 
     fn outline(&self, mem: &Sandbox, _limit: usize) -> Outline {
         let list = Chain::of_regions("blocks with room", mem, self.head, LINKS.next);
-        let (listed, is_whole) = (list.nodes.len(), list.end == ChainEnd::Null);
-        let mut breaks: Vec<Break> = LINKS.check(mem, &list).into_iter().collect();
+        let listed = list.nodes.len();
+        let is_whole = list.end == ChainEnd::Null;
+        let mut breaks = Vec::from_iter(LINKS.check(mem, &list));
         let outline = Outline::listed(mem, list);
-        for (index, block) in outline.regions().enumerate().filter(|_| is_whole) {
-            let is_full = mem.peek(block.start + USED) == Some(self.capacity);
-            if is_full == (index < listed) {
-                let state = if is_full {
-                    "is full but is on the list"
-                } else {
-                    "has room but is not on the list"
+        if is_whole {
+            for (index, block) in outline.regions().enumerate() {
+                let is_full = mem.peek(block.start + USED) == Some(self.capacity);
+                let is_listed = index < listed;
+                let state = match (is_full, is_listed) {
+                    (true, true) => "is full but is on the list",
+                    (false, false) => "has room but is not on the list",
+                    _ => continue,
                 };
                 breaks.push(Break {
                     at: block.start + USED,
@@ -51,28 +56,29 @@ impl Decode for MaskedPool {
     fn region(&self, mem: &Sandbox, region: Extent) -> RegionView {
         let block = region.start;
         let count = |field| u64::from(mem.peek::<u32>(block + field).unwrap_or(0));
-        let (used, carved) = (count(USED), count(CARVED));
+        let used = count(USED);
+        let carved = count(CARVED);
         let units = (block + self.first).extent(self.unit * self.capacity.into());
         let touched = units.start.extent(self.unit * carved).clip(units);
-        let chain = Chain::follow(
-            "free chain",
-            mem.peek(block + CHAIN).unwrap_or_default(),
-            usize::MAX,
-            |at| Some((unit_at(touched, self.unit, at)?, mem.peek(at)?)),
-        );
+
+        let head = mem.peek(block + CHAIN).unwrap_or_default();
+        let chain = Chain::follow("free chain", head, usize::MAX, |at| {
+            Some((unit_at(touched, self.unit, at)?, mem.peek(at)?))
+        });
+
         let chained = chain.nodes.len() as u64;
+        let is_miscounted = chain.end == ChainEnd::Null && used + chained != carved;
         let mut breaks = Vec::new();
-        if carved > self.capacity.into() || chain.end == ChainEnd::Null && used + chained != carved
-        {
-            let why = format!(
-                "{} counts {used} used and {carved} carved, with {chained} on its chain",
-                mem.place(block)
-            );
+        if carved > self.capacity.into() || is_miscounted {
+            let name = mem.place(block);
             breaks.push(Break {
                 at: block + USED,
-                why,
+                why: format!(
+                    "{name} counts {used} used and {carved} carved, with {chained} on its chain"
+                ),
             });
         }
+
         let grid = Grid {
             fresh_from: carved,
             ..Grid::plain(self.unit)
@@ -102,6 +108,6 @@ impl Decode for MaskedPool {
     }
 
     fn overhead(&self, regions: u64, _blocks: u64) -> Size {
-        (self.block - self.unit * self.capacity.into()) * regions
+        (self.block_size - self.unit * self.capacity.into()) * regions
     }
 }

@@ -1,4 +1,6 @@
-use crate::memory::{Address, AddressSpace, Narrate, Narration, Size, listing};
+//! The listings of `masked`, and what is said at each step.
+
+use crate::memory::{Address, AddressSpace, Narrate, Size, listing};
 use crate::words::counted;
 
 listing! {
@@ -24,74 +26,122 @@ listing! {
     Release = "release every block",
 }
 
-pub enum Step {
-    TooLarge {
-        size: Size,
-        unit: Size,
-    },
-    Refused,
-    Obtained {
-        block: Address,
-        size: Size,
-    },
-    Popped {
-        at: Address,
-        next: Address,
-    },
-    Carved {
-        block: Address,
-        unit: u32,
-    },
-    Taken {
-        block: Address,
-        used: u32,
-        capacity: u32,
-    },
-    Filled {
-        block: Address,
-    },
-    NotOurs {
-        size: Size,
-    },
-    Masked {
-        at: Address,
-        block: Address,
-    },
-    Pushed {
-        at: Address,
-        block: Address,
-        used: u32,
-    },
-    Relisted {
-        block: Address,
-    },
-    Kept {
-        block: Address,
-    },
-    Released {
-        block: Address,
-    },
-    Emptied,
+pub fn too_large(size: Size, unit: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Alloc::TooLarge.says(format!(
+            "{size} is more than the {unit} unit, so the pool passes."
+        ))
+    }
 }
 
-impl Narrate for Step {
-    fn narrate(self, mem: &AddressSpace) -> Narration {
-        let name = |at| mem.place(at);
-        match self {
-            Self::TooLarge { size, unit } => Alloc::TooLarge.says(format!("{size} is more than the {unit} unit, so the pool passes.")),
-            Self::Refused => Alloc::Choose.says("The system has no room for another block, so the answer is null."),
-            Self::Obtained { block, size } => Alloc::Choose.says(format!("No block has room, so {} is obtained, aligned to its {size}. Only its header is written.", name(block))),
-            Self::Popped { at, next } => Alloc::Pop.says(format!("{} leaves the chain of the first block, and {} now leads it.", name(at), name(next))),
-            Self::Carved { block, unit } => Alloc::Carve.says(format!("The chain of {} is empty, so unit {unit} is used for the first time.", name(block))),
-            Self::Taken { block, used, capacity } => Alloc::Count.says(format!("{} has {used} of its {} in use. No other block was looked at.", name(block), counted(capacity, "unit"))),
-            Self::Filled { block } => Alloc::Unlist.says(format!("{} is full, so it leaves the list and no alloc has to walk past it.", name(block))),
-            Self::NotOurs { size } => Free::Mask.says(format!("An object of {size} never came from the pool.")),
-            Self::Masked { at, block } => Free::Mask.says(format!("Clearing the low bits of {} gives its block, {}.", name(at), name(block))),
-            Self::Pushed { at, block, used } => Free::Push.says(format!("{} leads the chain of {}, which has {} in use.", name(at), name(block), counted(used, "unit"))),
-            Self::Relisted { block } => Free::Relist.says(format!("{} has room again, so it goes to the head of the list.", name(block))),
-            Self::Kept { block } => Free::Release.says(format!("{} is empty, but no other block has room, so it stays.", name(block))),
-            Self::Released { block } => Free::Release.says(format!("{} is empty and another block has room, so it goes back to the system.", name(block))),
-            Self::Emptied => Reset::Release.says("Every block goes back to the system."),
-        }
+pub fn refused() -> impl Narrate {
+    |_: &AddressSpace| {
+        Alloc::Choose.says("The system has no room for another block, so the answer is null.")
     }
+}
+
+pub fn obtained(block: Address, size: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Alloc::Choose.says(format!(
+            "No block has room, so {block} is obtained, aligned to its {size}. Only its header \
+             is written."
+        ))
+    }
+}
+
+pub fn popped(p: Address, next: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        let next = mem.place(next);
+        Alloc::Pop.says(format!(
+            "{p} leaves the chain of the first block, and {next} now leads it."
+        ))
+    }
+}
+
+pub fn carved(block: Address, unit: u32) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Alloc::Carve.says(format!(
+            "The chain of {block} is empty, so unit {unit} is used for the first time."
+        ))
+    }
+}
+
+pub fn taken(block: Address, used: u32, capacity: u32) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        let units = counted(capacity, "unit");
+        Alloc::Count.says(format!(
+            "{block} has {used} of its {units} in use. No other block was looked at."
+        ))
+    }
+}
+
+pub fn filled(block: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Alloc::Unlist.says(format!(
+            "{block} is full, so it leaves the list and no alloc has to walk past it."
+        ))
+    }
+}
+
+pub fn not_ours(size: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Free::Mask.says(format!("An object of {size} never came from the pool."))
+    }
+}
+
+pub fn masked(p: Address, block: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        let block = mem.place(block);
+        Free::Mask.says(format!(
+            "Clearing the low bits of {p} gives its block, {block}."
+        ))
+    }
+}
+
+pub fn pushed(p: Address, block: Address, used: u32) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        let block = mem.place(block);
+        let units = counted(used, "unit");
+        Free::Push.says(format!(
+            "{p} leads the chain of {block}, which has {units} in use."
+        ))
+    }
+}
+
+pub fn relisted(block: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Free::Relist.says(format!(
+            "{block} has room again, so it goes to the head of the list."
+        ))
+    }
+}
+
+pub fn kept(block: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Free::Release.says(format!(
+            "{block} is empty, but no other block has room, so it stays."
+        ))
+    }
+}
+
+pub fn released(block: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let block = mem.place(block);
+        Free::Release.says(format!(
+            "{block} is empty and another block has room, so it goes back to the system."
+        ))
+    }
+}
+
+pub fn emptied() -> impl Narrate {
+    |_: &AddressSpace| Reset::Release.says("Every block goes back to the system.")
 }

@@ -1,6 +1,9 @@
+//! Reads the state of `ring` back from its bytes.
+
 use rustc_hash::FxHashMap;
 
-use super::{CELL, DESIGN, IndexRing};
+use super::algorithm::{CELL, IndexRing};
+use super::design::DESIGN;
 use crate::allocators::layout::{
     Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, Queue, RegionView, SpanKind,
     Traits,
@@ -16,24 +19,22 @@ impl Decode for IndexRing {
         vec![
             Field::pointer("m_pCache", self.cache),
             Field::number("m_nTotal", self.total),
-            Field::number("m_nFree", self.free),
+            Field::number("m_nFree", self.n_free),
             Field::number("m_nFirstFree", self.first_free),
         ]
     }
 
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
-        let (mut nodes, mut breaks, mut named_by) = (Vec::new(), Vec::new(), FxHashMap::default());
-        for cell in (0..self.free)
-            .map(|rank| self.wrap(self.first_free + rank))
-            .take(limit)
-        {
+        let mut nodes = Vec::new();
+        let mut breaks = Vec::new();
+        let mut named_by = FxHashMap::default();
+        for rank in (0..self.n_free).take(limit) {
+            let cell = self.wrap(self.first_free + rank);
             let at = self.cell(cell);
             let node: u32 = mem.peek(at).unwrap_or(0);
             if node >= self.total {
-                let why = format!(
-                    "cell {cell} names node {node}, but the last node is {}",
-                    self.total - 1
-                );
+                let last = self.total - 1;
+                let why = format!("cell {cell} names node {node}, but the last node is {last}");
                 breaks.push(Break { at, why });
             } else if let Some(other) = named_by.insert(node, cell) {
                 breaks.push(Break {
@@ -44,7 +45,7 @@ impl Decode for IndexRing {
                 nodes.push(self.node(node).extent(self.payload));
             }
         }
-        let end = if self.free as usize > limit {
+        let end = if self.n_free as usize > limit {
             ChainEnd::Unread
         } else {
             ChainEnd::Counted
@@ -54,7 +55,7 @@ impl Decode for IndexRing {
             stride: self.stride,
             cells: self.total.into(),
             head: self.first_free.into(),
-            len: self.free.into(),
+            len: self.n_free.into(),
         };
         let chain = Chain {
             name: "reuse order".into(),

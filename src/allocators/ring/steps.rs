@@ -1,4 +1,6 @@
-use crate::memory::{Address, AddressSpace, Narrate, Narration, Size, listing};
+//! The listings of `ring`, and what is said at each step.
+
+use crate::memory::{Address, AddressSpace, Narrate, Size, listing};
 use crate::words::counted;
 
 listing! {
@@ -23,69 +25,102 @@ listing! {
     Refill   = "m_nFree = m_nTotal // the cursor stays",
 }
 
-pub enum Step {
-    TooLarge {
-        size: Size,
-        unit: Size,
-    },
-    Exhausted,
-    Read {
-        cell: u32,
-        node: u32,
-        total: u32,
-    },
-    Advanced {
-        to: u32,
-    },
-    Taken {
-        cell: u32,
-        node: u32,
-        left: u32,
-    },
-    NotOurs {
-        at: Address,
-        inside: bool,
-    },
-    Tail {
-        first: u32,
-        free: u32,
-        total: u32,
-        cell: u32,
-    },
-    Stored {
-        cell: u32,
-        node: u32,
-    },
-    Queued {
-        node: u32,
-        cell: u32,
-        ahead: u32,
-    },
-    Renumbered,
-    Refilled {
-        total: u32,
-        cursor: u32,
-    },
+pub fn too_large(size: Size, payload: Size) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Alloc::Pass.says(format!(
+            "{size} is more than a node's {payload}, so the ring passes."
+        ))
+    }
 }
 
-impl Narrate for Step {
-    fn narrate(self, mem: &AddressSpace) -> Narration {
-        match self {
-            Self::TooLarge { size, unit } => Alloc::Pass.says(format!("{size} is more than a node's {unit}, so the ring passes.")),
-            Self::Exhausted => Alloc::Pass.says("Every node is out and the ring cannot grow, so it passes."),
-            Self::Read { cell, node, total } if node >= total => Alloc::Read.says(format!("Cell {cell} names node {node}. There is no such node, but nothing checks.")),
-            Self::Read { cell, node, .. } => Alloc::Read.says(format!("The head is at cell {cell}, which names node {node}.")),
-            Self::Advanced { to: 0 } => Alloc::Advance.says("The head runs off the last cell and wraps around to cell 0."),
-            Self::Advanced { to } => Alloc::Advance.says(format!("The head moves on to cell {to}.")),
-            Self::Taken { cell, node, left } => Alloc::Count.says(format!("The head took node {node} from cell {cell}, which leaves {}.", counted(left, "free node"))),
-            Self::NotOurs { inside: true, .. } => Free::Pass.says("m_nFree says that no node is out, so this cannot be one."),
-            Self::NotOurs { at, .. } => Free::Pass.says(format!("{} is outside the ring's nodes.", mem.place(at))),
-            Self::Tail { first, free, total, cell } => Free::FindTail.says(format!("The cell after the queue is ({first} + {free}) mod {total} = {cell}.")),
-            Self::Stored { cell, node } => Free::Store.says(format!("Cell {cell} now names node {node}. The node's own bytes are not touched.")),
-            Self::Queued { node, cell, ahead: 0 } => Free::Count.says(format!("Node {node} is alone in the queue, in cell {cell}, so it goes out next.")),
-            Self::Queued { node, cell, ahead } => Free::Count.says(format!("Node {node} joins the tail in cell {cell}, and waits behind {}.", counted(ahead, "other"))),
-            Self::Renumbered => Reset::Renumber.says("Every cell names its own node again."),
-            Self::Refilled { total, cursor } => Reset::Refill.says(format!("All {total} nodes are free. The head stays at cell {cursor}, so node {cursor} goes out next.")),
+pub fn exhausted() -> impl Narrate {
+    |_: &AddressSpace| Alloc::Pass.says("Every node is out and the ring cannot grow, so it passes.")
+}
+
+pub fn read(cell: u32, node: u32, total: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        if node >= total {
+            Alloc::Read.says(format!(
+                "Cell {cell} names node {node}. There is no such node, but nothing checks."
+            ))
+        } else {
+            Alloc::Read.says(format!(
+                "The head is at cell {cell}, which names node {node}."
+            ))
         }
+    }
+}
+
+pub fn advanced(cell: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        if cell == 0 {
+            Alloc::Advance.says("The head runs off the last cell and wraps around to cell 0.")
+        } else {
+            Alloc::Advance.says(format!("The head moves on to cell {cell}."))
+        }
+    }
+}
+
+pub fn taken(cell: u32, node: u32, n_free: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        let left = counted(n_free, "free node");
+        Alloc::Count.says(format!(
+            "The head took node {node} from cell {cell}, which leaves {left}."
+        ))
+    }
+}
+
+pub fn outside(p: Address) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        Free::Pass.says(format!("{p} is outside the ring's nodes."))
+    }
+}
+
+pub fn none_is_out() -> impl Narrate {
+    |_: &AddressSpace| Free::Pass.says("m_nFree says that no node is out, so this cannot be one.")
+}
+
+pub fn tail(first: u32, n_free: u32, total: u32, cell: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Free::FindTail.says(format!(
+            "The cell after the queue is ({first} + {n_free}) mod {total} = {cell}."
+        ))
+    }
+}
+
+pub fn stored(cell: u32, node: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Free::Store.says(format!(
+            "Cell {cell} now names node {node}. The node's own bytes are not touched."
+        ))
+    }
+}
+
+pub fn queued(node: u32, cell: u32, n_free: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        let others = counted(n_free - 1, "other");
+        if n_free == 1 {
+            Free::Count.says(format!(
+                "Node {node} is alone in the queue, in cell {cell}, so it goes out next."
+            ))
+        } else {
+            Free::Count.says(format!(
+                "Node {node} joins the tail in cell {cell}, and waits behind {others}."
+            ))
+        }
+    }
+}
+
+pub fn renumbered() -> impl Narrate {
+    |_: &AddressSpace| Reset::Renumber.says("Every cell names its own node again.")
+}
+
+pub fn refilled(total: u32, cursor: u32) -> impl Narrate {
+    move |_: &AddressSpace| {
+        Reset::Refill.says(format!(
+            "All {total} nodes are free. The head stays at cell {cursor}, so node {cursor} goes \
+             out next."
+        ))
     }
 }

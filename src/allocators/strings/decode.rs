@@ -1,4 +1,7 @@
-use super::{DESIGN, HEADER, M_CB, M_PHDR_PREV, StringPool, WCHAR};
+//! Reads the state of `strings` back from its bytes.
+
+use super::algorithm::{HEADER, M_CB, M_PHDR_PREV, StringChunks, WCHAR};
+use super::design::DESIGN;
 use crate::allocators::layout::{
     Break, Chain, Decode, Field, FieldDef, Outline, RegionView, Traits,
 };
@@ -9,7 +12,7 @@ const HEADER_FIELDS: [FieldDef; 2] = [
     FieldDef::number("m_cb", M_CB, 8),
 ];
 
-impl Decode for StringPool {
+impl Decode for StringChunks {
     fn traits(&self) -> Traits {
         DESIGN.traits()
     }
@@ -19,43 +22,38 @@ impl Decode for StringPool {
             Field::pointer("m_phdrCur", self.current),
             Field::pointer("m_pchNext", self.next),
             Field::pointer("m_pchLimit", self.limit),
-            Field::number("m_dwGranularity", self.step.0),
+            Field::number("m_dwGranularity", self.granularity.0),
         ]
     }
 
     fn outline(&self, mem: &Sandbox, _limit: usize) -> Outline {
-        Outline::all_listed(
-            mem,
-            Chain::of_regions("chunk list", mem, self.current, M_PHDR_PREV),
-        )
+        let list = Chain::of_regions("chunk list", mem, self.current, M_PHDR_PREV);
+        Outline::all_listed(mem, list)
     }
 
     fn region(&self, mem: &Sandbox, region: Extent) -> RegionView {
         let chunk = region.start;
         let stopped = self.stopped_at.get(&chunk).copied();
         let top = if chunk == self.current {
-            Some(self.next)
+            self.next
         } else {
-            stopped
+            stopped.unwrap_or(chunk)
         };
-        let mut view = RegionView::filled(region, HEADER, top.unwrap_or(chunk), stopped.is_none());
+        let mut view = RegionView::filled(region, HEADER, top, stopped.is_none());
         view.fields = HEADER_FIELDS
             .iter()
             .map(|field| field.read(mem, chunk))
             .collect();
-        if let Some(size) = mem
-            .peek::<Size>(chunk + M_CB)
-            .filter(|&size| size != region.len)
+        if let Some(m_cb) = mem.peek::<u64>(chunk + M_CB)
+            && Size(m_cb) != region.len
         {
-            let why = format!(
-                "m_cb of {} says {}, but the chunk has {}",
-                mem.place(chunk),
-                size.0,
-                region.len
-            );
+            let name = mem.place(chunk);
             view.breaks.push(Break {
                 at: chunk + M_CB,
-                why,
+                why: format!(
+                    "m_cb of {name} says {m_cb}, but the chunk has {}",
+                    region.len
+                ),
             });
         }
         view
@@ -70,7 +68,7 @@ impl Decode for StringPool {
     }
 
     fn room(&self) -> Option<Size> {
-        Some(self.limit - self.next)
+        Some(self.left())
     }
 
     fn weight(&self) -> usize {

@@ -1,0 +1,42 @@
+//! The name and options of `arena`.
+
+use super::algorithm::ScopedContexts;
+use super::context::{PREVIOUS, SIZE_IN_BYTES};
+use crate::allocators::layout::FieldDef;
+use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError};
+use crate::memory::Naming;
+
+const USUAL_BUFFER: u64 = 1 << 20;
+
+const INITIAL: OptionDef = OptionDef::range("initial", USUAL_BUFFER, 1..=1 << 32);
+
+pub const DESIGN: Design = Design {
+    name: "arena",
+    summary: "Each scope borrows a context that bumps, rewinds, and keeps a free list per size. \
+              Returned contexts stay warm.",
+    regions: Naming {
+        noun: "buffer",
+        letter: 'A',
+        has_header: false,
+    },
+    options: &[INITIAL],
+    free_fields: &[
+        FieldDef::pointer("Previous", PREVIOUS),
+        FieldDef::number("SizeInBytes", SIZE_IN_BYTES, 4),
+    ],
+    recycles: true,
+    scoped: true,
+    settings_for,
+};
+
+impl BuiltIn for ScopedContexts {
+    const DESIGN: &'static Design = &DESIGN;
+
+    fn configure(options: &mut Options) -> Result<Self, SpecError> {
+        Ok(Self::new(options.size(INITIAL)))
+    }
+}
+
+fn settings_for(demand: &Demand) -> Vec<Setting> {
+    vec![INITIAL.set_to(demand.region_size(USUAL_BUFFER))]
+}
