@@ -75,7 +75,6 @@ pub use native::{
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::bench::{Contender, Effort, Standing, Workload, race};
+    pub use crate::bench::{Benchmark, Contender, Effort, Standing, Subject, race};
     pub use crate::cli::main;
-    pub use crate::native::subject::Subject;
 }

@@ -6,16 +6,28 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::{Contender, Effort, race};
+use super::contender::Contender;
+use super::effort::Effort;
+use super::program::{ObjectNumber, Program};
+use super::race::race;
+use super::subject::OnNative;
+use super::timing::Timing;
 use crate::allocators::{BuiltIn, Spec, Visitor};
 use crate::analysis::Monitor;
 use crate::memory::Size;
-use crate::native::program::{Call, Program};
-use crate::native::subject::OnNative;
 use crate::session::{NameId, Op, OpLog};
 
 /// Real memory is used, so a script is timed only up to the request that would pass this total.
 const MOST_BYTES: Size = Size(1 << 30);
+/// The inspector times this many operations, briefly.
+const GLANCE_OPS: usize = 200_000;
+const GLANCE: Effort = Effort {
+    repeats: 3,
+    sample: Duration::from_millis(2),
+    ..Effort::QUICK
+};
+/// The size of an `alloc` that gives none, where there is no allocator to ask.
+const USUAL_SIZE: Size = Size(16);
 
 /// Nanoseconds per operation.
 #[derive(Clone, Copy, Debug)]
@@ -24,10 +36,11 @@ pub struct ScriptTiming {
     pub system: f64,
 }
 
-/// The allocator calls of the first `most` operations, and a reset. Reads, writes and misuse are left out.
+/// The allocator calls of the first `most` operations, and a reset. Reads, writes and misuse are
+/// left out.
 fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
     let mut program = Program::default();
-    let mut names = FxHashMap::<NameId, u32>::default();
+    let mut names = FxHashMap::<NameId, ObjectNumber>::default();
     let mut total = Size::ZERO;
     for entry in ops.iter().take(most) {
         let request = entry.op.request(unsized_as);
@@ -38,21 +51,23 @@ fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
         let size = request.map_or(0, |size| size.at_least_one().0 as u32);
         match entry.op {
             Op::Alloc { name, .. } | Op::Str { name, .. } => {
-                _ = names.insert(name, program.alloc(size))
+                names.insert(name, program.alloc(size));
             }
-            Op::Realloc { name, .. } => names
-                .get_mut(&name)
-                .into_iter()
-                .for_each(|object| *object = program.realloc(*object, size)),
+            Op::Realloc { name, .. } => {
+                if let Some(object) = names.get_mut(&name) {
+                    *object = program.realloc(*object, size);
+                }
+            }
             Op::Free {
                 name,
                 offset: Size::ZERO,
-            } => names
-                .remove(&name)
-                .into_iter()
-                .for_each(|object| program.free(object)),
-            Op::Enter => program.scope(Call::Enter),
-            Op::Leave => program.scope(Call::Leave),
+            } => {
+                if let Some(object) = names.remove(&name) {
+                    program.free(object);
+                }
+            }
+            Op::Enter => program.enter(),
+            Op::Leave => program.leave(),
             Op::Reset => program.reset(),
             _ => {}
         }
@@ -63,68 +78,56 @@ fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
 
 /// `system` and each of `specs`, and the number of calls that they are timed on.
 pub fn contenders_for_script(specs: &[Spec], ops: &OpLog, most: usize) -> (Vec<Contender>, u64) {
-    struct Enter(Rc<Program>, String);
-    impl Visitor for Enter {
-        type Output = Contender;
-        fn visit<A: BuiltIn>(self, allocator: A) -> Contender {
-            let run = move |rounds| {
-                OnNative::<A, false>::new(allocator.clone())
-                    .map_or((Duration::MAX, 1), |mut subject| {
-                        self.0.run(&mut subject, rounds)
-                    })
-            };
-            Contender {
-                name: self.1,
-                run: Box::new(run),
-            }
-        }
+    let unsized_as = specs.first().map_or(USUAL_SIZE, Spec::default_size);
+    let program = Rc::new(compile(ops, most, unsized_as));
+    let shared = program.clone();
+    let system = Contender::running("system", move |rounds| shared.run(&mut System, rounds));
+    let mut contenders = vec![system];
+    for spec in specs {
+        contenders.push(spec.build(ForProgram {
+            program: program.clone(),
+            name: name_among(spec, specs),
+        }));
     }
-    let program = Rc::new(compile(
-        ops,
-        most,
-        specs.first().map_or(Size(16), Spec::default_size),
-    ));
-    let (calls, shared) = (program.calls(), program.clone());
-    let system = Contender {
-        name: "system".into(),
-        run: Box::new(move |rounds| shared.run(&mut System, rounds)),
-    };
-    let is_alone = |spec: &Spec| {
-        specs
-            .iter()
-            .filter(|other| other.design().name == spec.design().name)
-            .count()
-            == 1
-    };
-    let name = |spec: &Spec| {
-        if is_alone(spec) {
-            spec.design().name.into()
-        } else {
-            spec.as_argument()
-        }
-    };
-    (
-        [system]
-            .into_iter()
-            .chain(
-                specs
-                    .iter()
-                    .map(|spec| spec.build(Enter(program.clone(), name(spec)))),
-            )
-            .collect(),
-        calls,
-    )
+    (contenders, program.calls())
+}
+
+/// The allocator's name, with its options if another of `specs` has the same design.
+fn name_among(spec: &Spec, specs: &[Spec]) -> String {
+    let alike = specs.iter().filter(|other| other.design() == spec.design());
+    if alike.count() == 1 {
+        spec.design().name.into()
+    } else {
+        spec.as_argument()
+    }
+}
+
+struct ForProgram {
+    program: Rc<Program>,
+    name: String,
+}
+
+impl Visitor for ForProgram {
+    type Output = Contender;
+
+    fn visit<A: BuiltIn>(self, allocator: A) -> Contender {
+        let Self { program, name } = self;
+        Contender::running(&name, move |rounds| {
+            match OnNative::<A, false>::new(allocator.clone()) {
+                Some(mut subject) => program.run(&mut subject, rounds),
+                None => Timing::NEVER,
+            }
+        })
+    }
 }
 
 /// A short measurement of the start of a script, for the inspector.
 pub fn time_script(spec: &Spec, ops: &OpLog, monitor: &Monitor) -> Option<ScriptTiming> {
-    let (contenders, calls) = contenders_for_script(std::slice::from_ref(spec), ops, 200_000);
-    let effort = Effort {
-        repeats: 3,
-        sample: Duration::from_millis(2),
-        ..Effort::QUICK
-    };
-    let standings = (calls > 0 && monitor.advance(0)).then(|| race(contenders, effort))?;
+    let (contenders, calls) = contenders_for_script(std::slice::from_ref(spec), ops, GLANCE_OPS);
+    if calls == 0 || !monitor.advance(0) {
+        return None;
+    }
+    let standings = race(contenders, GLANCE);
     Some(ScriptTiming {
         system: standings[0].median,
         allocator: standings[1].median,
@@ -141,12 +144,13 @@ mod tests {
     proptest! {
         #![proptest_config(seeded(32))]
 
-        /// A program checks each object's first byte when it frees it, and panics if that has changed.
+        /// A program panics if an object's first byte has changed by the time that it is freed.
         #[test]
         fn misuse_never_reaches_native_memory(text in programs(true)) {
-            let (contenders, calls) = contenders_for_script(&small_specs(), &script(&text).ops, usize::MAX);
+            let ops = script(&text).ops;
+            let (contenders, calls) = contenders_for_script(&small_specs(), &ops, usize::MAX);
             for mut contender in contenders {
-                prop_assert_eq!((contender.run)(2).1, 2 * calls);
+                prop_assert_eq!(contender.sample(2).operations, 2 * calls);
             }
         }
     }

@@ -4,14 +4,8 @@ mod arena;
 mod boxed;
 mod parent;
 mod pool;
-#[cfg(feature = "cli")]
-pub mod program;
 pub mod strategy;
 mod strings;
-#[cfg(feature = "cli")]
-pub mod subject;
-#[cfg(feature = "cli")]
-pub mod workloads;
 
 use std::cell::UnsafeCell;
 use std::convert::Infallible;

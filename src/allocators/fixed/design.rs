@@ -73,8 +73,7 @@ fn settings_for(demand: &Demand) -> Vec<Setting> {
     ]
 }
 
-/// A free unit must hold its 2-byte link, and the smallest units need no more alignment than that
-/// of their own size.
+/// A free unit must hold its 2-byte link. The smallest units are aligned only to their own size.
 fn round_unit(unit: Size, align: Size) -> Size {
     match unit.0 {
         ..=2 => Size(2),

@@ -3,9 +3,12 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 
 use crate::allocators::{BuiltIn, FITS_ANY_UNIT, Freed, Object, Placement};
-use crate::memory::{Address, Native, Size};
+use crate::memory::{Native, Size};
 
-/// Something to time. Blocks are aligned to 2 at least, and have the size asked for, which is never 0.
+const LEAST_ALIGN: usize = 2;
+
+/// Something to time. Blocks are aligned to 2 at least, and have the size asked for, which is
+/// never 0.
 pub trait Subject {
     /// Whether `leave` and `reset` end blocks by themselves, so that they need no `free`.
     const ENDS_IN_BULK: bool = false;
@@ -39,20 +42,20 @@ impl<G: GlobalAlloc> Subject for G {
     #[inline]
     fn alloc(&mut self, size: usize) -> *mut u8 {
         // SAFETY: sizes are not 0, and benchmarks ask for none near `isize::MAX`.
-        unsafe { GlobalAlloc::alloc(self, Layout::from_size_align_unchecked(size, 2)) }
+        unsafe { GlobalAlloc::alloc(self, Layout::from_size_align_unchecked(size, LEAST_ALIGN)) }
     }
 
     #[inline]
     unsafe fn free(&mut self, block: *mut u8, size: usize, _context: u32) {
         // SAFETY: the caller gives back a block of `alloc`, with its size.
-        unsafe { self.dealloc(block, Layout::from_size_align_unchecked(size, 2)) }
+        unsafe { self.dealloc(block, Layout::from_size_align_unchecked(size, LEAST_ALIGN)) }
     }
 }
 
 /// One of our allocators, with the system heap behind it for fallbacks.
 ///
-/// `TYPED` is for a workload whose every size fits the unit. As in a [`Pool`](super::Pool), whose
-/// type settles that, the allocator is then spared the test.
+/// `TYPED` is for a benchmark whose every size fits the unit. As in a [`Pool`](crate::Pool),
+/// whose type settles that, the allocator is then spared the test.
 pub struct OnNative<A, const TYPED: bool> {
     allocator: A,
     mem: Native,
@@ -61,10 +64,14 @@ pub struct OnNative<A, const TYPED: bool> {
 
 impl<A: BuiltIn, const TYPED: bool> OnNative<A, TYPED> {
     pub fn new(mut allocator: A) -> Option<Self> {
-        // SAFETY: the memory serves this allocator alone, and `free` passes its promises on to the caller.
+        // SAFETY: the memory serves this allocator alone, and `free` passes its promises on to the
+        // caller.
         let mut mem = unsafe { Native::new() };
         let Ok(started) = allocator.start(&mut mem);
-        started.then_some(Self {
+        if !started {
+            return None;
+        }
+        Some(Self {
             allocator,
             mem,
             depth: 0,
@@ -72,7 +79,7 @@ impl<A: BuiltIn, const TYPED: bool> OnNative<A, TYPED> {
     }
 
     #[inline(always)]
-    fn told(size: usize) -> Size {
+    fn request_size(size: usize) -> Size {
         if TYPED {
             FITS_ANY_UNIT
         } else {
@@ -86,24 +93,24 @@ impl<A: BuiltIn, const TYPED: bool> Subject for OnNative<A, TYPED> {
 
     #[inline(always)]
     fn alloc(&mut self, size: usize) -> *mut u8 {
-        let Ok(placement) = self.allocator.alloc(&mut self.mem, Self::told(size));
+        let Ok(placement) = self
+            .allocator
+            .alloc(&mut self.mem, Self::request_size(size));
         match placement {
             Placement::Pool(at) => Native::pointer(at),
             Placement::Fallback => Subject::alloc(&mut System, size),
-            Placement::Refused => Native::pointer(Address::NULL),
+            Placement::Refused => std::ptr::null_mut(),
         }
     }
 
     #[inline(always)]
     unsafe fn free(&mut self, block: *mut u8, size: usize, context: u32) {
-        let Ok(freed) = self.allocator.free(
-            &mut self.mem,
-            Object {
-                address: Native::address(block),
-                size: Self::told(size),
-                context,
-            },
-        );
+        let object = Object {
+            address: Native::address(block),
+            size: Self::request_size(size),
+            context,
+        };
+        let Ok(freed) = self.allocator.free(&mut self.mem, object);
         if freed == Freed::Fallback {
             // SAFETY: a live block that the pool disowns came from the system in `alloc`.
             unsafe { System.free(block, size, 0) };
