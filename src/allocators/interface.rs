@@ -18,16 +18,6 @@ pub enum Placement {
     Refused,
 }
 
-impl Placement {
-    #[inline]
-    pub fn in_pool(self) -> Option<Address> {
-        match self {
-            Self::Pool(at) => Some(at),
-            Self::Fallback | Self::Refused => None,
-        }
-    }
-}
-
 /// Who a freed object belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Freed {

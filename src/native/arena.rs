@@ -5,8 +5,11 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 
-use super::boxed::sealed::TakeBack;
-use super::{AllocError, Boxed, Core, check_alignment, copy_to, room_for};
+use super::boxed::Boxed;
+use super::error::AllocError;
+use super::heap::Heap;
+use super::owner::sealed::TakeBack;
+use super::room::{check_alignment, copy_to, room_for};
 use crate::allocators::arena::Context;
 use crate::memory::{Native, Size};
 
@@ -21,7 +24,7 @@ use crate::memory::{Native, Size};
 /// assert_eq!(*number, 7);
 /// ```
 pub struct Arena {
-    core: Core<Context>,
+    heap: Heap<Context>,
 }
 
 #[allow(clippy::mut_from_ref, reason = "each call lends a block of its own")]
@@ -29,7 +32,7 @@ impl Arena {
     /// An arena whose first buffer, obtained at the first request, has `initial` bytes.
     pub fn new(initial: usize) -> Self {
         Self {
-            core: Core::new(Context::new(Size(initial as u64))),
+            heap: Heap::new(Context::new(Size(initial as u64))),
         }
     }
 
@@ -37,8 +40,7 @@ impl Arena {
     fn room<T>(&self, count: usize) -> Result<NonNull<T>, AllocError> {
         check_alignment::<T>()?;
         room_for(count, |bytes| {
-            self.core
-                .with(|context, mem| context.alloc(mem, Size(bytes)))
+            self.heap.with(|context, mem| context.alloc(mem, bytes))
         })
     }
 
@@ -64,19 +66,19 @@ impl Arena {
 
     /// Ends everything, and keeps the memory for the next round.
     pub fn reset(&mut self) {
-        self.core.with(Context::reset);
+        self.heap.with(Context::reset);
     }
 
     /// The bytes that the arena holds from the system.
     pub fn reserved_bytes(&self) -> usize {
-        self.core.reserved()
+        self.heap.reserved()
     }
 }
 
 impl TakeBack for Arena {
     #[inline]
     unsafe fn take_back(&self, block: *mut u8, size: usize) {
-        self.core
+        self.heap
             .with(|context, mem| context.free(mem, Native::address(block), Size(size as u64)));
     }
 }
@@ -119,12 +121,9 @@ impl ContextPool {
 
     /// Borrows an empty arena.
     pub fn enter(&self) -> Lease<'_> {
+        let returned = self.idle.borrow_mut().pop();
         Lease {
-            arena: self
-                .idle
-                .borrow_mut()
-                .pop()
-                .unwrap_or_else(|| Arena::new(self.initial)),
+            arena: returned.unwrap_or_else(|| Arena::new(self.initial)),
             pool: self,
         }
     }

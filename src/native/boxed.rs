@@ -6,19 +6,10 @@ use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 
-pub(super) mod sealed {
-    pub trait TakeBack {
-        /// # Safety
-        ///
-        /// The block came from this owner for `size` bytes, and is not used again.
-        unsafe fn take_back(&self, block: *mut u8, size: usize);
-    }
-}
-
-/// What a [`Boxed`] gives its memory back to: a [`Pool`](crate::Pool) or an [`Arena`](crate::Arena).
-pub trait Owner: sealed::TakeBack {}
-
-impl<O: sealed::TakeBack> Owner for O {}
+use super::error::AllocError;
+use super::owner::Owner;
+use super::pool::Pool;
+use super::strategy::Strategy;
 
 /// A value in a pool or an arena. Dropping the handle drops the value and frees its memory.
 ///
@@ -30,10 +21,25 @@ impl<O: sealed::TakeBack> Owner for O {}
 /// drop(pool);
 /// assert_eq!(*value, 1);
 /// ```
-pub struct Boxed<'o, T, O: Owner = crate::Pool<T>> {
+pub struct Boxed<'o, T, O: Owner = Pool<T>> {
     value: NonNull<T>,
     owner: &'o O,
     owns: PhantomData<T>,
+}
+
+// `Boxed` names `Pool` as its default owner, so the method that joins the two is here.
+impl<T, S: Strategy> Pool<T, S> {
+    /// Moves `value` into a slot.
+    ///
+    /// # Errors
+    ///
+    /// If there is no slot and no more memory can be had. The value is dropped.
+    #[inline]
+    pub fn alloc(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
+        let slot = self.slot()?;
+        // SAFETY: the slot is new, and the pool was configured for the size and alignment of `T`.
+        Ok(unsafe { Boxed::new(slot, value, self) })
+    }
 }
 
 impl<'o, T, O: Owner> Boxed<'o, T, O> {
@@ -54,7 +60,8 @@ impl<'o, T, O: Owner> Boxed<'o, T, O> {
     /// Moves the value out, and frees its memory.
     pub fn into_inner(this: Self) -> T {
         let this = ManuallyDrop::new(this);
-        // SAFETY: the handle will not be dropped, so the value is read once and its block freed once.
+        // SAFETY: the handle will not be dropped, so the value is read once and its block freed
+        // once.
         unsafe {
             let value = this.value.read();
             this.free();

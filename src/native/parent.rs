@@ -5,20 +5,32 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::ptr::NonNull;
 
-use super::{AllocError, Core, room_for};
+use super::error::AllocError;
+use super::heap::Heap;
+use super::room::room_for;
 use crate::allocators::{Allocator, Placement, bump::Bump};
 use crate::memory::{Address, Size};
 
+const PAGE: Size = Size(64 << 10);
 const ALIGN: Size = Size(8);
 
-/// A child that has a destructor, on the list of those that do.
-struct Will {
+/// The destructor of one child, on the list of those that are still to run.
+struct Destructor {
     child: NonNull<u8>,
     drop: unsafe fn(NonNull<u8>),
-    older: Option<NonNull<Will>>,
+    older: Option<NonNull<Destructor>>,
 }
 
-/// Owns children of any type and alignment, and drops them, newest first, when it is reset or dropped.
+/// # Safety
+///
+/// `child` is a live `T` that is not used again.
+unsafe fn drop_child<T>(child: NonNull<u8>) {
+    // SAFETY: as the caller promises.
+    unsafe { child.cast::<T>().drop_in_place() }
+}
+
+/// Owns children of any type and alignment, and drops them, newest first, when it is reset or
+/// dropped.
 ///
 /// A child that is `Copy` may point to its siblings. Any other may borrow only what outlives the
 /// parent, which is `'env`, so that no destructor can see a sibling that has gone.
@@ -44,8 +56,8 @@ struct Will {
 /// parent.adopt(vec![&*older]).unwrap();
 /// ```
 pub struct Parent<'env> {
-    core: Core<Bump>,
-    newest: Cell<Option<NonNull<Will>>>,
+    heap: Heap<Bump>,
+    newest: Cell<Option<NonNull<Destructor>>>,
     /// Invariant, or a shorter `'env` could be slipped in.
     env: PhantomData<Cell<&'env ()>>,
 }
@@ -55,7 +67,7 @@ impl<'env> Parent<'env> {
     /// A parent with no children, and pages of 64 KiB.
     pub fn new() -> Self {
         Self {
-            core: Core::new(Bump::new(Size(65536), ALIGN)),
+            heap: Heap::new(Bump::new(PAGE, ALIGN)),
             newest: Cell::new(None),
             env: PhantomData,
         }
@@ -65,10 +77,12 @@ impl<'env> Parent<'env> {
     fn room<T>(&self) -> Result<NonNull<T>, AllocError> {
         let align = Size(align_of::<T>() as u64);
         room_for(1, |bytes| {
-            let size = Size(bytes).align_up(ALIGN) + align.saturating_sub(ALIGN);
-            match self.core.with(|bump, mem| bump.advance(mem, size)) {
+            // A type that needs more than `ALIGN` takes extra bytes, and starts at the first
+            // suitable address among them.
+            let size = bytes.align_up(ALIGN) + align.saturating_sub(ALIGN);
+            match self.heap.with(|bump, mem| bump.advance(mem, size)) {
                 Placement::Pool(at) if align > ALIGN => {
-                    Placement::Pool(Address(Size(at.0).align_up(align).0))
+                    Placement::Pool(Address(at.0.next_multiple_of(align.0)))
                 }
                 placement => placement,
             }
@@ -88,48 +102,42 @@ impl<'env> Parent<'env> {
 
     /// Stores a child, and takes on the running of its destructor.
     pub fn adopt<T: 'env>(&self, child: T) -> Result<&mut T, AllocError> {
-        /// # Safety
-        ///
-        /// `child` is a live `T` that is not used again.
-        unsafe fn drop<T>(child: NonNull<u8>) {
-            // SAFETY: as the caller promises.
-            unsafe { child.cast::<T>().drop_in_place() }
-        }
         let mut place = self.room::<T>()?;
-        let will = std::mem::needs_drop::<T>()
-            .then(|| self.room::<Will>())
-            .transpose()?;
-        // SAFETY: both blocks are new, and stay as in `alloc`.
+        if std::mem::needs_drop::<T>() {
+            let entry = self.room::<Destructor>()?;
+            let destructor = Destructor {
+                child: place.cast(),
+                drop: drop_child::<T>,
+                older: self.newest.get(),
+            };
+            // SAFETY: the block is new. The child is written below, before anything can fail.
+            unsafe { entry.write(destructor) };
+            self.newest.set(Some(entry));
+        }
+        // SAFETY: the block is new, and stays as in `alloc`.
         unsafe {
             place.write(child);
-            if let Some(will) = will {
-                will.write(Will {
-                    child: place.cast(),
-                    drop: drop::<T>,
-                    older: self.newest.replace(Some(will)),
-                });
-            }
             Ok(place.as_mut())
         }
     }
 
     /// Drops every child, and gives the pages back. One of up to 64 KiB is kept for reuse.
     pub fn reset(&mut self) {
-        while let Some(will) = self.newest.get() {
-            // SAFETY: `adopt` wrote the will and its child. It leaves the list before the destructor
-            // runs, so a panic there cannot lead to a second run.
+        while let Some(entry) = self.newest.get() {
+            // SAFETY: `adopt` wrote the entry and its child. It leaves the list before the
+            // destructor runs, so a panic there cannot lead to a second run.
             unsafe {
-                let Will { child, drop, older } = will.read();
+                let Destructor { child, drop, older } = entry.read();
                 self.newest.set(older);
                 drop(child);
             }
         }
-        self.core.with(Allocator::reset);
+        self.heap.with(Allocator::reset);
     }
 
     /// The bytes that the parent holds from the system.
     pub fn reserved_bytes(&self) -> usize {
-        self.core.reserved()
+        self.heap.reserved()
     }
 }
 

@@ -2,10 +2,13 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::ptr::NonNull;
 
-use super::boxed::sealed::TakeBack;
+use super::error::AllocError;
+use super::heap::Heap;
+use super::owner::sealed::TakeBack;
+use super::room::{MOST_ALIGN, check_alignment, room_for};
 use super::strategy::{self, Strategy};
-use super::{AllocError, Boxed, Core, MOST_ALIGN, check_alignment, room_for};
 use crate::allocators::freelist::FreeList;
 use crate::allocators::{
     Allocator, BuiltIn, FITS_ANY_UNIT, Object, OptionDef, Options, Setting, UNIT, fixed, masked,
@@ -33,20 +36,23 @@ const FREE_LIST_PAGE: Size = Size(64 << 10);
 /// # Ok::<(), poolscope::AllocError>(())
 /// ```
 pub struct Pool<T, S: Strategy = strategy::Masked> {
-    core: Core<S::Allocator>,
+    heap: Heap<S::Allocator>,
     /// The pool lends memory for values, and never owns or drops one.
     slots: PhantomData<fn() -> T>,
 }
 
-fn layout_of<T>() -> (Size, Size) {
-    (Size(size_of::<T>() as u64), Size(align_of::<T>() as u64))
+fn bytes_of<T>() -> Size {
+    Size(size_of::<T>() as u64)
+}
+
+fn alignment_of<T>() -> Size {
+    Size(align_of::<T>() as u64)
 }
 
 impl<T> Pool<T> {
     /// An empty [`Masked`](strategy::Masked) pool. It takes any size and alignment.
     pub fn new() -> Self {
-        let (size, align) = layout_of::<T>();
-        Self::running(masked::for_layout(size, align))
+        Self::running(masked::for_layout(bytes_of::<T>(), alignment_of::<T>()))
     }
 }
 
@@ -59,8 +65,11 @@ impl<T> Default for Pool<T> {
 impl<T> Pool<T, strategy::FreeList> {
     /// An empty pool with 64 KiB pages. It takes any size and alignment.
     pub fn free_list() -> Self {
-        let (size, align) = layout_of::<T>();
-        Self::running(FreeList::new(size, align, FREE_LIST_PAGE))
+        Self::running(FreeList::new(
+            bytes_of::<T>(),
+            alignment_of::<T>(),
+            FREE_LIST_PAGE,
+        ))
     }
 }
 
@@ -93,7 +102,7 @@ impl<T> Pool<T, strategy::Ring> {
 impl<T, S: Strategy> Pool<T, S> {
     fn running(allocator: S::Allocator) -> Self {
         Self {
-            core: Core::new(allocator),
+            heap: Heap::new(allocator),
             slots: PhantomData,
         }
     }
@@ -107,7 +116,7 @@ impl<T, S: Strategy> Pool<T, S> {
             .and_then(|mut options| S::Allocator::configure(&mut options))
             .map_err(|error| AllocError::Options(error.to_string()))?;
         let pool = Self::running(allocator);
-        if pool.core.with(Allocator::start) {
+        if pool.heap.with(Allocator::start) {
             Ok(pool)
         } else {
             Err(AllocError::OutOfMemory {
@@ -116,39 +125,29 @@ impl<T, S: Strategy> Pool<T, S> {
         }
     }
 
-    /// Moves `value` into a slot.
-    ///
-    /// # Errors
-    ///
-    /// If there is no slot and no more memory can be had. The value is dropped.
+    /// Takes a slot, which holds no value yet.
     #[inline]
-    pub fn alloc(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
-        let place = room_for(1, |_| {
-            self.core.with(|pool, mem| pool.alloc(mem, FITS_ANY_UNIT))
-        })?;
-        // SAFETY: the pool was configured for the size and alignment of `T`.
-        Ok(unsafe { Boxed::new(place, value, self) })
+    pub(super) fn slot(&self) -> Result<NonNull<T>, AllocError> {
+        room_for(1, |_| {
+            self.heap.with(|pool, mem| pool.alloc(mem, FITS_ANY_UNIT))
+        })
     }
 
     /// The bytes that the pool holds from the system.
     pub fn reserved_bytes(&self) -> usize {
-        self.core.reserved()
+        self.heap.reserved()
     }
 }
 
 impl<T, S: Strategy> TakeBack for Pool<T, S> {
     #[inline]
     unsafe fn take_back(&self, block: *mut u8, _size: usize) {
-        self.core.with(|pool, mem| {
-            pool.free(
-                mem,
-                Object {
-                    address: Native::address(block),
-                    size: FITS_ANY_UNIT,
-                    context: 0,
-                },
-            )
-        });
+        let object = Object {
+            address: Native::address(block),
+            size: FITS_ANY_UNIT,
+            context: 0,
+        };
+        self.heap.with(|pool, mem| pool.free(mem, object));
     }
 }
 

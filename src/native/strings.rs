@@ -3,9 +3,10 @@
 use std::fmt;
 use std::ptr::NonNull;
 
-use super::{AllocError, Core, copy_to, room_for};
+use super::error::AllocError;
+use super::heap::Heap;
+use super::room::{copy_to, room_for};
 use crate::allocators::{Allocator, strings::StringChunks};
-use crate::memory::Size;
 
 /// Text packed end to end in chunks of 64 KiB. One string may take 2 MiB at most.
 ///
@@ -25,14 +26,14 @@ use crate::memory::Size;
 /// assert_eq!(word, "gone");
 /// ```
 pub struct StringPool {
-    core: Core<StringChunks>,
+    heap: Heap<StringChunks>,
 }
 
 impl StringPool {
     /// An empty pool.
     pub fn new() -> Self {
         Self {
-            core: Core::new(StringChunks::default()),
+            heap: Heap::new(StringChunks::default()),
         }
     }
 
@@ -40,41 +41,40 @@ impl StringPool {
     #[inline]
     fn room<T>(&self, count: usize) -> Result<NonNull<T>, AllocError> {
         room_for(count, |bytes| {
-            self.core.with(|pool, mem| pool.alloc(mem, Size(bytes)))
+            self.heap.with(|pool, mem| pool.alloc(mem, bytes))
         })
     }
 
     /// Stores a copy of `text`.
     #[inline]
     pub fn add(&self, text: &str) -> Result<&str, AllocError> {
-        // SAFETY: the block is new and stays until a reset or drop, and the bytes are those of a `str`.
-        Ok(unsafe {
-            std::str::from_utf8_unchecked(copy_to(self.room(text.len())?, text.as_bytes()))
-        })
+        let place = self.room(text.len())?;
+        // SAFETY: the block is new, and stays until a reset or drop.
+        let copy = unsafe { copy_to(place, text.as_bytes()) };
+        // SAFETY: the bytes are those of a `str`.
+        Ok(unsafe { std::str::from_utf8_unchecked(copy) })
     }
 
     /// Stores `text` as UTF-16. The slice ends with the terminator.
     pub fn add_utf16(&self, text: &str) -> Result<&[u16], AllocError> {
         let len = text.encode_utf16().count() + 1;
         let place = self.room::<u16>(len)?;
-        // SAFETY: the block is new and has room for `len` units, which are all written before they are lent.
-        unsafe {
-            text.encode_utf16()
-                .chain([0])
-                .enumerate()
-                .for_each(|(index, unit)| place.add(index).write(unit));
-            Ok(std::slice::from_raw_parts(place.as_ptr(), len))
+        for (index, unit) in text.encode_utf16().chain([0]).enumerate() {
+            // SAFETY: the block is new, and has room for `len` units.
+            unsafe { place.add(index).write(unit) };
         }
+        // SAFETY: they have all been written, and stay until a reset or drop.
+        Ok(unsafe { std::slice::from_raw_parts(place.as_ptr(), len) })
     }
 
     /// Ends every string, and gives the chunks back. One of up to 64 KiB is kept for reuse.
     pub fn reset(&mut self) {
-        self.core.with(Allocator::reset);
+        self.heap.with(Allocator::reset);
     }
 
     /// The bytes that the pool holds from the system.
     pub fn reserved_bytes(&self) -> usize {
-        self.core.reserved()
+        self.heap.reserved()
     }
 }
 
