@@ -1,0 +1,230 @@
+//! A drawn screen as SVG. Lines and blocks become shapes, since fonts leave gaps between them.
+
+use std::mem;
+
+use ratatui::buffer::{Buffer, Cell};
+use ratatui::style::{Color, Modifier};
+
+use super::glyphs::{Glyph, rows, text_of};
+use crate::words::width;
+
+/// In pixels, like all lengths here.
+const CELL_WIDTH: usize = 9;
+const CELL_HEIGHT: usize = 18;
+/// From the top of a cell to the line that its text stands on.
+const BASELINE: usize = 14;
+const MARGIN: usize = 10;
+const FONT: &str = "font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" \
+                    font-size=\"14.95\"";
+/// From an eighth of a cell to all of it.
+const RISING_BLOCKS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+
+/// In xterm's palette, a cube of 6 by 6 by 6 colours starts here, and a ramp of greys follows it.
+const FIRST_OF_CUBE: u8 = 16;
+const CUBE_LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
+const FIRST_GREY: u8 = 232;
+const DARKEST_GREY: u8 = 8;
+const GREY_STEP: u8 = 10;
+
+/// What stands in for a terminal's own colours.
+struct Page {
+    paper: &'static str,
+    ink: &'static str,
+}
+
+const LIGHT: Page = Page {
+    paper: "#ffffff",
+    ink: "#1c1c1c",
+};
+
+const DARK: Page = Page {
+    paper: "#16181d",
+    ink: "#dcdfe4",
+};
+
+struct Colours {
+    ink: String,
+    /// `None` where the page shows through.
+    ground: Option<String>,
+}
+
+/// A rectangle, placed from the corner of its cell.
+#[derive(Clone, Copy)]
+struct Block {
+    left: usize,
+    top: usize,
+    width: usize,
+    height: usize,
+    opacity: f32,
+}
+
+pub fn to_svg(screen: &Buffer, is_light: bool) -> String {
+    let page = if is_light { &LIGHT } else { &DARK };
+    let mut out = opening(screen, page);
+    for (row, glyphs) in rows(screen).enumerate() {
+        for run in glyphs.chunk_by(are_one_element) {
+            out += &run_elements(run, row, page);
+        }
+        out.push('\n');
+    }
+    out + "</svg>\n"
+}
+
+fn opening(screen: &Buffer, page: &Page) -> String {
+    let width = usize::from(screen.area.width) * CELL_WIDTH + 2 * MARGIN;
+    let height = usize::from(screen.area.height) * CELL_HEIGHT + 2 * MARGIN;
+    let size = format!("width=\"{width}\" height=\"{height}\"");
+    let paper = page.paper;
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} \
+         viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" {FONT} xml:space=\"preserve\">\n\
+         <rect x=\"-{MARGIN}\" y=\"-{MARGIN}\" {size} rx=\"8\" fill=\"{paper}\"/>\n"
+    )
+}
+
+/// ASCII joins up, and so do equal blocks that fill their cells' width. A font may draw any other
+/// character at another width, so those are each placed by themselves.
+fn are_one_element(first: &Glyph, second: &Glyph) -> bool {
+    let symbol = first.cell.symbol();
+    let is_text = symbol.is_ascii() && second.cell.symbol().is_ascii();
+    let is_bar = symbol == second.cell.symbol()
+        && Block::of(symbol).is_some_and(|block| block.width == CELL_WIDTH);
+    first.is_styled_like(second) && (is_text || is_bar)
+}
+
+/// The ground of a run of glyphs, and what is drawn on it.
+fn run_elements(run: &[Glyph], row: usize, page: &Page) -> String {
+    let cell = run[0].cell;
+    let x = run[0].column * CELL_WIDTH;
+    let y = row * CELL_HEIGHT;
+    let text = text_of(run);
+    let Colours { ink, ground } = Colours::of(cell, page);
+
+    let mut out = String::new();
+    if let Some(ground) = ground {
+        out += &Block::FULL.repeated(width(&text)).element(x, y, &ground);
+    }
+    if let Some(block) = Block::of(cell.symbol()) {
+        out += &block.repeated(run.len()).element(x, y, &ink);
+    } else if let Some(curve) = corner_curve(cell.symbol()) {
+        let middle = y + CELL_HEIGHT / 2;
+        out += &format!("<path d=\"M{x} {middle}{curve}\" fill=\"none\" stroke=\"{ink}\"/>");
+    } else if !text.trim().is_empty() {
+        out += &text_element(&text, cell.modifier, x, y + BASELINE, &ink);
+    }
+    out
+}
+
+fn text_element(text: &str, modifier: Modifier, x: usize, y: usize, ink: &str) -> String {
+    let length = width(text) * CELL_WIDTH;
+    let mut attributes = format!("x=\"{x}\" y=\"{y}\" textLength=\"{length}\" fill=\"{ink}\"");
+    if modifier.contains(Modifier::BOLD) {
+        attributes += " font-weight=\"bold\"";
+    }
+    let escaped = text
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;");
+    format!("<text {attributes}>{escaped}</text>")
+}
+
+/// The path of a round corner, from the middle of its cell's left edge.
+fn corner_curve(symbol: &str) -> Option<&'static str> {
+    match symbol {
+        "╭" => Some("m9 .5q-4.5 0-4.5 4.5v4"),
+        "╮" => Some("m0 .5q4.5 0 4.5 4.5v4"),
+        "╰" => Some("m9 .5q-4.5 0-4.5-4.5v-5"),
+        "╯" => Some("m0 .5q4.5 0 4.5-4.5v-5"),
+        _ => None,
+    }
+}
+
+impl Block {
+    const FULL: Self = Self {
+        left: 0,
+        top: 0,
+        width: CELL_WIDTH,
+        height: CELL_HEIGHT,
+        opacity: 1.0,
+    };
+
+    fn of(symbol: &str) -> Option<Self> {
+        let mut block = Self::FULL;
+        match symbol {
+            "─" => block = Self::level_line(1),
+            "━" => block = Self::level_line(3),
+            "│" => block = Self::upright_line(1),
+            "┃" => block = Self::upright_line(3),
+            "▀" => block.height = CELL_HEIGHT / 2,
+            "░" => block.opacity = 0.25,
+            "▒" => block.opacity = 0.5,
+            "▓" => block.opacity = 0.75,
+            _ => {
+                let index = RISING_BLOCKS.iter().position(|it| symbol.starts_with(it))?;
+                block.height = (index + 1) * CELL_HEIGHT / RISING_BLOCKS.len();
+                block.top = CELL_HEIGHT - block.height;
+            }
+        }
+        Some(block)
+    }
+
+    fn level_line(thickness: usize) -> Self {
+        Self {
+            top: CELL_HEIGHT / 2 - thickness / 2,
+            height: thickness,
+            ..Self::FULL
+        }
+    }
+
+    fn upright_line(thickness: usize) -> Self {
+        Self {
+            left: CELL_WIDTH / 2 - thickness / 2,
+            width: thickness,
+            ..Self::FULL
+        }
+    }
+
+    fn repeated(mut self, cells: usize) -> Self {
+        self.width *= cells;
+        self
+    }
+
+    fn element(self, cell_x: usize, cell_y: usize, fill: &str) -> String {
+        format!(
+            "<rect x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\" fill=\"{fill}\" opacity=\"{}\"/>",
+            cell_x + self.left,
+            cell_y + self.top,
+            self.width,
+            self.height,
+            self.opacity
+        )
+    }
+}
+
+impl Colours {
+    fn of(cell: &Cell, page: &Page) -> Self {
+        let mut ink = css_colour(cell.fg).unwrap_or(page.ink.into());
+        let mut ground = css_colour(cell.bg);
+        if cell.modifier.contains(Modifier::REVERSED) {
+            mem::swap(&mut ink, ground.get_or_insert(page.paper.into()));
+        }
+        Self { ink, ground }
+    }
+}
+
+/// A colour of xterm's cube or grey ramp, which is all that the themes use.
+fn css_colour(colour: Color) -> Option<String> {
+    let [red, green, blue] = match colour {
+        Color::Indexed(index @ FIRST_GREY..) => {
+            [DARKEST_GREY + GREY_STEP * (index - FIRST_GREY); 3]
+        }
+        Color::Indexed(index @ FIRST_OF_CUBE..) => {
+            let number = usize::from(index - FIRST_OF_CUBE);
+            let side = CUBE_LEVELS.len();
+            let digits = [number / side / side, number / side % side, number % side];
+            digits.map(|digit| CUBE_LEVELS[digit])
+        }
+        _ => return None,
+    };
+    Some(format!("#{red:02x}{green:02x}{blue:02x}"))
+}
