@@ -1,5 +1,7 @@
 //! Writes into a rectangle from left to right and top to bottom, and never outside it.
 
+use std::ops::Range;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
@@ -38,6 +40,11 @@ impl<'a> Pen<'a> {
         }
     }
 
+    /// Whether it leaves no ink.
+    pub fn is_dry(&self) -> bool {
+        self.buffer.area.is_empty()
+    }
+
     pub fn width(&self) -> usize {
         self.area.width.into()
     }
@@ -56,8 +63,10 @@ impl<'a> Pen<'a> {
 
     /// The part of the screen at these coordinates, cut to the pen's area.
     pub fn rect(&self, x: usize, y: usize, width: usize, height: usize) -> Rect {
-        let (x, y) = (x.min(self.width()), y.min(self.height()));
-        let (width, height) = (width.min(self.width() - x), height.min(self.height() - y));
+        let x = x.min(self.width());
+        let y = y.min(self.height());
+        let width = width.min(self.width() - x);
+        let height = height.min(self.height() - y);
         Rect::new(
             self.area.x + x as u16,
             self.area.y + y as u16,
@@ -77,7 +86,8 @@ impl<'a> Pen<'a> {
     }
 
     pub fn at(&mut self, x: usize, y: usize) -> &mut Self {
-        (self.x, self.y) = (x, y);
+        self.x = x;
+        self.y = y;
         self
     }
 
@@ -91,18 +101,18 @@ impl<'a> Pen<'a> {
 
     /// Text that does not fit ends in an ellipsis.
     pub fn put(&mut self, text: impl AsRef<str>, style: Style) -> &mut Self {
-        let (text, room) = (text.as_ref(), self.columns_left());
+        let text = text.as_ref();
         let columns = width(text);
-        if room > 0 && self.rows_left() > 0 && !self.buffer.area.is_empty() {
+        let room = self.columns_left();
+        if room > 0 && self.rows_left() > 0 && !self.is_dry() {
             let Position { x, y } = self.rect(self.x, self.y, 1, 1).as_position();
-            let shortened = (columns > room).then(|| clipped(text, room));
-            self.buffer.set_stringn(
-                x,
-                y,
-                shortened.as_deref().unwrap_or(text),
-                room,
-                Style::reset().patch(style),
-            );
+            let shown = if columns > room {
+                &clipped(text, room)
+            } else {
+                text
+            };
+            let style = Style::reset().patch(style);
+            self.buffer.set_stringn(x, y, shown, room, style);
         }
         self.x += columns;
         self
@@ -112,18 +122,19 @@ impl<'a> Pen<'a> {
         self.put(text, PLAIN)
     }
 
+    /// Repeats a glyph over some columns of this row.
+    pub fn fill(&mut self, columns: Range<usize>, glyph: &str, style: Style) -> &mut Self {
+        self.column(columns.start)
+            .put(glyph.repeat(columns.len()), style)
+    }
+
     /// Text in exactly `columns`, centred.
     pub fn centred(&mut self, text: &str, columns: usize, style: Style) -> &mut Self {
         let text = clipped(text, columns);
         let spare = columns.saturating_sub(width(&text));
-        self.put(
-            format!(
-                "{}{text}{}",
-                " ".repeat(spare / 2),
-                " ".repeat(spare - spare / 2)
-            ),
-            style,
-        )
+        let before = " ".repeat(spare / 2);
+        let after = " ".repeat(spare - spare / 2);
+        self.put(format!("{before}{text}{after}"), style)
     }
 
     pub fn right(&mut self, text: impl AsRef<str>, style: Style) -> &mut Self {
@@ -142,22 +153,25 @@ impl<'a> Pen<'a> {
 
     /// Wrapped text. If the rows run out, the last one ends in an ellipsis.
     pub fn paragraph(&mut self, text: &str, style: Style) -> &mut Self {
-        let (indent, lines) = (self.x, wrap(text, self.columns_left()));
+        let indent = self.x;
+        let lines = wrap(text, self.columns_left());
         for (index, line) in lines.iter().enumerate().take(self.rows_left()) {
-            let line = if self.rows_left() == 1 {
-                &lines[index..lines.len().min(index + 2)].join(" ")
-            } else {
-                *line
+            self.column(indent);
+            match lines.get(index + 1) {
+                // Two lines do not fit on one row, so `put` cuts them short.
+                Some(next) if self.rows_left() == 1 => self.put(format!("{line} {next}"), style),
+                _ => self.put(line, style),
             };
-            self.column(indent).put(line, style).newline();
+            self.newline();
         }
         self
     }
 
     pub fn spans(&mut self, spans: &[Span]) -> &mut Self {
-        spans
-            .iter()
-            .fold(self, |pen, span| pen.put(&span.content, span.style))
+        for span in spans {
+            self.put(&span.content, span.style);
+        }
+        self
     }
 
     /// Adds a style to what is already drawn.

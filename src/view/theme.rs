@@ -11,9 +11,21 @@ use crate::session::NameId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Theme {
     pub name: &'static str,
-    /// Indices into the 256-colour palette: accent, faint, free, read, write and bad.
-    inks: Option<[u8; 6]>,
+    /// `None` for no colour at all.
+    inks: Option<Inks>,
+    /// The fills that allocations take in turn.
     owners: [u8; 8],
+}
+
+/// Indices into the 256-colour palette.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Inks {
+    accent: u8,
+    faint: u8,
+    free: u8,
+    read: u8,
+    write: u8,
+    bad: u8,
 }
 
 const PASTELS: [u8; 8] = [117, 222, 151, 218, 147, 216, 116, 187];
@@ -29,22 +41,50 @@ impl Theme {
     pub const ALL: [Self; 5] = [
         Self {
             name: "auto",
-            inks: Some([32, 244, 29, 98, 166, 161]),
+            inks: Some(Inks {
+                accent: 32,
+                faint: 244,
+                free: 29,
+                read: 98,
+                write: 166,
+                bad: 161,
+            }),
             owners: PASTELS,
         },
         Self {
             name: "dark",
-            inks: Some([75, 243, 78, 183, 214, 203]),
+            inks: Some(Inks {
+                accent: 75,
+                faint: 243,
+                free: 78,
+                read: 183,
+                write: 214,
+                bad: 203,
+            }),
             owners: PASTELS,
         },
         Self {
             name: "light",
-            inks: Some([25, 245, 22, 55, 130, 124]),
+            inks: Some(Inks {
+                accent: 25,
+                faint: 245,
+                free: 22,
+                read: 55,
+                write: 130,
+                bad: 124,
+            }),
             owners: PASTELS,
         },
         Self {
             name: "colorblind",
-            inks: Some([32, 244, 31, 104, 136, 166]),
+            inks: Some(Inks {
+                accent: 32,
+                faint: 244,
+                free: 31,
+                read: 104,
+                write: 136,
+                bad: 166,
+            }),
             owners: [117, 221, 253, 111, 215, 195, 147, 229],
         },
         Self::MONO,
@@ -57,65 +97,69 @@ impl Theme {
     }
 
     pub fn next(self) -> Self {
-        Self::ALL
-            .into_iter()
-            .skip_while(|theme| *theme != self)
-            .nth(1)
-            .unwrap_or(Self::ALL[0])
+        let index = Self::ALL.iter().position(|theme| *theme == self);
+        Self::ALL[index.map_or(0, |index| index + 1) % Self::ALL.len()]
     }
 
-    fn ink(self, index: usize) -> Style {
-        self.inks.map_or(Style::new(), |inks| {
-            Style::new().fg(Color::Indexed(inks[index]))
-        })
+    fn ink(self, pick: impl Fn(Inks) -> u8) -> Style {
+        match self.inks {
+            Some(inks) => Style::new().fg(Color::Indexed(pick(inks))),
+            None => Style::new(),
+        }
     }
 
     pub fn accent(self) -> Style {
-        self.ink(0)
+        self.ink(|inks| inks.accent)
     }
 
     /// For lines and patterns, and never for text that is needed.
     pub fn faint(self) -> Style {
-        self.ink(1)
+        self.ink(|inks| inks.faint)
     }
 
     pub fn free(self) -> Style {
-        self.ink(2)
+        self.ink(|inks| inks.free)
     }
 
     pub fn read(self) -> Style {
-        self.ink(3).underlined()
+        self.ink(|inks| inks.read).underlined()
     }
 
     pub fn write(self) -> Style {
-        self.ink(4).bold()
+        self.ink(|inks| inks.write).bold()
     }
 
     pub fn bad(self) -> Style {
-        self.ink(5).bold()
+        self.ink(|inks| inks.bad).bold()
+    }
+
+    /// For bytes that the ledger and the allocator disagree about.
+    pub fn contested(self) -> Style {
+        self.bad().reversed()
     }
 
     pub fn selected(self) -> Style {
         self.accent().reversed().bold()
     }
 
-    fn pastel(self, name: NameId) -> Option<Color> {
-        self.inks
-            .map(|_| Color::Indexed(self.owners[name.index() % self.owners.len()]))
+    fn pastel(self, name: NameId) -> Color {
+        Color::Indexed(self.owners[name.index() % self.owners.len()])
     }
 
     /// The fill of an allocation, which goes with its name.
     pub fn owner(self, name: NameId) -> Style {
-        self.pastel(name).map_or(Style::new().reversed(), |pastel| {
-            Style::new().fg(INK_ON_PASTEL).bg(pastel)
-        })
+        match self.inks {
+            Some(_) => Style::new().fg(INK_ON_PASTEL).bg(self.pastel(name)),
+            None => Style::new().reversed(),
+        }
     }
 
     /// For the brackets of an allocation, which are seen only where there is no colour.
     pub fn owner_edge(self, name: NameId) -> Style {
-        self.pastel(name).map_or(self.owner(name), |pastel| {
-            Style::new().fg(pastel).bg(pastel)
-        })
+        match self.inks {
+            Some(_) => self.owner(name).fg(self.pastel(name)),
+            None => self.owner(name),
+        }
     }
 }
 
@@ -147,16 +191,16 @@ const ASCII: [(&str, &str); 22] = [
 
 /// Rewrites a drawn screen for a terminal that has no UTF-8.
 pub fn to_ascii(screen: &mut Buffer) {
-    for cell in screen
-        .content
-        .iter_mut()
-        .filter(|cell| !cell.symbol().is_ascii())
-    {
-        let stand_in = ASCII
-            .iter()
-            .find(|(glyphs, _)| glyphs.contains(cell.symbol()));
-        cell.set_symbol(stand_in.map_or("?", |(_, ascii)| ascii));
+    for cell in &mut screen.content {
+        if !cell.symbol().is_ascii() {
+            cell.set_symbol(stand_in(cell.symbol()));
+        }
     }
+}
+
+fn stand_in(symbol: &str) -> &'static str {
+    let known = ASCII.iter().find(|(glyphs, _)| glyphs.contains(symbol));
+    known.map_or("?", |(_, ascii)| ascii)
 }
 
 /// How a screen is coloured and which characters it may use.
