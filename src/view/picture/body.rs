@@ -1,13 +1,26 @@
 //! The regions, one under another, scrolled so that the action stays in sight.
+//!
+//! How much fits is found by rehearsal: the regions are painted with a pen that leaves no ink.
 
-use super::units::Tiles;
-use super::{HexRow, Painter, View, Zoom, bytes_per_row};
-use crate::memory::{Address, Extent, Size};
+use ratatui::buffer::Buffer;
+
+use super::headings::{self, Spacing};
+use super::painter::Painter;
+use super::room::Room;
+use super::rows::Rows;
+use super::tiles::TileShape;
+use super::view::View;
+use crate::memory::{Extent, Size};
 use crate::view::pen::Pen;
-use crate::view::scene::{Detail, Piece, Role};
+use crate::view::scene::Detail;
 
-/// The columns that a row's offset takes.
-pub const GUTTER: usize = 7;
+const TALL_TILES_FROM_ROWS: usize = 14;
+/// A ring has taken its rows already, and has only one region.
+const TALL_TILES_UNDER_RING_FROM_ROWS: usize = 7;
+/// From this height, even tight regions have a gap between them.
+const GAPS_FROM_ROWS: usize = 15;
+/// What a region's heading usually takes.
+const HEADING_ROWS: usize = 2;
 
 /// The first thing shown: an index into the scene's regions, and an offset in that region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,320 +29,205 @@ pub struct Anchor {
     offset: Size,
 }
 
+/// What came into sight, painting from an anchor.
 #[derive(Default)]
 pub struct Shown {
     pub anchor: Anchor,
-    pub hidden: [Size; 2],
+    /// The bytes of regions that are in sight, and those that are hidden on each side.
     pub bytes: Size,
-    has_target: bool,
+    pub above: Size,
+    pub below: Size,
+    has_followed: bool,
     reaches_end: bool,
 }
 
-#[derive(Clone, Copy)]
-enum Style {
-    Tiles(Tiles),
-    /// The bytes to a column, and whether there are labels and a line of marks.
-    Spans(Size, bool),
-    Hex,
-}
-
-/// How one region is cut into rows.
-#[derive(Clone, Copy)]
-struct Rows {
-    bytes: Extent,
-    per_row: Size,
-    lines: usize,
-    style: Style,
-}
-
-#[derive(Clone, Copy)]
 pub struct Body<'a> {
     view: View<'a>,
-    width: usize,
-    pub height: usize,
-    /// The lines of a row of tiles: 2, 3 with captions, or 5 for tall tiles. Above 2, regions get a gap too.
-    tile_lines: usize,
-    /// Whether every region is seen whole.
-    pub fits: bool,
+    room: Room,
+    tile_shape: TileShape,
+    shows_all: bool,
 }
 
 impl<'a> Body<'a> {
-    pub fn new(view: View<'a>, width: usize, height: usize) -> Self {
-        let with = |tile_lines| {
-            let body = Self {
-                view,
-                width,
-                height,
-                tile_lines,
-                fits: false,
-            };
-            Self {
-                fits: body.rehearse(Anchor::default()).reaches_end,
-                ..body
-            }
+    /// Takes the largest tiles with which every region is seen whole, or else the smallest.
+    pub fn new(view: View<'a>, room: Room) -> Self {
+        let tall_from_rows = match view.scene.outline.queue {
+            Some(_) => TALL_TILES_UNDER_RING_FROM_ROWS,
+            None => TALL_TILES_FROM_ROWS,
         };
-        [5, 3]
-            .into_iter()
-            .filter(|&lines| {
-                lines == 3
-                    || height
-                        >= if view.scene.outline.queue.is_some() {
-                            7
-                        } else {
-                            14
-                        }
-            })
-            .map(with)
-            .find(|body| body.fits)
-            .unwrap_or_else(|| with(2))
+        let shapes: &[TileShape] = if room.rows >= tall_from_rows {
+            &[TileShape::Tall, TileShape::Captioned]
+        } else {
+            &[TileShape::Captioned]
+        };
+        for &shape in shapes {
+            let body = Self::with_tiles(view, room, shape);
+            if body.shows_all {
+                return body;
+            }
+        }
+        Self::with_tiles(view, room, TileShape::Bare)
     }
 
-    pub fn paint(&self, painter: &mut Painter, anchor: Anchor) -> Shown {
-        let anchor = if self.fits {
-            Anchor::default()
-        } else {
-            self.follow(anchor)
+    fn with_tiles(view: View<'a>, room: Room, tile_shape: TileShape) -> Self {
+        let mut body = Self {
+            view,
+            room,
+            tile_shape,
+            shows_all: false,
         };
+        body.shows_all = body.rehearse(Anchor::default()).reaches_end;
+        body
+    }
+
+    /// Whether every region is seen whole.
+    pub fn shows_all(&self) -> bool {
+        self.shows_all
+    }
+
+    /// Paints from the pen's row on, and leaves the pen under what it painted.
+    pub fn paint(&self, painter: &mut Painter, old_anchor: Anchor) -> Shown {
+        let anchor = self.scroll(old_anchor);
         let top = painter.pen.y;
-        let pen = painter.pen.part(0, top, self.width, self.height);
         let mut inner = Painter {
             view: self.view,
-            pen,
+            pen: painter.pen.part(0, top, self.room.columns, self.room.rows),
             spots: painter.spots,
         };
-        let shown = self.run(&mut inner, anchor, true);
-        let used = inner.pen.y.min(self.height);
-        painter.pen.at(0, top + used);
+        let shown = self.paint_from(&mut inner, anchor);
+        let used_rows = inner.pen.y.min(self.room.rows);
+        painter.pen.at(0, top + used_rows);
         shown
     }
 
-    /// Lays the rows out without drawing their contents.
     fn rehearse(&self, anchor: Anchor) -> Shown {
-        let mut nowhere = ratatui::buffer::Buffer::default();
-        self.run(
-            &mut Painter {
-                view: self.view,
-                pen: Pen::dry(&mut nowhere, self.width, self.height),
-                spots: &mut Vec::new(),
-            },
-            anchor,
-            false,
-        )
+        let mut nowhere = Buffer::default();
+        let mut painter = Painter {
+            view: self.view,
+            pen: Pen::dry(&mut nowhere, self.room.columns, self.room.rows),
+            spots: &mut Vec::new(),
+        };
+        self.paint_from(&mut painter, anchor)
     }
 
-    /// The old anchor if it still shows the target, and otherwise one that shows a little before the target too.
-    fn follow(&self, old: Anchor) -> Anchor {
-        let scene = self.view.scene;
-        let is_valid = scene
-            .regions
-            .get(old.region)
-            .is_some_and(|(region, _)| old.offset < region.len);
-        let Some((target, region)) = self
-            .view
-            .follow
-            .and_then(|at| Some((at, scene.region_index(at)?)))
-        else {
-            return if is_valid { old } else { Anchor::default() };
+    /// Where to start: at the old anchor, for as long as that shows the followed address.
+    fn scroll(&self, old: Anchor) -> Anchor {
+        if self.shows_all {
+            return Anchor::default();
+        }
+        let old_region = self.view.scene.regions.get(old.region);
+        let is_old_valid = old_region.is_some_and(|(region, _)| old.offset < region.len);
+        let anchor = match self.followed_place() {
+            None if is_old_valid => return old,
+            None => return Anchor::default(),
+            Some(_) if is_old_valid && self.rehearse(old).has_followed => old,
+            Some(place) => self.anchor_before(place),
         };
-        let extent = scene.regions[region].0;
-        let (rows, offset) = (
-            self.rows(extent, &scene.detail(extent)),
-            (target - extent.start).min(extent.len - Size(1)),
-        );
-        let context = rows.per_row * (self.height.saturating_sub(2) / rows.lines / 2) as u64;
-        let starts = [Size::ZERO, offset.saturating_sub(context), offset]
-            .map(|offset| Anchor { region, offset });
-        let mut candidates = is_valid.then_some(old).into_iter().chain(starts);
-        let mut anchor = candidates
-            .find(|&anchor| self.rehearse(anchor).has_target)
-            .unwrap_or(starts[2]);
-        // At the end of the pool, room that is left over goes to the regions before.
-        while anchor.region > 0
-            && anchor.offset == Size::ZERO
-            && self
-                .rehearse(Anchor {
-                    region: anchor.region - 1,
-                    ..anchor
-                })
-                .reaches_end
-        {
-            anchor.region -= 1;
+        self.without_spare_rows(anchor)
+    }
+
+    fn followed_place(&self) -> Option<Anchor> {
+        let scene = self.view.scene;
+        let at = self.view.follow?;
+        let region = scene.region_index(at)?;
+        let (extent, _) = scene.regions[region];
+        let offset = (at - extent.start).min(extent.len - Size(1));
+        Some(Anchor { region, offset })
+    }
+
+    /// An anchor that shows `place` with its region from the start, or else halfway down.
+    fn anchor_before(&self, place: Anchor) -> Anchor {
+        let (region, _) = self.view.scene.regions[place.region];
+        let detail = self.view.scene.detail(region);
+        let rows = self.rows_of(region, &detail);
+        let rows_in_sight = self.room.rows.saturating_sub(HEADING_ROWS) / rows.lines();
+        let lead = rows.per_row * (rows_in_sight / 2) as u64;
+        for offset in [Size::ZERO, place.offset.saturating_sub(lead)] {
+            let anchor = Anchor { offset, ..place };
+            if self.rehearse(anchor).has_followed {
+                return anchor;
+            }
+        }
+        place
+    }
+
+    /// At the end of the pool, rows that are left over go to the regions before.
+    fn without_spare_rows(&self, mut anchor: Anchor) -> Anchor {
+        while anchor.region > 0 && anchor.offset == Size::ZERO {
+            let earlier = Anchor {
+                region: anchor.region - 1,
+                offset: Size::ZERO,
+            };
+            if !self.rehearse(earlier).reaches_end {
+                break;
+            }
+            anchor = earlier;
         }
         anchor
     }
 
-    fn rows(&self, region: Extent, detail: &Detail) -> Rows {
-        let columns = self.width.saturating_sub(GUTTER).max(8) as u64 / 8 * 8;
-        let (bytes, per_row, lines, style) = match (self.view.zoom, detail.view.grid()) {
-            (Zoom::Bytes, _) => (
-                region,
-                bytes_per_row(self.width.saturating_sub(12)),
-                1,
-                Style::Hex,
-            ),
-            (Zoom::Objects, Some((units, grid))) => {
-                let tiles = Tiles::new(self.width, units.len / grid.stride, self.tile_lines);
-                (
-                    units,
-                    grid.stride * tiles.per_row as u64,
-                    tiles.lines,
-                    Style::Tiles(tiles),
-                )
-            }
-            (Zoom::Objects, None) => (
-                region,
-                self.view.grain * columns,
-                2,
-                Style::Spans(self.view.grain, true),
-            ),
-            (_, Some((units, grid))) => (
-                units,
-                grid.stride * columns,
-                1,
-                Style::Spans(grid.stride, false),
-            ),
-            (_, None) => (region, Size(16) * columns, 1, Style::Spans(Size(16), false)),
-        };
-        Rows {
-            bytes,
-            per_row,
-            lines,
-            style,
-        }
-    }
-
-    fn run(&self, painter: &mut Painter, anchor: Anchor, draws: bool) -> Shown {
+    fn paint_from(&self, painter: &mut Painter, anchor: Anchor) -> Shown {
         let scene = self.view.scene;
-        let above: Size = scene
-            .regions
-            .iter()
-            .take(anchor.region)
-            .map(|(region, _)| region.len)
-            .sum();
+        let skipped = scene.regions.iter().take(anchor.region);
         let mut shown = Shown {
             anchor,
+            above: skipped.map(|(region, _)| region.len).sum(),
+            reaches_end: scene.regions.is_empty(),
             ..Shown::default()
         };
-        shown.hidden[0] = above;
         let mut last_group = None;
         for (index, &(region, group)) in scene.regions.iter().enumerate().skip(anchor.region) {
             let detail = scene.detail(region);
-            let rows = self.rows(region, &detail);
-            if painter.pen.rows_left() <= rows.lines && index > anchor.region {
-                // There is no room for a region, but there may be for the names of the groups that are left.
-                painter.group_names(last_group.map_or(group, |last: usize| last + 1));
+            let rows = self.rows_of(region, &detail);
+            let is_first = index == anchor.region;
+            if !is_first && painter.pen.rows_left() <= rows.lines() {
+                // A region does not fit, but the titles of the groups that are left may.
+                headings::paint_group_titles(painter, last_group.map_or(group, |last| last + 1));
                 break;
             }
-            if last_group.replace(group) != Some(group) {
-                painter.group_heading(group);
+            if last_group != Some(group) {
+                headings::paint_group(painter, group);
+                last_group = Some(group);
             }
-            painter.region_heading(region, &detail, self.tile_lines > 2);
-            let skipped = if index == anchor.region {
-                (region.start + anchor.offset).max(rows.bytes.start) - rows.bytes.start
-            } else {
-                Size::ZERO
-            };
-            let start = rows.bytes.start + rows.per_row * (skipped / rows.per_row);
-            let end = self.run_rows(painter, &detail, rows, start, draws);
-            let seen = if start == rows.bytes.start {
-                region.start
-            } else {
-                start
-            }
-            .up_to(if end < rows.bytes.end() {
-                end
-            } else {
-                region.end()
-            });
-            shown.hidden[0] += seen.start - region.start;
+            headings::paint_region(painter, region, &detail.view, self.spacing());
+
+            let offset = if is_first { anchor.offset } else { Size::ZERO };
+            let seen = rows.paint(painter, region.start + offset);
+            shown.above += seen.start - region.start;
             shown.bytes += seen.len;
-            shown.has_target |= self.view.follow.is_some_and(|at| seen.contains(at));
-            if end < rows.bytes.end() {
+            shown.has_followed |= self.view.follow.is_some_and(|at| seen.contains(at));
+            if seen.end() < region.end() {
                 break;
             }
             shown.reaches_end = index + 1 == scene.regions.len();
-            painter.pen.y += usize::from(
-                !matches!(rows.style, Style::Spans(_, true))
-                    && (self.tile_lines > 2 || self.height > 14),
-            );
+            if self.has_gap_after(&rows) {
+                painter.pen.y += 1;
+            }
         }
-        shown.reaches_end |= scene.regions.is_empty();
-        shown.hidden[1] = scene
-            .mem()
-            .tally()
-            .reserved
-            .saturating_sub(shown.hidden[0] + shown.bytes);
+        let reserved = scene.mem().tally().reserved;
+        shown.below = reserved.saturating_sub(shown.above + shown.bytes);
         shown
     }
 
-    /// Returns the address after the last row that there was room for.
-    fn run_rows(
-        &self,
-        painter: &mut Painter,
-        detail: &Detail,
-        rows: Rows,
-        mut at: Address,
-        draws: bool,
-    ) -> Address {
-        let (mut window, mut pieces) = (Extent::default(), Vec::<Piece>::new());
-        while at < rows.bytes.end() && painter.pen.rows_left() >= rows.lines {
-            let row = at.extent(rows.per_row).clip(rows.bytes);
-            if !window.contains(at) && (draws || matches!(rows.style, Style::Spans(..))) {
-                window = at
-                    .extent(rows.per_row * (painter.pen.rows_left() / rows.lines) as u64)
-                    .clip(rows.bytes);
-                pieces = self.view.scene.pieces(detail, window);
-            }
-            let here: Vec<Piece> = pieces
-                .iter()
-                .filter(|piece| piece.extent.intersects(row))
-                .copied()
-                .collect();
-            let top = painter.pen.y;
-            // The untouched end of a region has said all that there is to say on its first row.
-            if let (Style::Spans(..), [piece]) = (rows.style, &here[..])
-                && piece.extent.start < at
-                && matches!(piece.role, Role::Fresh | Role::Abandoned)
-                && piece.extent.end() >= rows.bytes.end()
-                && piece.unit.is_none()
-            {
-                return rows.bytes.end();
-            }
-            // Rows that lie wholly inside one piece are folded into one line.
-            let folded = match (rows.style, &here[..]) {
-                (Style::Spans(..), [piece]) if piece.extent.start < at => {
-                    (piece.extent.end().min(rows.bytes.end()) - at).0
-                }
-                _ => 0,
-            };
-            if folded >= 2 * rows.per_row.0 {
-                let is_last = at + Size(folded) == rows.bytes.end();
-                let len = if is_last {
-                    Size(folded)
-                } else {
-                    rows.per_row * (folded / rows.per_row.0)
-                };
-                painter.folded_row(at.extent(len), &here[0]);
-                painter.pen.at(0, top + 1);
-                at = at + len;
-                continue;
-            }
-            match rows.style {
-                _ if !draws => {}
-                Style::Tiles(tiles) => painter.unit_row(tiles, detail, row, &here),
-                Style::Spans(grain, is_labelled) => {
-                    painter.span_row(row, grain, is_labelled, &here)
-                }
-                Style::Hex => HexRow {
-                    view: self.view,
-                    row,
-                    pieces: &here,
-                }
-                .paint(&mut painter.pen, painter.spots, true),
-            }
-            painter.pen.at(0, top + rows.lines);
-            at = row.end();
+    fn rows_of<'d>(&self, region: Extent, detail: &'d Detail) -> Rows<'d> {
+        Rows::choose(
+            self.view,
+            region,
+            detail,
+            self.room.columns,
+            self.tile_shape,
+        )
+    }
+
+    fn spacing(&self) -> Spacing {
+        match self.tile_shape {
+            TileShape::Tall | TileShape::Captioned => Spacing::Airy,
+            TileShape::Bare => Spacing::Tight,
         }
-        at
+    }
+
+    fn has_gap_after(&self, rows: &Rows) -> bool {
+        let can_spare_a_row = self.spacing() == Spacing::Airy || self.room.rows >= GAPS_FROM_ROWS;
+        can_spare_a_row && !rows.end_in_a_gap()
     }
 }

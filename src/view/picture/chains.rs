@@ -1,141 +1,254 @@
 //! A chain, in the order of its links.
+//!
+//! ```text
+//! free chain  5 → 2 → 7 → null                 whole
+//! free chain (40 before) → 9 → 3 → 18 more     from the selection, and cut short
+//! ```
 
-use ratatui::style::Style;
-
-use super::{Painter, View};
+use super::painter::Painter;
+use super::view::View;
 use crate::allocators::layout::{Chain, ChainEnd};
 use crate::memory::Extent;
 use crate::view::pen::{BOLD, PLAIN};
 use crate::words::{grouped, width};
 
-impl Painter<'_, '_> {
-    pub(super) fn chain_line(&mut self, chain: &Chain, home: Option<Extent>, indent: usize) {
-        let is_tight = self.pen.width() < indent + 30;
-        self.pen.column(indent).put(
-            if is_tight {
-                chain.name.trim_start_matches("free ")
-            } else {
-                &chain.name
-            },
-            self.view.theme.free(),
-        );
-        let only_region = match self.view.scene.regions[..] {
-            [(region, _)] => Some(region),
-            _ => None,
-        };
-        self.chain(chain, home.or(only_region), self.pen.columns_left(), false);
-        self.pen.newline();
+const ARROW: &str = " → ";
+const ARROW_COLUMNS: usize = 3;
+const LEAST_NODE_COLUMNS: usize = ARROW_COLUMNS + 1;
+/// Kept free for ` → 18 more`.
+const MORE_COLUMNS: usize = 12;
+/// With fewer columns, the word "free" is left out of a chain's name.
+const FULL_NAME_FROM_COLUMNS: usize = 30;
+/// With fewer columns, a free chain's `→ null` is left out.
+const NULL_FROM_COLUMNS: usize = 31;
+/// Leaving out fewer nodes than this makes no room, since they have to be counted instead.
+const LEAST_SKIPPED: usize = 2;
+
+/// What the nodes are called.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Labels {
+    /// `B0`
+    Regions,
+    /// `B0·3`, or `3` in the chain's home region.
+    Places,
+    /// `H0+0x40 (32 B)`
+    PlacesAndSizes,
+    /// `32B`
+    Sizes,
+}
+
+/// What follows the last node.
+#[derive(Default)]
+struct Ending {
+    text: String,
+    is_broken: bool,
+}
+
+/// A chain, with all that decides how it is written.
+struct ChainText<'a> {
+    view: View<'a>,
+    chain: &'a Chain,
+    home: Option<Extent>,
+    columns: usize,
+    labels: Labels,
+    ending: Ending,
+}
+
+/// A free chain and its name, from `indent` to the end of the line. `home` is its region.
+pub fn paint_free(painter: &mut Painter, chain: &Chain, home: Option<Extent>, indent: usize) {
+    let view = painter.view;
+    painter.pen.column(indent);
+    let name = if painter.pen.columns_left() < FULL_NAME_FROM_COLUMNS {
+        chain.name.trim_start_matches("free ")
+    } else {
+        &chain.name
+    };
+    painter.pen.put(name, view.theme.free());
+    let only_region = match view.scene.regions[..] {
+        [(region, _)] => Some(region),
+        _ => None,
+    };
+    let columns = painter.pen.columns_left();
+    ChainText::of_free_nodes(view, chain, home.or(only_region), columns).paint(painter);
+    painter.pen.newline();
+}
+
+/// A list of regions, in about `columns`.
+pub fn paint_regions(painter: &mut Painter, chain: &Chain, columns: usize) {
+    let view = painter.view;
+    let text = ChainText {
+        view,
+        chain,
+        home: None,
+        columns,
+        labels: Labels::Regions,
+        ending: Ending::of(view, chain, None),
+    };
+    text.paint(painter);
+}
+
+impl Ending {
+    fn of(view: View, chain: &Chain, home: Option<Extent>) -> Self {
+        let scene = view.scene;
+        match chain.end {
+            ChainEnd::Null => Self::sound(" → null"),
+            ChainEnd::Counted => Self::default(),
+            ChainEnd::Loop(to) if scene.shows_breaks() => {
+                Self::broken(format!(" → {} again ✗", scene.short_name(to, home)))
+            }
+            ChainEnd::Stray(to) if scene.shows_breaks() => {
+                Self::broken(format!(" → {} ✗", scene.mem().place(to)))
+            }
+            ChainEnd::Loop(_) | ChainEnd::Stray(_) | ChainEnd::Unread => Self::sound(" …"),
+        }
     }
 
-    /// As many nodes as fit in `columns`, starting near the selection if that is further on.
-    pub(super) fn chain(
-        &mut self,
-        chain: &Chain,
+    fn sound(text: &str) -> Self {
+        Self {
+            text: text.into(),
+            is_broken: false,
+        }
+    }
+
+    fn broken(text: String) -> Self {
+        Self {
+            text,
+            is_broken: true,
+        }
+    }
+}
+
+impl<'a> ChainText<'a> {
+    fn of_free_nodes(
+        view: View<'a>,
+        chain: &'a Chain,
         home: Option<Extent>,
         columns: usize,
-        of_regions: bool,
-    ) {
-        let View { scene, theme, .. } = self.view;
-        let (ending, ending_style) = self.ending(chain, home);
-        let ending =
-            if of_regions || columns > 30 || chain.end != ChainEnd::Null || ending_style != PLAIN {
-                ending
-            } else {
-                String::new()
-            };
-        let name = |node: &Extent, is_brief: bool| match (chain.mixes_sizes, is_brief) {
-            _ if of_regions => scene.mem().region_name(node.start),
-            (true, true) => format!("{}B", node.len.0),
-            (true, false) => format!("{} ({})", scene.mem().place(node.start), node.len),
-            (false, _) => scene.short_name(node.start, home),
+    ) -> Self {
+        let mut text = Self {
+            view,
+            chain,
+            home,
+            columns,
+            labels: Labels::Places,
+            ending: Ending::of(view, chain, home),
         };
-        let fits_whole = |is_brief| {
-            let needed = || {
-                chain
-                    .nodes
-                    .iter()
-                    .map(|node| width(&name(node, is_brief)) + 3)
-                    .sum::<usize>()
-                    + width(&ending)
-            };
-            chain.nodes.len() < columns / 4 && needed() <= columns + 1
-        };
-        // Where places and sizes do not both fit, the sizes say more about a search.
-        let is_brief = !fits_whole(false);
-        let (name, fits_whole) = (|node: &Extent| name(node, is_brief), fits_whole(is_brief));
-        let limit = self.pen.x + columns;
-        let selected = chain
-            .nodes
-            .iter()
-            .position(|&node| self.view.is_selected(node));
-        let node_width = |index: usize| width(&name(&chain.nodes[index])) + 3;
-        let first = selected
-            .filter(|&index| {
-                !fits_whole && index > 1 && (index + 1) * node_width(index) + 12 > columns
-            })
-            .unwrap_or(0);
-        if first > 0 {
-            self.pen.plain(format!(" ({first} before)"));
+        if chain.end == ChainEnd::Null && columns < NULL_FROM_COLUMNS {
+            text.ending = Ending::default();
         }
-        for (index, node) in chain.nodes.iter().enumerate().skip(first) {
-            let left = (chain.nodes.len() - index) as u64;
-            let needed = node_width(index) + if left == 1 { width(&ending) } else { 12 };
-            if self.pen.x + needed > limit && index > first && !fits_whole {
-                let or_more = if chain.end == ChainEnd::Unread {
-                    "+"
-                } else {
-                    ""
-                };
-                self.pen
-                    .put(" → ", theme.faint())
-                    .plain(format!("{}{or_more} more", grouped(left)));
-                if ending_style == PLAIN {
-                    return;
-                }
-                break;
+        if chain.nodes.is_empty() && !text.ending.is_broken {
+            text.ending = Ending::sound("  empty");
+        }
+        if chain.mixes_sizes {
+            text.labels = Labels::PlacesAndSizes;
+            // Where places and sizes do not both fit, the sizes say more about a search.
+            if !text.fits_whole() {
+                text.labels = Labels::Sizes;
             }
-            let x = self
-                .pen
-                .put(
-                    if index == 0 && !of_regions {
-                        "  "
-                    } else {
-                        " → "
-                    },
-                    theme.faint(),
-                )
-                .x;
-            self.pen.put(
-                name(node),
-                if selected == Some(index) && !of_regions {
-                    theme.selected()
-                } else {
-                    BOLD
-                },
-            );
-            self.spot(x, node.start);
         }
-        let ending = if chain.nodes.is_empty() && ending_style == PLAIN && !of_regions {
-            "  empty"
-        } else {
-            &ending
-        };
-        self.pen.put(ending, ending_style);
+        text
     }
 
-    fn ending(&self, chain: &Chain, home: Option<Extent>) -> (String, Style) {
-        let View { scene, theme, .. } = self.view;
-        match chain.end {
-            ChainEnd::Null => (" → null".into(), PLAIN),
-            ChainEnd::Counted => (String::new(), PLAIN),
-            ChainEnd::Loop(to) if scene.shows_breaks() => (
-                format!(" → {} again ✗", scene.short_name(to, home)),
-                theme.bad(),
-            ),
-            ChainEnd::Stray(to) if scene.shows_breaks() => {
-                (format!(" → {} ✗", scene.mem().place(to)), theme.bad())
-            }
-            _ => (" …".into(), PLAIN),
+    /// As many nodes as fit, starting at the selection if that would be out of sight.
+    fn paint(&self, painter: &mut Painter) {
+        let nodes = &self.chain.nodes;
+        let right_edge = painter.pen.x + self.columns;
+        let fits_whole = self.fits_whole();
+        let selected = nodes.iter().position(|&node| self.view.is_selected(node));
+        let first = match selected {
+            Some(index) if !fits_whole && self.is_out_of_sight(index) => index,
+            _ => 0,
+        };
+        if first > 0 {
+            painter.pen.plain(format!(" ({first} before)"));
         }
+        let mut left_out = 0;
+        for index in first..nodes.len() {
+            let must_show = fits_whole || index == first;
+            if !must_show && painter.pen.x + self.columns_to_go_on(index) > right_edge {
+                left_out = nodes.len() - index;
+                break;
+            }
+            self.paint_node(painter, index, selected);
+        }
+        self.paint_end(painter, left_out);
+    }
+
+    fn paint_node(&self, painter: &mut Painter, index: usize, selected: Option<usize>) {
+        let theme = self.view.theme;
+        let is_free_node = self.labels != Labels::Regions;
+        // A list of regions follows the field that points to it, and a free chain only its name.
+        let lead = if is_free_node && index == 0 {
+            "  "
+        } else {
+            ARROW
+        };
+        let style = if is_free_node && selected == Some(index) {
+            theme.selected()
+        } else {
+            BOLD
+        };
+        let x = painter.pen.put(lead, theme.faint()).x;
+        painter.pen.put(self.label(index), style);
+        painter.spot_since(x, self.chain.nodes[index].start);
+    }
+
+    /// A broken ending is shown even after nodes that were left out.
+    fn paint_end(&self, painter: &mut Painter, left_out: usize) {
+        let theme = self.view.theme;
+        let pen = &mut painter.pen;
+        if left_out > 0 {
+            let is_longer = self.chain.end == ChainEnd::Unread;
+            let plus = if is_longer { "+" } else { "" };
+            pen.put(ARROW, theme.faint());
+            pen.plain(format!("{}{plus} more", grouped(left_out as u64)));
+        }
+        if self.ending.is_broken {
+            pen.put(&self.ending.text, theme.bad());
+        } else if left_out == 0 {
+            pen.put(&self.ending.text, PLAIN);
+        }
+    }
+
+    fn label(&self, index: usize) -> String {
+        let scene = self.view.scene;
+        let node = self.chain.nodes[index];
+        match self.labels {
+            Labels::Regions => scene.mem().region_name(node.start),
+            Labels::Places => scene.short_name(node.start, self.home),
+            Labels::PlacesAndSizes => format!("{} ({})", scene.mem().place(node.start), node.len),
+            Labels::Sizes => format!("{}B", node.len.0),
+        }
+    }
+
+    fn node_columns(&self, index: usize) -> usize {
+        ARROW_COLUMNS + width(&self.label(index))
+    }
+
+    /// The columns for a node and for the least that can follow it.
+    fn columns_to_go_on(&self, index: usize) -> usize {
+        let is_last = index + 1 == self.chain.nodes.len();
+        if is_last {
+            self.node_columns(index) + width(&self.ending.text)
+        } else {
+            self.node_columns(index) + MORE_COLUMNS
+        }
+    }
+
+    fn fits_whole(&self) -> bool {
+        let count = self.chain.nodes.len();
+        // This spares labelling every node of a long chain.
+        if count >= self.columns / LEAST_NODE_COLUMNS {
+            return false;
+        }
+        let nodes: usize = (0..count).map(|index| self.node_columns(index)).sum();
+        // What leads to the first node is a column narrower than an arrow.
+        nodes + width(&self.ending.text) <= self.columns + 1
+    }
+
+    /// A guess, which takes the nodes before it to be as wide as it is.
+    fn is_out_of_sight(&self, index: usize) -> bool {
+        let needed = (index + 1) * self.node_columns(index) + MORE_COLUMNS;
+        index >= LEAST_SKIPPED && needed > self.columns
     }
 }

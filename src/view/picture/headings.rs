@@ -1,122 +1,122 @@
 //! The lines above a group of regions, and above a region.
 
-use super::{Painter, View};
-use crate::allocators::layout::Field;
+use std::slice;
+
+use super::painter::Painter;
+use super::view::View;
+use super::{breaks, chains, fields};
+use crate::allocators::layout::{Chain, RegionView};
 use crate::engine::breaks_of;
 use crate::memory::{Extent, Size};
 use crate::view::pen::BOLD;
-use crate::view::scene::Detail;
 use crate::words::counted;
 
-impl Painter<'_, '_> {
-    pub(super) fn group_heading(&mut self, group: usize) {
-        let group = &self.view.scene.outline.groups[group];
-        if group.title.is_empty() {
-            return;
-        }
-        self.pen
-            .put("◆ ", self.view.theme.accent())
-            .put(&group.title, BOLD)
-            .plain("   ");
-        if std::ptr::eq(group, &self.view.scene.outline.groups[0]) {
-            self.fields(&group.fields, 2);
-        } else {
-            group
-                .fields
-                .iter()
-                .for_each(|field| self.quiet_field(field));
-        }
-        self.pen.newline();
-        // One last list takes no more room than the line that would count it.
-        let room = self.pen.height() / 4;
-        let shown = if group.chains.len() == room + 1 {
-            room + 1
-        } else {
-            room
-        };
-        group
-            .chains
-            .iter()
-            .take(shown)
-            .for_each(|chain| self.chain_line(chain, None, 2));
-        if let Some(more) = group
-            .chains
-            .len()
-            .checked_sub(shown)
-            .filter(|&more| more > 0)
-        {
-            self.pen
-                .column(2)
-                .plain(format!("and {}", counted(more as u64, "more list")))
-                .newline();
-        }
-    }
+const GROUP_INDENT: usize = 2;
+/// A group's chains get one row in this many.
+const ROWS_PER_CHAIN: usize = 4;
+/// With fewer rows than this under a ring, its nodes need them all.
+const UNDER_RING_FROM_ROWS: usize = 8;
+/// From this width, a region's chain always has room beside its fields.
+const CHAIN_BESIDE_FROM_COLUMNS: usize = 96;
+/// More fields than this fill a narrower line.
+const MOST_FIELDS_BESIDE_CHAIN: usize = 4;
+const LEAST_CHAIN_COLUMNS: usize = 12;
 
-    pub(super) fn group_names(&mut self, first: usize) {
-        let View { scene, theme, .. } = self.view;
-        for group in scene
-            .outline
-            .groups
-            .iter()
-            .skip(first)
-            .take(self.pen.rows_left())
-        {
-            let bytes: Size = group.regions.iter().map(|region| region.len).sum();
-            self.pen
-                .put("◆ ", theme.accent())
-                .put(&group.title, BOLD)
-                .plain(format!("   {bytes}"))
-                .newline();
-        }
-    }
+/// Whether the regions have rows to spare.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spacing {
+    Airy,
+    Tight,
+}
 
-    /// A field that is only shown if it fits, and whose changes are not followed.
-    fn quiet_field(&mut self, field: &Field) {
-        let value = self.view.scene.show(field.value);
-        if field.name.len() + value.len() < self.pen.columns_left() {
-            self.pen
-                .put(&field.name, self.view.theme.accent())
-                .plain(format!(" {value}   "));
-        }
+/// The title, fields and chains of the outline's group at `index`.
+pub fn paint_group(painter: &mut Painter, index: usize) {
+    let group = &painter.view.scene.outline.groups[index];
+    if group.title.is_empty() {
+        return;
     }
+    paint_title(painter, &group.title);
+    painter.pen.plain("   ");
+    if index == 0 {
+        fields::paint(painter, &group.fields, GROUP_INDENT);
+    } else {
+        fields::paint_quietly(painter, &group.fields);
+    }
+    painter.pen.newline();
+    paint_group_chains(painter, &group.chains);
+}
 
-    pub(super) fn region_heading(&mut self, region: Extent, detail: &Detail, is_roomy: bool) {
-        let View { scene, theme, .. } = self.view;
-        if scene.outline.queue.is_some() && self.pen.height() < 8 {
-            return;
-        }
-        let name = scene.mem().region_name(region.start);
-        let is_new = scene.frame.before.mem().region(region.start).is_none();
-        self.pen.put(
-            format!(" {name} "),
-            if is_new { theme.write() } else { BOLD }.reversed(),
-        );
-        self.spot(0, region.start);
-        self.pen.plain("  ");
-        self.fields(&detail.view.fields, name.len() + 4);
-        if detail.view.fields.is_empty() {
-            self.pen.plain(format!(
-                "{} of {}",
-                scene.machine().traits().regions.noun,
-                region.len
-            ));
-        }
-        match &detail.view.chain {
-            // This must not depend on values that come and go, or the units would jump from step to step.
-            Some(chain)
-                if self.pen.width() < 96 && (is_roomy || detail.view.fields.len() > 4)
-                    || self.pen.columns_left() < 12 =>
-            {
-                self.pen.newline();
-                self.chain_line(chain, Some(region), name.len() + 4);
-            }
-            Some(chain) => self.chain_line(chain, Some(region), self.pen.x),
-            None => _ = self.pen.newline(),
-        }
-        self.breaks(&breaks_of(
-            scene.mem(),
-            None,
-            std::slice::from_ref(&detail.view),
-        ));
+fn paint_title(painter: &mut Painter, title: &str) {
+    let accent = painter.view.theme.accent();
+    painter.pen.put("◆ ", accent).put(title, BOLD);
+}
+
+fn paint_group_chains(painter: &mut Painter, all: &[Chain]) {
+    let most = painter.pen.height() / ROWS_PER_CHAIN;
+    // One last list takes no more room than the line that would count it.
+    let count = if all.len() <= most + 1 {
+        all.len()
+    } else {
+        most
+    };
+    let (shown, left_out) = all.split_at(count);
+    for chain in shown {
+        chains::paint_free(painter, chain, None, GROUP_INDENT);
     }
+    if !left_out.is_empty() {
+        let more = counted(left_out.len() as u64, "more list");
+        painter.pen.column(GROUP_INDENT);
+        painter.pen.plain(format!("and {more}")).newline();
+    }
+}
+
+/// Just the title and size of each group from `first` on, for as long as there are rows.
+pub fn paint_group_titles(painter: &mut Painter, first: usize) {
+    let groups = &painter.view.scene.outline.groups;
+    for group in groups.iter().skip(first).take(painter.pen.rows_left()) {
+        let bytes: Size = group.regions.iter().map(|region| region.len).sum();
+        paint_title(painter, &group.title);
+        painter.pen.plain(format!("   {bytes}")).newline();
+    }
+}
+
+/// A region's name, fields, free chain and breaks.
+pub fn paint_region(painter: &mut Painter, region: Extent, inside: &RegionView, spacing: Spacing) {
+    let View { scene, theme, .. } = painter.view;
+    if scene.outline.queue.is_some() && painter.pen.height() < UNDER_RING_FROM_ROWS {
+        return;
+    }
+    let name = format!(" {} ", scene.mem().region_name(region.start));
+    let is_new = scene.frame.before.mem().region(region.start).is_none();
+    let style = if is_new { theme.write() } else { BOLD };
+    painter.pen.put(&name, style.reversed());
+    painter.spot_since(0, region.start);
+    let gap = "  ";
+    painter.pen.plain(gap);
+    let indent = name.len() + gap.len();
+
+    if inside.fields.is_empty() {
+        let noun = scene.machine().traits().regions.noun;
+        painter.pen.plain(format!("{noun} of {}", region.len));
+    } else {
+        fields::paint(painter, &inside.fields, indent);
+    }
+    if let Some(chain) = &inside.chain {
+        if chain_goes_below(painter, inside, spacing) {
+            painter.pen.newline().column(indent);
+        }
+        chains::paint_free(painter, chain, Some(region), painter.pen.x);
+    } else {
+        painter.pen.newline();
+    }
+    let found = breaks_of(scene.mem(), None, slice::from_ref(inside));
+    breaks::paint(painter, &found);
+}
+
+/// This must not depend on values that come and go, or the units would jump from step to step.
+fn chain_goes_below(painter: &Painter, inside: &RegionView, spacing: Spacing) -> bool {
+    let is_narrow = painter.pen.width() < CHAIN_BESIDE_FROM_COLUMNS;
+    let has_many_fields = inside.fields.len() > MOST_FIELDS_BESIDE_CHAIN;
+    let is_line_full = painter.pen.columns_left() < LEAST_CHAIN_COLUMNS;
+    is_line_full || (is_narrow && (spacing == Spacing::Airy || has_many_fields))
 }

@@ -1,206 +1,355 @@
-//! The index cells, as a track that the queue crawls around like a worm.
+//! The index cells, as a track that the queue crawls around like a worm. The cells run clockwise
+//! from the top left.
+//!
+//! ```text
+//!  Open                            Flat
+//!      0      1 head     2             0      1 head     2
+//! ╭─── 0 ──────[1]━━━━━━[2]━━━┓   ╭─── 0 ──────[1]━━━━━━[2]━━━┓
+//! │                           ┃   ╰─── 5 ────── 4 ──────[3]━━━┛
+//! ▲       3 of 6 queued       ▼        5      4 tail     3
+//! │                           ┃
+//! ╰─── 5 ────── 4 ──────[3]━━━┛
+//!      5      4 tail     3
+//! ```
 
 use std::collections::BTreeSet;
 
 use ratatui::style::Style;
 
-use super::{Painter, View};
+use super::painter::Painter;
+use super::view::View;
 use crate::allocators::layout::Queue;
-use crate::memory::Size;
+use crate::memory::{Extent, Size};
 use crate::view::pen::{BOLD, PLAIN};
-use crate::view::scene::touch_on;
+use crate::view::theme::Theme;
 
-/// The cells to draw, in order. `None` stands for a stretch that is left out.
-fn stations(queue: Queue, most: usize) -> Vec<Option<u64>> {
-    if queue.cells <= most as u64 {
-        return (0..queue.cells).map(Some).collect();
+const CELL_SIZE: Size = Size(4);
+/// The columns of the bend at each end of the track.
+const BEND: usize = 2;
+/// A station's label has this many columns beside its number.
+const LABEL_COLUMNS: usize = 7;
+const LEAST_DIGITS: usize = 2;
+const MOST_PITCH: usize = 20;
+const HEAD_AND_TAIL_FROM_PITCH: usize = 12;
+const LEAST_PER_SIDE: usize = 2;
+/// Cells may be left out before, between and after those around the head and the tail.
+const MOST_GAPS: usize = 3;
+const GAP: &str = " … ";
+/// How far left of a station's middle `GAP` starts.
+const GAP_REACH: usize = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Open,
+    Flat,
+}
+
+impl Shape {
+    /// The rows between the upper side and the lower.
+    fn inner_rows(self) -> usize {
+        match self {
+            Self::Open => 3,
+            Self::Flat => 0,
+        }
     }
-    let (tail, reach) = (queue.head + queue.len, (most as u64).saturating_sub(3) / 2);
-    let around = |cell: u64| {
-        (0..reach).map(move |step| (cell + queue.cells + step - reach / 2) % queue.cells)
-    };
-    let cells: BTreeSet<u64> = around(queue.head).chain(around(tail)).collect();
-    let (mut stations, mut next) = (Vec::new(), 0);
-    for cell in cells {
-        stations.extend(
-            (cell > next)
-                .then_some(None)
-                .into_iter()
-                .chain([Some(cell)]),
-        );
+}
+
+/// A stop on the track.
+#[derive(Clone, Copy)]
+enum Station {
+    Cell(u64),
+    /// Cells that are left out.
+    Gap,
+}
+
+/// What a stretch of the track is drawn with.
+struct Rail {
+    level: &'static str,
+    upright: &'static str,
+    left_bends: [&'static str; 2],
+    right_bends: [&'static str; 2],
+    ink: fn(Theme) -> Style,
+}
+
+const BARE: Rail = Rail {
+    level: "─",
+    upright: "│",
+    left_bends: ["╭─", "╰─"],
+    right_bends: ["─╮", "─╯"],
+    ink: Theme::faint,
+};
+
+const WORM: Rail = Rail {
+    level: "━",
+    upright: "┃",
+    left_bends: ["┏━", "┗━"],
+    right_bends: ["━┓", "━┛"],
+    ink: Theme::free,
+};
+
+/// Where a station is drawn.
+struct Site {
+    x: usize,
+    y: usize,
+    label_y: usize,
+}
+
+struct Track<'a> {
+    view: View<'a>,
+    queue: Queue,
+    shape: Shape,
+    stations: Vec<Station>,
+    per_side: usize,
+    /// The columns from one station to the next.
+    pitch: usize,
+    /// The rows of the two sides.
+    upper: usize,
+    lower: usize,
+}
+
+pub fn paint(painter: &mut Painter, queue: Queue) {
+    let track = Track::new(painter, queue);
+    track.paint_ends(painter);
+    for index in 0..2 * track.per_side {
+        track.paint_stretch(painter, index);
+    }
+    let lower_labels = track.lower + 1;
+    painter.pen.at(0, lower_labels + 1);
+    if track.shape == Shape::Open {
+        track.paint_caption(painter);
+        painter.pen.newline();
+    }
+}
+
+/// All the cells if they fit in `most` stations, and else those around the head and the tail.
+fn stations(queue: Queue, most: usize) -> Vec<Station> {
+    if queue.cells <= most as u64 {
+        return (0..queue.cells).map(Station::Cell).collect();
+    }
+    let run = (most.saturating_sub(MOST_GAPS) / 2) as u64;
+    let mut shown = BTreeSet::new();
+    for middle in [queue.head, queue.head + queue.len] {
+        let first = middle + queue.cells - run / 2;
+        shown.extend((first..first + run).map(|cell| cell % queue.cells));
+    }
+    let mut stations = Vec::new();
+    let mut next = 0;
+    for cell in shown {
+        if cell > next {
+            stations.push(Station::Gap);
+        }
+        stations.push(Station::Cell(cell));
         next = cell + 1;
     }
-    stations.extend((next < queue.cells).then_some(None));
+    if next < queue.cells {
+        stations.push(Station::Gap);
+    }
     stations
 }
 
-impl Painter<'_, '_> {
-    /// The cells run clockwise from the top left.
-    pub(super) fn ring(&mut self, queue: Queue, is_roomy: bool) {
-        let theme = self.view.theme;
-        let least = (queue.cells - 1).to_string().len().max(2) + 7;
-        let room = self.pen.width().saturating_sub(4);
-        let stations = stations(queue, (room / least).max(2) * 2);
+impl<'a> Track<'a> {
+    /// A track whose upper labels are on the pen's row.
+    fn new(painter: &Painter<'a, '_>, queue: Queue) -> Self {
+        let room = painter.room();
+        let shape = if room.is_tall() {
+            Shape::Open
+        } else {
+            Shape::Flat
+        };
+        let digits = (queue.cells - 1).to_string().len().max(LEAST_DIGITS);
+        let least_pitch = digits + LABEL_COLUMNS;
+        let columns = room.columns.saturating_sub(2 * BEND);
+        let stations = stations(queue, 2 * (columns / least_pitch).max(LEAST_PER_SIDE));
         let per_side = stations.len().div_ceil(2);
-        let pitch = (room / per_side).clamp(least, least.max(20));
-        let (top, sides) = (self.pen.y, if is_roomy { 3 } else { 0 });
-        let (upper, lower, right) = (top + 1, top + 2 + sides, 3 + per_side * pitch);
-        // The worm's body covers the track between two cells if both are in the queue, one after the other.
-        let joins = |cell: u64| queue.rank(cell % queue.cells).is_some_and(|rank| rank > 0);
-        let track = |is_worm: bool| {
-            if is_worm {
-                ("━", theme.free())
-            } else {
-                ("─", theme.faint())
-            }
-        };
-        let before = |index: usize| {
-            joins(stations.get(index).copied().flatten().unwrap_or_else(|| {
-                index
-                    .checked_sub(1)
-                    .and_then(|index| *stations.get(index)?)
-                    .map_or(0, |cell| cell + 1)
-            }))
-        };
-
-        for (x, is_worm, glyphs) in [
-            (0, joins(0), ["╭─", "╰─", "┏━", "┗━"]),
-            (right - 1, before(per_side), ["─╮", "─╯", "━┓", "━┛"]),
-        ] {
-            let (style, set) = (track(is_worm).1, 2 * usize::from(is_worm));
-            self.pen
-                .at(x, upper)
-                .put(glyphs[set], style)
-                .at(x, lower)
-                .put(glyphs[set + 1], style);
-            for y in upper + 1..lower {
-                let glyph = if y == upper + 2 {
-                    if x == 0 { "▲" } else { "▼" }
-                } else if is_worm {
-                    "┃"
-                } else {
-                    "│"
-                };
-                self.pen
-                    .at(if x == 0 { 0 } else { right }, y)
-                    .put(glyph, style);
-            }
+        let upper = painter.pen.y + 1;
+        Self {
+            view: painter.view,
+            queue,
+            shape,
+            stations,
+            per_side,
+            pitch: (columns / per_side).min(MOST_PITCH).max(least_pitch),
+            upper,
+            lower: upper + 1 + shape.inner_rows(),
         }
-        for index in 0..2 * per_side {
-            let is_upper = index < per_side;
-            let x = 2 + pitch
-                * if is_upper {
-                    index
-                } else {
-                    2 * per_side - 1 - index
-                };
-            let (y, halves) = if is_upper {
-                (upper, [before(index), before(index + 1)])
-            } else {
-                (lower, [before(index + 1), before(index)])
-            };
-            self.pen.at(x, y);
-            for ((glyph, style), columns) in halves
-                .map(track)
-                .into_iter()
-                .zip([pitch / 2, pitch - pitch / 2])
-            {
-                self.pen.put(glyph.repeat(columns), style);
-            }
-            match stations.get(index) {
-                Some(Some(cell)) => self.station(
-                    queue,
-                    *cell,
-                    x,
-                    pitch,
-                    y,
-                    if is_upper { y - 1 } else { y + 1 },
-                ),
-                Some(None) => _ = self.pen.at(x + pitch / 2 - 2, y).plain(" … "),
-                None => {}
-            }
-        }
-        if is_roomy {
-            let mut middle = self.pen.part(2, upper + 1, right - 3, 3);
-            let columns = middle.width();
-            middle.at(0, 1).centred(
-                &format!(
-                    "{} of {} queued: alloc takes at the head, free adds at the tail",
-                    queue.len, queue.cells
-                ),
-                columns,
-                PLAIN,
-            );
-        }
-        self.pen.at(0, lower + 2 + usize::from(is_roomy));
     }
 
-    fn station(
-        &mut self,
-        queue: Queue,
-        cell: u64,
-        x: usize,
-        pitch: usize,
-        y: usize,
-        label_y: usize,
-    ) {
-        let View { scene, theme, .. } = self.view;
-        let bytes = queue.cell(cell).extent(Size(4));
-        let (node, rank) = (scene.mem().peek_bits(bytes).unwrap_or(0), queue.rank(cell));
-        let is_broken = scene.shows_breaks()
-            && scene
-                .outline
-                .breaks
-                .iter()
-                .any(|found| found.at == bytes.start);
-        let names_selection = rank.is_some()
-            && self
-                .view
-                .cursor
-                .is_some_and(|(_, piece)| scene.mem().unit_number(piece.start) == Some(node));
-        // Filled cells would run together where the two sides of the track touch.
-        let filled = |style: Style| {
-            if self.pen.height() >= 16 {
-                style.reversed()
+    /// The columns between the bends.
+    fn length(&self) -> usize {
+        self.per_side * self.pitch
+    }
+
+    fn middle_row(&self) -> usize {
+        self.upper.midpoint(self.lower)
+    }
+
+    /// The worm covers the track that leads to a cell if that and the cell before are both queued.
+    fn rail_to_cell(&self, cell: u64) -> &'static Rail {
+        match self.queue.rank(cell % self.queue.cells) {
+            Some(1..) => &WORM,
+            Some(0) | None => &BARE,
+        }
+    }
+
+    fn rail_to_station(&self, index: usize) -> &'static Rail {
+        let previous = index.checked_sub(1).and_then(|it| self.stations.get(it));
+        let cell = match (previous, self.stations.get(index)) {
+            (_, Some(Station::Cell(cell))) => *cell,
+            (Some(Station::Cell(cell)), _) => cell + 1,
+            _ => 0,
+        };
+        self.rail_to_cell(cell)
+    }
+
+    fn paint_ends(&self, painter: &mut Painter) {
+        let left = self.rail_to_cell(0);
+        self.paint_bends(painter, 0, left, left.left_bends);
+        self.paint_upright(painter, 0, left, "▲");
+
+        let right = self.rail_to_station(self.per_side);
+        let x = BEND + self.length();
+        self.paint_bends(painter, x, right, right.right_bends);
+        self.paint_upright(painter, x + BEND - 1, right, "▼");
+    }
+
+    fn paint_bends(&self, painter: &mut Painter, x: usize, rail: &Rail, [upper, lower]: [&str; 2]) {
+        let style = (rail.ink)(self.view.theme);
+        painter.pen.at(x, self.upper).put(upper, style);
+        painter.pen.at(x, self.lower).put(lower, style);
+    }
+
+    fn paint_upright(&self, painter: &mut Painter, x: usize, rail: &Rail, arrow: &str) {
+        let style = (rail.ink)(self.view.theme);
+        for y in self.upper + 1..self.lower {
+            let glyph = if y == self.middle_row() {
+                arrow
             } else {
-                style.bold()
+                rail.upright
+            };
+            painter.pen.at(x, y).put(glyph, style);
+        }
+    }
+
+    /// A station and the track on both sides of it. The lower side may have one too few stations.
+    fn paint_stretch(&self, painter: &mut Painter, index: usize) {
+        let arriving = self.rail_to_station(index);
+        let leaving = self.rail_to_station(index + 1);
+        let site = self.site(index);
+        let (left, right) = if site.y == self.upper {
+            (arriving, leaving)
+        } else {
+            (leaving, arriving)
+        };
+        let theme = self.view.theme;
+        let middle = site.x + self.pitch / 2;
+        let pen = painter.pen.at(site.x, site.y);
+        pen.fill(site.x..middle, left.level, (left.ink)(theme));
+        pen.fill(middle..site.x + self.pitch, right.level, (right.ink)(theme));
+        match self.stations.get(index) {
+            Some(Station::Cell(cell)) => self.paint_cell(painter, *cell, &site),
+            Some(Station::Gap) => {
+                pen.column(middle - GAP_REACH).plain(GAP);
             }
-        };
-        let style = match touch_on(&scene.touches(bytes), bytes) {
-            _ if is_broken => theme.bad().reversed(),
-            Some(kind) => filled(self.view.touch_style(kind).not_underlined()),
-            None if names_selection => theme.selected(),
-            None if rank.is_some() => filled(theme.free()),
-            None => theme.faint(),
-        };
-        let text = if is_broken {
-            format!("✗{node}")
-        } else if rank.is_some() {
-            format!("[{node}]")
+            None => {}
+        }
+    }
+
+    fn site(&self, index: usize) -> Site {
+        if index < self.per_side {
+            Site {
+                x: BEND + self.pitch * index,
+                y: self.upper,
+                label_y: self.upper - 1,
+            }
         } else {
-            format!(" {node} ")
+            Site {
+                x: BEND + self.length() - self.pitch * (index - self.per_side + 1),
+                y: self.lower,
+                label_y: self.lower + 1,
+            }
+        }
+    }
+
+    /// The node that a cell names, on the track, and the cell's own number beside it.
+    fn paint_cell(&self, painter: &mut Painter, cell: u64, site: &Site) {
+        let pen = &mut painter.pen;
+        let (text, style) = self.contents(cell);
+        // A space on each side of the text, and some track on each side of that.
+        let columns = (text.len() + 2).min(self.pitch - 2);
+        pen.at(site.x + (self.pitch - columns) / 2, site.y);
+        pen.centred(&text, columns, style);
+
+        let (label, style) = self.label(cell);
+        pen.at(site.x, site.label_y)
+            .centred(&label, self.pitch, style);
+
+        let both_rows = pen.rect(site.x, site.y.min(site.label_y), self.pitch, 2);
+        painter.spot(both_rows, self.bytes_of(cell).start);
+    }
+
+    fn bytes_of(&self, cell: u64) -> Extent {
+        self.queue.cell(cell).extent(CELL_SIZE)
+    }
+
+    fn contents(&self, cell: u64) -> (String, Style) {
+        let View { scene, theme, .. } = self.view;
+        let bytes = self.bytes_of(cell);
+        let node = scene.mem().peek_bits(bytes).unwrap_or(0);
+        let breaks = &scene.outline.breaks;
+        if scene.shows_breaks() && breaks.iter().any(|found| found.at == bytes.start) {
+            return (format!("✗{node}"), theme.contested());
+        }
+        let is_queued = self.queue.rank(cell).is_some();
+        let style = match scene.touch_on(bytes) {
+            Some(kind) => self.filled(self.view.mark_style(kind)),
+            None if !is_queued => theme.faint(),
+            None if self.selected_node() == Some(node) => theme.selected(),
+            None => self.filled(theme.free()),
         };
-        let columns = (text.len() + 2).min(pitch - 2);
-        self.pen
-            .at(x + (pitch - columns) / 2, y)
-            .centred(&text, columns, style);
-        let (is_head, is_tail) = (
-            cell == queue.head,
-            cell == (queue.head + queue.len) % queue.cells,
-        );
-        let (label, style) = match (is_head, is_tail) {
-            (true, true) => (format!("{cell} h+t"), theme.accent().bold()),
-            (true, false) => (format!("{cell} head"), theme.accent().bold()),
-            (false, true) => (format!("{cell} tail"), BOLD),
-            (false, false) => (cell.to_string(), PLAIN),
-        };
-        let label = if is_head && is_tail && pitch > 11 {
-            format!("{cell} head+tail")
+        if is_queued {
+            (format!("[{node}]"), style)
         } else {
-            label
-        };
-        self.pen.at(x, label_y).centred(&label, pitch, style);
-        self.spots
-            .push((self.pen.rect(x, y.min(label_y), pitch, 2), bytes.start));
+            (format!(" {node} "), style)
+        }
+    }
+
+    fn selected_node(&self) -> Option<u64> {
+        let piece = self.view.selected_piece()?;
+        self.view.scene.mem().unit_number(piece.start)
+    }
+
+    /// Filled cells would run together where the two sides of the track touch.
+    fn filled(&self, style: Style) -> Style {
+        match self.shape {
+            Shape::Open => style.reversed(),
+            Shape::Flat => style.bold(),
+        }
+    }
+
+    fn label(&self, cell: u64) -> (String, Style) {
+        let Queue {
+            head, len, cells, ..
+        } = self.queue;
+        let tail = (head + len) % cells;
+        let head_style = self.view.theme.accent().bold();
+        if cell == head && cell == tail {
+            let is_wide = self.pitch >= HEAD_AND_TAIL_FROM_PITCH;
+            let both = if is_wide { "head+tail" } else { "h+t" };
+            (format!("{cell} {both}"), head_style)
+        } else if cell == head {
+            (format!("{cell} head"), head_style)
+        } else if cell == tail {
+            (format!("{cell} tail"), BOLD)
+        } else {
+            (cell.to_string(), PLAIN)
+        }
+    }
+
+    fn paint_caption(&self, painter: &mut Painter) {
+        let Queue { len, cells, .. } = self.queue;
+        let text =
+            format!("{len} of {cells} queued: alloc takes at the head, free adds at the tail");
+        let mut pen = painter.pen.part(BEND, self.middle_row(), self.length(), 1);
+        pen.centred(&text, pen.width(), PLAIN);
     }
 }

@@ -1,15 +1,26 @@
-//! Objects of any size, drawn to scale.
+//! Objects of any size, drawn to scale: as spans with labels, or as bare cells.
 
 use ratatui::style::Style;
 
-use super::body::GUTTER;
-use super::{Painter, View};
-use crate::allocators::layout::Value;
-use crate::memory::{AccessKind, Address, Extent, Size};
+use super::marks;
+use super::painter::Painter;
+use super::scale::{GUTTER, Scale};
+use super::view::View;
+use crate::engine::Allocation;
+use crate::memory::{Address, Extent, Size};
 use crate::view::pen::PLAIN;
 use crate::view::scene::{Piece, Role};
 use crate::view::theme::Theme;
 use crate::words::{clipped, width};
+
+/// A row of spans has a line of marks under it.
+pub const LINES: usize = 2;
+const OFFSET_COLUMNS: usize = GUTTER - 1;
+const MEBIBYTE: u64 = 1 << 20;
+/// From here, an offset in hex is too wide for the gutter.
+const LARGE_OFFSET: u64 = 16 * MEBIBYTE;
+/// The texture stays in sight for this many columns on each side of a label.
+const LABEL_MARGIN: usize = 1;
 
 /// The texture of a kind of memory, which tells it from the others without colour.
 pub fn pattern(role: Role, theme: Theme) -> (&'static str, Style) {
@@ -25,233 +36,169 @@ pub fn pattern(role: Role, theme: Theme) -> (&'static str, Style) {
     }
 }
 
-/// The columns of a row.
-#[derive(Clone, Copy)]
-struct Scale {
-    row: Extent,
-    grain: Size,
+pub fn paint(painter: &mut Painter, scale: Scale, pieces: &[Piece]) {
+    paint_offset(painter, scale.row.start);
+    for piece in pieces {
+        if scale.columns_in(piece.extent).is_empty() {
+            continue;
+        }
+        match &piece.owner {
+            Some(owner) => paint_live(painter, scale, piece, owner),
+            None => paint_unowned(painter, scale, piece),
+        }
+        spot(painter, scale, piece, LINES);
+    }
+    painter.pen.newline();
+    marks::paint(painter, scale, pieces);
 }
 
-impl Scale {
-    fn column(self, at: Address) -> usize {
-        GUTTER
-            + (at.clamp(self.row.start, self.row.end()) - self.row.start)
-                .0
-                .div_ceil(self.grain.0) as usize
+pub fn paint_cells(painter: &mut Painter, scale: Scale, pieces: &[Piece]) {
+    let view = painter.view;
+    paint_offset(painter, scale.row.start);
+    for piece in pieces {
+        let columns = scale.columns_in(piece.extent);
+        if columns.is_empty() {
+            continue;
+        }
+        let (glyph, style) = match piece.owner {
+            Some(_) if view.is_shown_contested(piece) => ("✗", view.theme.contested()),
+            Some(owner) => ("#", view.theme.owner_edge(owner.name)),
+            None => pattern(piece.role, view.theme),
+        };
+        painter.pen.fill(columns, glyph, style);
+        spot(painter, scale, piece, 1);
     }
-
-    /// The first column and the number of columns, of which there is at least one.
-    fn cover(self, extent: Extent) -> (usize, usize) {
-        let x =
-            GUTTER + ((extent.start.max(self.row.start) - self.row.start) / self.grain) as usize;
-        (x, self.column(extent.end()).saturating_sub(x).max(1))
+    if let Some(at) = view.selected_byte()
+        && scale.row.contains(at)
+    {
+        let columns = scale.columns_over(at.extent(Size(1)));
+        painter.pen.fill(columns, "▸", view.theme.selected());
     }
 }
 
-impl Painter<'_, '_> {
-    fn gutter(&mut self, at: Address) {
-        let offset = (at - self.view.scene.mem().base_of(at)).0;
-        self.pen.column(0).plain(if offset < 1 << 24 {
-            format!("{:>6}", format!("{offset:04x}"))
-        } else {
-            format!("{:>5}M", offset >> 20)
-        });
-    }
+/// One line for the rows of `extent`, which all lie inside `piece`. Leaves the pen under it.
+pub fn paint_fold(painter: &mut Painter, extent: Extent, piece: &Piece) {
+    let View { theme, catalog, .. } = painter.view;
+    let (what, style) = match piece.owner {
+        Some(owner) => {
+            let name = catalog.name(owner.name);
+            (format!("of {name}"), theme.owner(owner.name))
+        }
+        None => (piece.role.word().into(), PLAIN),
+    };
+    paint_offset(painter, extent.start);
+    let text = format!("… {} more {what} …", extent.len);
+    painter.pen.column(GUTTER).put(text, style);
+    painter.spot_since(GUTTER, extent.start);
+    painter.pen.newline();
+}
 
-    pub(super) fn span_row(
-        &mut self,
-        row: Extent,
-        grain: Size,
-        is_labelled: bool,
-        pieces: &[Piece],
-    ) {
-        let (scale, top) = (Scale { row, grain }, self.pen.y);
-        self.gutter(row.start);
-        for piece in pieces {
-            let (x, end) = (
-                scale.column(piece.extent.start),
-                scale.column(piece.extent.end()),
-            );
-            self.pen.at(x, top);
-            match piece.owner {
-                _ if end == x => continue,
-                Some(_) => self.live_span(piece, scale, end - x, is_labelled),
-                None => self.other_span(piece, end - x, is_labelled),
-            }
-            self.spots.push((
-                self.pen.rect(x, top, end - x, 1 + usize::from(is_labelled)),
-                piece.extent.start.max(row.start),
-            ));
-        }
-        if is_labelled {
-            self.marks(scale, top + 1, pieces);
-        } else if let Some((at, _)) = self.view.cursor.filter(|(at, _)| row.contains(*at)) {
-            self.pen
-                .at(scale.cover(at.extent(Size(1))).0, top)
-                .put("▸", self.view.theme.selected());
-        }
-    }
+fn paint_offset(painter: &mut Painter, at: Address) {
+    let Size(offset) = at - painter.view.scene.mem().base_of(at);
+    let text = if offset < LARGE_OFFSET {
+        format!("{offset:04x}")
+    } else {
+        format!("{}M", offset / MEBIBYTE)
+    };
+    painter.pen.column(0);
+    painter.pen.plain(format!("{text:>OFFSET_COLUMNS$}"));
+}
 
-    fn live_span(&mut self, piece: &Piece, scale: Scale, columns: usize, is_labelled: bool) {
-        let View {
-            scene,
-            theme,
-            catalog,
-            ..
-        } = self.view;
-        let Some(owner) = piece.owner else { return };
-        let is_bad = piece.is_contested() && scene.shows_breaks();
-        let (style, edge) = if is_bad {
-            (theme.bad().reversed(), theme.bad().reversed())
-        } else {
-            (theme.owner(owner.name), theme.owner_edge(owner.name))
-        };
-        if !is_labelled {
-            self.pen
-                .put(if is_bad { "✗" } else { "#" }.repeat(columns), edge);
-            return;
-        }
-        let x = self.pen.x;
-        let asked = (scale.column(owner.extent().end()).saturating_sub(x)).min(columns);
-        self.pen
-            .put("#".repeat(asked), edge)
-            .put("░".repeat(columns - asked), style)
-            .column(x);
-        let name = piece
-            .rival
-            .iter()
-            .chain([&owner])
-            .map(|record| catalog.name(record.name))
-            .collect::<Vec<_>>()
-            .join("+");
-        let label = if owner.is_text {
-            let shown = scale.row.clip(owner.extent());
-            scene.text_at(shown)
-        } else if piece.extent.start < scale.row.start {
-            format!("…{name}")
-        } else {
-            let full = format!("{}{name} {}", if is_bad { "✗" } else { " " }, owner.size.0);
-            if width(&full) <= asked { full } else { name }
-        };
-        let label = clipped(&label, if owner.is_text { asked } else { columns });
-        let padding = asked.saturating_sub(width(&label));
-        self.pen
-            .put(label, style)
-            .put(" ".repeat(padding.saturating_sub(1)), style);
+fn spot(painter: &mut Painter, scale: Scale, piece: &Piece, lines: usize) {
+    let columns = scale.columns_in(piece.extent);
+    let pen = &painter.pen;
+    let area = pen.rect(columns.start, pen.y, columns.len(), lines);
+    painter.spot(area, piece.extent.start.max(scale.row.start));
+}
+
+/// The bytes that were asked for, under a label, and then those that rounding added: ` a 20  ]░░`.
+fn paint_live(painter: &mut Painter, scale: Scale, piece: &Piece, owner: &Allocation) {
+    let view = painter.view;
+    let (fill, edge) = if view.is_shown_contested(piece) {
+        (view.theme.contested(), view.theme.contested())
+    } else {
+        (
+            view.theme.owner(owner.name),
+            view.theme.owner_edge(owner.name),
+        )
+    };
+    let all = scale.columns_in(piece.extent);
+    let asked_end = scale.column(owner.extent().end()).clamp(all.start, all.end);
+    let asked = all.start..asked_end;
+
+    let label = if owner.is_text {
+        let text = view.scene.text_at(scale.row.clip(owner.extent()));
+        clipped(&text, asked.len())
+    } else {
+        let name = live_label(view, scale, piece, owner, asked.len());
+        clipped(&name, all.len())
+    };
+    let pen = &mut painter.pen;
+    pen.fill(asked.clone(), "#", edge);
+    pen.fill(asked.end..all.end, "░", fill);
+    pen.column(all.start).put(label, fill);
+    if pen.x < asked.end {
         // The last column of an object is marked, so that neighbours of one colour stay apart.
-        if padding > 0 {
-            self.pen.put(
-                if scale.row.contains(owner.extent().end() - Size(1)) {
-                    "]"
-                } else {
-                    " "
-                },
-                edge,
-            );
+        let ends_in_row = scale.row.contains(owner.extent().end() - Size(1));
+        pen.fill(pen.x..asked.end - 1, " ", fill);
+        pen.put(if ends_in_row { "]" } else { " " }, edge);
+    }
+}
+
+/// The name, with the size too if that fits in `columns`.
+fn live_label(
+    view: View,
+    scale: Scale,
+    piece: &Piece,
+    owner: &Allocation,
+    columns: usize,
+) -> String {
+    let name = view.holder_names(piece);
+    if piece.extent.start < scale.row.start {
+        return format!("…{name}");
+    }
+    let mark = if view.is_shown_contested(piece) {
+        "✗"
+    } else {
+        " "
+    };
+    let full = format!("{mark}{name} {}", owner.size.0);
+    if width(&full) <= columns { full } else { name }
+}
+
+/// A texture, under the longest label that fits.
+fn paint_unowned(painter: &mut Painter, scale: Scale, piece: &Piece) {
+    let (glyph, style) = pattern(piece.role, painter.view.theme);
+    let columns = scale.columns_in(piece.extent);
+    painter.pen.fill(columns.clone(), glyph, style);
+    let label_style = if piece.role == Role::Free {
+        style
+    } else {
+        PLAIN
+    };
+    for label in unowned_labels(painter.view, piece) {
+        if width(&label) + 2 * LABEL_MARGIN <= columns.len() {
+            painter.pen.column(columns.start + LABEL_MARGIN);
+            painter.pen.put(label, label_style);
+            break;
         }
     }
+}
 
-    fn other_span(&mut self, piece: &Piece, columns: usize, is_labelled: bool) {
-        let View { theme, catalog, .. } = self.view;
-        let ((glyph, style), x) = (pattern(piece.role, theme), self.pen.x);
-        self.pen.put(glyph.repeat(columns), style);
-        let labels = match (piece.role, piece.former) {
-            _ if !is_labelled => return,
-            (Role::Tag | Role::Padding | Role::Adrift, _) => return,
-            (Role::Header, _) => vec!["header".into()],
-            (Role::Dead, Some(former)) => {
-                vec![
-                    format!(" {} dead ", catalog.name(former.name)),
-                    catalog.name(former.name),
-                ]
-            }
-            (Role::Dead, None) => vec![" dead ".into()],
-            (role, _) => vec![
-                format!(" {} {} ", role.word(), piece.extent.len),
-                format!("{} {}", role.word(), piece.extent.len.0),
-                piece.extent.len.0.to_string(),
-            ],
-        };
-        if let Some(label) = labels.iter().find(|label| width(label) + 2 <= columns) {
-            self.pen.column(x + 1).put(
-                label,
-                if piece.role == Role::Free {
-                    style
-                } else {
-                    PLAIN
-                },
-            );
+/// The longest first.
+fn unowned_labels(view: View, piece: &Piece) -> Vec<String> {
+    match (piece.role, piece.former) {
+        (Role::Tag | Role::Padding | Role::Adrift, _) => Vec::new(),
+        (Role::Header, _) => vec!["header".into()],
+        (Role::Dead, Some(former)) => {
+            let name = view.catalog.name(former.name);
+            vec![format!(" {name} dead "), name]
         }
-    }
-
-    /// Under a row: the selection, the bytes just read and written, and the allocator's pointers.
-    fn marks(&mut self, scale: Scale, y: usize, pieces: &[Piece]) {
-        let View { scene, theme, .. } = self.view;
-        for piece in pieces
-            .iter()
-            .filter(|piece| self.view.is_selected(piece.extent))
-        {
-            let (x, columns) = scale.cover(piece.extent);
-            self.pen
-                .at(x, y)
-                .put("▔".repeat(columns), theme.accent().bold());
-        }
-        for (extent, kind) in scene.touches(scale.row) {
-            let (x, columns) = scale.cover(extent);
-            let glyph = if kind == AccessKind::Write {
-                "●"
-            } else {
-                "○"
-            };
-            self.pen.at(x, y).put(
-                glyph.repeat(columns),
-                self.view.touch_style(kind).not_underlined(),
-            );
-        }
-        let ends_region = scene.mem().region(scale.row.end()).is_none();
-        let mut right_is_taken = false;
-        for field in scene.machine().fields().iter().rev() {
-            let Value::Pointer(at) = field.value else {
-                continue;
-            };
-            let is_header = pieces
-                .iter()
-                .any(|piece| piece.role == Role::Header && piece.extent.start == at);
-            if is_header || !(scale.row.contains(at) || ends_region && at == scale.row.end()) {
-                continue;
-            }
-            let (x, style) = (
-                scale.column(at),
-                if scene.old_value(field).is_some() {
-                    theme.write()
-                } else {
-                    theme.accent()
-                },
-            );
-            let end = x + 1 + field.name.len();
-            if end <= self.pen.width() && !(right_is_taken && end > scale.column(scale.row.end())) {
-                right_is_taken = true;
-                self.pen.at(x, y).put(format!("↑{}", field.name), style);
-            } else {
-                let x = x.min(self.pen.width() - 1).saturating_sub(field.name.len());
-                self.pen.at(x, y).put(format!("{}↑", field.name), style);
-            }
-        }
-    }
-
-    pub(super) fn folded_row(&mut self, extent: Extent, piece: &Piece) {
-        let View { theme, catalog, .. } = self.view;
-        let (what, style) = match piece.owner {
-            Some(owner) => (
-                format!("of {}", catalog.name(owner.name)),
-                theme.owner(owner.name),
-            ),
-            None => (piece.role.word().into(), PLAIN),
-        };
-        self.gutter(extent.start);
-        self.pen
-            .column(GUTTER)
-            .put(format!("… {} more {what} …", extent.len), style);
-        self.spot(GUTTER, extent.start);
+        (Role::Dead, None) => vec![" dead ".into()],
+        (role, _) => vec![
+            format!(" {} {} ", role.word(), piece.extent.len),
+            format!("{} {}", role.word(), piece.extent.len.0),
+            piece.extent.len.0.to_string(),
+        ],
     }
 }

@@ -1,251 +1,290 @@
 //! Equal units, as tiles that show an owner or a link.
+//!
+//! ```text
+//!  Tall               Captioned          Bare
+//!    0       1          0       1          0       1
+//! ▄▄▄▄▄▄▄ ╭─────╮    [  a  ] ( →2  )    [  a  ] ( →2  )
+//! [  a  ] │ →2  │     12/16    1st
+//! ▀▀▀▀▀▀▀ ╰─────╯
+//!  12/16    1st
+//! ```
 
-use super::{Painter, View};
-use crate::allocators::layout::{ChainEnd, Value};
-use crate::memory::{AccessKind, Extent};
-use crate::view::pen::{BOLD, PLAIN};
-use crate::view::scene::{Detail, Piece, Role, touch_on};
+use ratatui::style::Style;
+
+use super::marks::touch_mark;
+use super::painter::Painter;
+use super::view::View;
+use crate::allocators::layout::{ChainEnd, Grid, Value};
+use crate::memory::{AccessKind, Extent, Size};
+use crate::view::pen::{BOLD, PLAIN, Pen};
+use crate::view::scene::{Detail, Piece, Role, Scene};
 use crate::words::{abridged, width};
+
+const GAP: usize = 1;
+/// One on each side of a tile's text.
+const EDGES: usize = 2;
+const USUAL_PER_ROW: usize = 8;
+/// A block of up to this many units is put on one row if it can be, and has wider tiles.
+const SMALL_BLOCK: u64 = 16;
+const LEAST_PITCH: usize = 8;
+const MOST_PITCH: usize = 9;
+const MOST_PITCH_IN_SMALL_BLOCK: usize = 17;
+/// Rows of at least this many tiles are cut to an even number, which is easier to count in.
+const EVEN_FROM_TILES: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TileShape {
+    Tall,
+    Captioned,
+    Bare,
+}
+
+impl TileShape {
+    pub fn lines(self) -> usize {
+        match self {
+            Self::Tall => 5,
+            Self::Captioned => 3,
+            Self::Bare => 2,
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Tiles {
-    /// With the gap after it.
-    width: usize,
-    pub per_row: usize,
-    pub lines: usize,
+    grid: Grid,
+    pub shape: TileShape,
+    /// The columns from one tile to the next.
+    pitch: usize,
+    per_row: usize,
+}
+
+/// The middle line of a tile.
+struct Face {
+    text: String,
+    style: Style,
+    edges: [&'static str; 2],
+    edge_style: Style,
 }
 
 impl Tiles {
     /// Tiles are as wide as lets eight, or a small block's all, fill a row.
-    pub fn new(columns: usize, units: u64, lines: usize) -> Self {
-        let wanted = if (9..=16).contains(&units) && columns >= 8 * units as usize - 1 {
-            units as usize
-        } else {
-            8
-        };
-        let width = ((columns + 1) / wanted).clamp(8, if units <= 16 { 17 } else { 9 });
-        let fitting = ((columns + 1) / width).max(1);
-        let per_row = if fitting as u64 >= units || fitting < 4 {
-            fitting
-        } else {
-            fitting / 2 * 2
-        };
-        Self {
-            width,
-            per_row,
-            lines,
-        }
-    }
-}
-
-fn ordinal(rank: usize) -> String {
-    let suffix = match (rank % 100, rank % 10) {
-        (11..=13, _) | (_, 0 | 4..) => "th",
-        (_, 1) => "st",
-        (_, 2) => "nd",
-        _ => "rd",
-    };
-    format!("{rank}{suffix}")
-}
-
-impl Painter<'_, '_> {
-    pub(super) fn unit_row(
-        &mut self,
-        tiles: Tiles,
-        detail: &Detail,
-        row: Extent,
-        pieces: &[Piece],
-    ) {
-        let View { scene, theme, .. } = self.view;
-        let (top, touches, outer) = (self.pen.y, scene.touches(row), tiles.width - 1);
-        for (column, piece) in pieces.iter().enumerate() {
-            let (x, number) = (
-                column * tiles.width,
-                piece.unit.map_or(0, |(number, _)| number),
-            );
-            let touch = touch_on(
-                &touches,
-                piece.extent.start.extent(
-                    piece
-                        .unit
-                        .map_or(piece.extent.len, |(_, grid)| grid.payload),
-                ),
-            );
-            let mark = touch.map_or("", |kind| {
-                if kind == AccessKind::Write {
-                    "●"
-                } else {
-                    "○"
-                }
-            });
-            let (label, style) = match touch {
-                _ if self.view.is_selected(piece.extent) => {
-                    (format!("▸{number}{mark}"), theme.selected())
-                }
-                Some(kind) => (
-                    format!("{number}{mark}"),
-                    self.view.touch_style(kind).not_underlined(),
-                ),
-                None => (number.to_string(), PLAIN),
-            };
-            let is_tall = tiles.lines > 3;
-            let label = if is_tall { format!(" {label} ") } else { label };
-            let columns = if is_tall {
-                width(&label).min(outer)
-            } else {
-                outer
-            };
-            self.pen
-                .at(x + (outer - columns) / 2, top)
-                .centred(&label, columns, style)
-                .at(x, top + 1 + usize::from(is_tall));
-            self.tile(piece, detail, outer - 2, touch, is_tall);
-            if tiles.lines > 2 {
-                self.pen.at(x, top + tiles.lines - 1);
-                self.caption(piece, outer);
+    pub fn new(grid: Grid, units: u64, columns: usize, shape: TileShape) -> Self {
+        // The last tile of a row needs no gap after it.
+        let room = columns + GAP;
+        let mut wanted = USUAL_PER_ROW;
+        let mut most_pitch = MOST_PITCH;
+        if units <= SMALL_BLOCK {
+            most_pitch = MOST_PITCH_IN_SMALL_BLOCK;
+            if units as usize * LEAST_PITCH <= room {
+                wanted = wanted.max(units as usize);
             }
-            self.spots.push((
-                self.pen.rect(x, top, tiles.width, tiles.lines),
-                piece.extent.start,
-            ));
+        }
+        let pitch = (room / wanted).clamp(LEAST_PITCH, most_pitch);
+        let mut per_row = (room / pitch).max(1);
+        if (per_row as u64) < units && per_row >= EVEN_FROM_TILES {
+            per_row -= per_row % 2;
+        }
+        Self {
+            grid,
+            shape,
+            pitch,
+            per_row,
         }
     }
 
-    fn tile(
-        &mut self,
+    pub fn bytes_per_row(self) -> Size {
+        self.grid.stride * self.per_row as u64
+    }
+
+    fn columns(self) -> usize {
+        self.pitch - GAP
+    }
+
+    fn text_columns(self) -> usize {
+        self.columns() - EDGES
+    }
+
+    pub fn paint_row(self, painter: &mut Painter, detail: &Detail, row: Extent, pieces: &[Piece]) {
+        let view = painter.view;
+        let top = painter.pen.y;
+        let touches = view.scene.touches(row);
+        for (index, piece) in pieces.iter().enumerate() {
+            let x = index * self.pitch;
+            let touch = touches.on(piece.payload());
+            let face = Face::of(view, piece, detail, touch, self.text_columns());
+
+            let pen = &mut painter.pen;
+            self.paint_number(pen.at(x, top), view, piece, touch);
+            pen.at(x, top + 1);
+            match self.shape {
+                TileShape::Tall => self.paint_tall(pen, view, piece, face),
+                TileShape::Captioned | TileShape::Bare => face.paint(pen, self.text_columns()),
+            }
+            if self.shape != TileShape::Bare {
+                self.paint_caption(pen.at(x, pen.y + 1), view, piece);
+            }
+            let area = pen.rect(x, top, self.pitch, self.shape.lines());
+            painter.spot(area, piece.extent.start);
+        }
+    }
+
+    fn paint_number(self, pen: &mut Pen, view: View, piece: &Piece, touch: Option<AccessKind>) {
+        let number = piece.unit.map_or(0, |unit| unit.number);
+        let (mut label, mut style) = match touch {
+            Some(kind) => (
+                format!("{number}{}", touch_mark(kind)),
+                view.mark_style(kind),
+            ),
+            None => (number.to_string(), PLAIN),
+        };
+        if view.is_selected(piece.extent) {
+            label = format!("▸{label}");
+            style = view.theme.selected();
+        }
+        let mut columns = self.columns();
+        // Over a tall tile, the style covers only the number.
+        if self.shape == TileShape::Tall {
+            label = format!(" {label} ");
+            columns = columns.min(width(&label));
+        }
+        pen.x += (self.columns() - columns) / 2;
+        pen.centred(&label, columns, style);
+    }
+
+    /// A live unit is a solid block, and any other is an empty box. Ends on the lower lid.
+    fn paint_tall(self, pen: &mut Pen, view: View, piece: &Piece, mut face: Face) {
+        let [upper_lid, lower_lid] = if piece.owner.is_some() {
+            ["▄", "▀"].map(|half| half.repeat(self.columns()))
+        } else {
+            face.edges = ["│", "│"];
+            face.edge_style = match piece.role {
+                Role::Free => face.edge_style.not_bold(),
+                _ => view.theme.faint(),
+            };
+            let line = "─".repeat(self.text_columns());
+            [format!("╭{line}╮"), format!("╰{line}╯")]
+        };
+        let ink = face.edge_style.fg.map_or(PLAIN, |colour| PLAIN.fg(colour));
+        let x = pen.x;
+        pen.put(upper_lid, ink);
+        face.paint(pen.at(x, pen.y + 1), self.text_columns());
+        pen.at(x, pen.y + 1).put(lower_lid, ink);
+    }
+
+    /// Under a live unit, how much of it was asked for. Under a free one, its turn in the chain.
+    fn paint_caption(self, pen: &mut Pen, view: View, piece: &Piece) {
+        if let (Some(owner), Some(unit)) = (piece.owner, piece.unit) {
+            let asked = format!("{}/{}", owner.size.0, unit.grid.payload.0);
+            pen.centred(&asked, self.columns(), PLAIN);
+        } else if let (None, Some(rank)) = (piece.owner, piece.rank) {
+            pen.centred(&ordinal(rank + 1), self.columns(), view.theme.free());
+        }
+    }
+}
+
+impl Face {
+    fn of(
+        view: View,
         piece: &Piece,
         detail: &Detail,
-        inner: usize,
         touch: Option<AccessKind>,
-        is_tall: bool,
-    ) {
-        let View {
-            scene,
-            theme,
-            catalog,
-            ..
-        } = self.view;
-        let (edges, text, style, edge_style) = match piece.owner {
-            Some(owner) if piece.is_contested() && scene.shows_breaks() => {
-                let names: Vec<String> = piece
-                    .rival
-                    .iter()
-                    .chain([&owner])
-                    .map(|record| catalog.name(record.name))
-                    .collect();
-                (
-                    ["✗", "]"],
-                    names.join("+"),
-                    theme.bad().reversed(),
-                    theme.bad().reversed(),
-                )
-            }
-            Some(owner) => (
-                ["[", "]"],
-                abridged(&catalog.name(owner.name), inner),
-                theme.owner(owner.name),
-                theme.owner_edge(owner.name),
-            ),
-            None if piece.role == Role::Fresh => {
-                ([" ", " "], "·".repeat(inner), theme.faint(), PLAIN)
-            }
-            None if piece.role == Role::Adrift => (["{", "}"], "?".into(), BOLD, theme.faint()),
-            None => {
-                let (text, is_broken) = self.link(piece, detail);
-                let style = if is_broken {
-                    theme.bad()
-                } else {
-                    touch.map_or(theme.free(), |kind| {
-                        self.view.touch_style(kind).not_underlined()
-                    })
-                };
-                (["(", ")"], text, style, style)
-            }
-        };
-        let (x, y, is_boxed) = (self.pen.x, self.pen.y, is_tall && piece.owner.is_none());
-        let (edges, edge_style) = match piece.role {
-            Role::Free if is_boxed => (["│", "│"], edge_style.not_bold()),
-            _ if is_boxed => (["│", "│"], theme.faint()),
-            _ => (edges, edge_style),
-        };
-        self.pen
-            .put(edges[0], edge_style)
-            .centred(
-                &text,
-                inner,
-                if piece.role == Role::Free {
-                    style.bold()
-                } else {
-                    style
-                },
-            )
-            .put(edges[1], edge_style);
-        if is_tall {
-            let line = "─".repeat(inner);
-            let lids = if is_boxed {
-                [format!("╭{line}╮"), format!("╰{line}╯")]
-            } else {
-                ["▄", "▀"].map(|half| half.repeat(inner + 2))
-            };
-            let ink = edge_style.fg.map_or(PLAIN, |colour| PLAIN.fg(colour));
-            self.pen
-                .at(x, y - 1)
-                .put(&lids[0], ink)
-                .at(x, y + 1)
-                .put(&lids[1], ink);
+        columns: usize,
+    ) -> Self {
+        let theme = view.theme;
+        match piece.owner {
+            Some(_) if view.is_shown_contested(piece) => Self {
+                text: view.holder_names(piece),
+                style: theme.contested(),
+                edges: ["✗", "]"],
+                edge_style: theme.contested(),
+            },
+            Some(owner) => Self {
+                text: abridged(&view.catalog.name(owner.name), columns),
+                style: theme.owner(owner.name),
+                edges: ["[", "]"],
+                edge_style: theme.owner_edge(owner.name),
+            },
+            None if piece.role == Role::Fresh => Self {
+                text: "·".repeat(columns),
+                style: theme.faint(),
+                edges: [" ", " "],
+                edge_style: PLAIN,
+            },
+            None if piece.role == Role::Adrift => Self {
+                text: "?".into(),
+                style: BOLD,
+                edges: ["{", "}"],
+                edge_style: theme.faint(),
+            },
+            None => Self::of_free(view, piece, detail, touch),
         }
     }
 
-    /// A free unit's link, as its bytes give it, and whether the chain breaks there.
-    fn link(&self, piece: &Piece, detail: &Detail) -> (String, bool) {
-        let scene = self.view.scene;
-        let Some(field) = scene.machine().traits().free_fields.first() else {
-            return ("free".into(), false);
+    fn of_free(view: View, piece: &Piece, detail: &Detail, touch: Option<AccessKind>) -> Self {
+        let link = Link::of(view.scene, piece, detail);
+        let style = match touch {
+            _ if link.is_broken => view.theme.bad(),
+            Some(kind) => view.mark_style(kind),
+            None => view.theme.free(),
         };
+        let mark = if link.is_broken { "✗" } else { "" };
+        let is_free = piece.role == Role::Free;
+        Self {
+            text: format!("{mark}{}", link.text),
+            style: if is_free { style.bold() } else { style },
+            edges: ["(", ")"],
+            edge_style: style,
+        }
+    }
+
+    fn paint(&self, pen: &mut Pen, text_columns: usize) {
+        let [left, right] = self.edges;
+        pen.put(left, self.edge_style)
+            .centred(&self.text, text_columns, self.style)
+            .put(right, self.edge_style);
+    }
+}
+
+/// A free unit's link, as its bytes give it.
+struct Link {
+    text: String,
+    is_broken: bool,
+}
+
+impl Link {
+    fn of(scene: &Scene, piece: &Piece, detail: &Detail) -> Self {
+        let Some(field) = scene.machine().traits().free_fields.first() else {
+            return Self {
+                text: "free".into(),
+                is_broken: false,
+            };
+        };
+        let at = piece.extent.start;
         let mut chains = detail.view.chain.iter().chain(scene.outline.chains());
-        let end = chains
-            .find(|chain| {
-                chain
-                    .nodes
-                    .last()
-                    .is_some_and(|last| last.start == piece.extent.start)
-            })
-            .map(|chain| chain.end);
-        let home = scene
-            .mem()
-            .region(piece.extent.start)
-            .map(|region| region.extent);
-        let text = match field.read(scene.mem(), piece.extent.start).value {
+        let ended_here = chains.find(|chain| chain.nodes.last().is_some_and(|it| it.start == at));
+        let end = ended_here.map(|chain| chain.end);
+        let home = scene.mem().region(at).map(|region| region.extent);
+        let text = match field.read(scene.mem(), at).value {
             _ if end == Some(ChainEnd::Counted) => "end".into(),
             Value::Pointer(to) if to.is_null() => "null".into(),
             Value::Pointer(to) => format!("→{}", scene.short_name(to, home)),
             Value::Number(to) => format!("→{to}"),
         };
-        let is_broken =
-            matches!(end, Some(ChainEnd::Loop(_) | ChainEnd::Stray(_))) && scene.shows_breaks();
-        (
-            if is_broken {
-                format!("✗{text}")
-            } else {
-                text
-            },
-            is_broken,
-        )
+        let ends_badly = matches!(end, Some(ChainEnd::Loop(_) | ChainEnd::Stray(_)));
+        Self {
+            text,
+            is_broken: ends_badly && scene.shows_breaks(),
+        }
     }
+}
 
-    /// Under a live unit, how much of it was asked for. Under a free one, its turn in the chain.
-    fn caption(&mut self, piece: &Piece, columns: usize) {
-        match (piece.owner, piece.rank, piece.unit) {
-            (Some(owner), _, Some((_, grid))) => self.pen.centred(
-                &format!("{}/{}", owner.size.0, grid.payload.0),
-                columns,
-                PLAIN,
-            ),
-            (None, Some(rank), _) => {
-                self.pen
-                    .centred(&ordinal(rank + 1), columns, self.view.theme.free())
-            }
-            _ => &mut self.pen,
-        };
-    }
+fn ordinal(number: usize) -> String {
+    let is_teen = (11..=19).contains(&(number % 100));
+    let suffix = match number % 10 {
+        1 if !is_teen => "st",
+        2 if !is_teen => "nd",
+        3 if !is_teen => "rd",
+        _ => "th",
+    };
+    format!("{number}{suffix}")
 }

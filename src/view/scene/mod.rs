@@ -1,46 +1,39 @@
-//! A frame, decoded for the screen: the allocator's own account of its bytes, with the ledger laid over it.
+//! A frame, decoded for the screen: the allocator's own account of its bytes, with the ledger laid
+//! over it.
 //!
 //! Regions are decoded only when something asks for them, so a frame costs what is visible.
+//! `naming` and `walk` build on the public methods here, and nothing here calls them.
 
+mod cutter;
 mod density;
+mod detail;
 mod naming;
-mod pieces;
+mod piece;
+mod touches;
 mod walk;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 pub use density::Density;
-pub use pieces::{Piece, Role};
+pub use detail::Detail;
+pub use piece::{Piece, Role};
+pub use touches::Touches;
 
-use crate::allocators::layout::{Chain, ChainEnd, Field, Outline, RegionView, Value};
+use crate::allocators::layout::{ChainEnd, Field, Outline, Value};
 use crate::engine::{AddressIndex, Allocation, Frame, Machine};
-use crate::memory::{AccessKind, Address, Extent, Sandbox, Size};
+use crate::memory::{AccessKind, Address, AddressSpace, Extent, Sandbox, Size};
 use crate::session::Op;
+use cutter::Cutter;
+use detail::FreeNodes;
 
 /// How far a chain that crosses regions is followed.
 const CHAIN_LIMIT: usize = 2000;
 const FALLBACKS_LISTED: usize = 48;
-
-/// A free node's length, and its place in its chain from 0.
-type Chained = BTreeMap<Address, (Size, usize)>;
-
-fn chained<'a>(chains: impl IntoIterator<Item = &'a Chain>) -> Chained {
-    let nodes = chains
-        .into_iter()
-        .flat_map(|chain| chain.nodes.iter().enumerate());
-    nodes
-        .map(|(rank, node)| (node.start, (node.len, rank)))
-        .collect()
-}
-
-pub struct Detail {
-    pub view: RegionView,
-    chained: Chained,
-}
+/// A gap between objects is known only by its neighbours, which are looked for this far away.
+const NEIGHBOUR_REACH: Size = Size(1024);
 
 pub struct Scene {
     pub frame: Frame,
@@ -50,7 +43,8 @@ pub struct Scene {
     /// The newest live ones, oldest first.
     pub fallbacks: Vec<Allocation>,
     index: AddressIndex,
-    chained: Chained,
+    /// The nodes of the chains that cross regions.
+    free_nodes: FreeNodes,
     details: RefCell<FxHashMap<Address, Rc<Detail>>>,
     density: RefCell<Option<Rc<Density>>>,
 }
@@ -59,19 +53,19 @@ impl Scene {
     /// `previous` spares sorting the allocations that have not changed.
     pub fn new(frame: Frame, previous: Option<&Self>) -> Self {
         let machine = &frame.machine;
-        let index = previous
-            .map_or(&AddressIndex::default(), |scene| &scene.index)
-            .updated(machine);
+        let index = match previous {
+            Some(scene) => scene.index.updated(machine),
+            None => AddressIndex::default().updated(machine),
+        };
         let outline = machine.decoder().outline(machine.mem(), CHAIN_LIMIT);
-        let groups = outline.groups.iter().enumerate();
+        let mut regions = Vec::new();
+        for (number, group) in outline.groups.iter().enumerate() {
+            regions.extend(group.regions.iter().map(|&region| (region, number)));
+        }
         Self {
-            regions: groups
-                .flat_map(|(number, group)| {
-                    group.regions.iter().map(move |&region| (region, number))
-                })
-                .collect(),
+            regions,
             fallbacks: index.fallbacks(FALLBACKS_LISTED),
-            chained: chained(outline.chains()),
+            free_nodes: FreeNodes::of(outline.chains()),
             details: RefCell::default(),
             density: RefCell::default(),
             frame,
@@ -89,24 +83,16 @@ impl Scene {
     }
 
     pub fn detail(&self, region: Extent) -> Rc<Detail> {
-        let decode = || {
+        let mut details = self.details.borrow_mut();
+        let detail = details.entry(region.start).or_insert_with(|| {
             let view = self.machine().decoder().region(self.mem(), region);
-            Rc::new(Detail {
-                chained: chained(&view.chain),
-                view,
-            })
-        };
-        self.details
-            .borrow_mut()
-            .entry(region.start)
-            .or_insert_with(decode)
-            .clone()
+            Rc::new(Detail::new(view))
+        });
+        Rc::clone(detail)
     }
 
     pub fn detail_at(&self, at: Address) -> Option<Rc<Detail>> {
-        self.mem()
-            .region(at)
-            .map(|region| self.detail(region.extent))
+        Some(self.detail(self.mem().region(at)?.extent))
     }
 
     /// The place in `regions` of the one that `at` is in or just past.
@@ -117,51 +103,107 @@ impl Scene {
             .position(|(region, _)| region.start == base)
     }
 
+    pub fn density(&self, most_cells: usize) -> Rc<Density> {
+        let mut cached = self.density.borrow_mut();
+        if let Some(density) = &*cached
+            && density.most_cells == most_cells
+        {
+            return Rc::clone(density);
+        }
+        let density = Density::measure(self.mem(), &self.index, self.outline.regions(), most_cells);
+        Rc::clone(cached.insert(Rc::new(density)))
+    }
+
+    /// The pieces of a region that touch `window`, in address order.
+    pub fn pieces(&self, detail: &Detail, window: Extent) -> Vec<Piece> {
+        let cutter = Cutter {
+            machine: self.machine(),
+            index: &self.index,
+            free_nodes: &self.free_nodes,
+            unclaimed: self.unclaimed_role(),
+            detail,
+            window,
+        };
+        cutter.cut()
+    }
+
+    /// What bytes that are neither live nor on a chain must be.
+    fn unclaimed_role(&self) -> Role {
+        let mut chains = self.outline.chains();
+        if !self.machine().traits().recycles {
+            Role::Dead
+        } else if chains.any(|chain| chain.end == ChainEnd::Unread) {
+            Role::Free
+        } else {
+            Role::Adrift
+        }
+    }
+
+    /// The piece that holds an address, in a region or among the fallbacks.
+    pub fn piece_at(&self, at: Address) -> Option<Piece> {
+        if AddressSpace::is_heap(at) {
+            let record = self.fallback_at(at)?;
+            return Some(Piece::new(record.extent(), Role::Free).holding(&[record]));
+        }
+        let detail = self.detail_at(at)?;
+        let reach = match detail.view.grid() {
+            Some(_) => Size::ZERO,
+            None => NEIGHBOUR_REACH,
+        };
+        let window = (at - reach).up_to(at + reach + Size(1));
+        let pieces = self.pieces(&detail, window);
+        pieces.into_iter().find(|piece| piece.extent.contains(at))
+    }
+
+    /// Looks at the likely ones first, since going through all that is live is slow.
+    fn fallback_at(&self, at: Address) -> Option<Allocation> {
+        let holds_it = |record: &Allocation| record.extent().contains(at);
+        let name = self.frame.entry.as_ref().and_then(|entry| entry.op.name());
+        let named = name.and_then(|name| self.machine().named(name));
+        let likely = self.fallbacks.iter().copied().chain(named).find(holds_it);
+        likely.or_else(|| self.machine().live().find(holds_it))
+    }
+
     pub fn newest(&self) -> Option<Allocation> {
         self.index.newest(self.machine())
     }
 
-    /// Whether a break is real. In the middle of a healthy operation the structure is only half made.
+    /// Whether a break is real. In the middle of a healthy operation the structure is only half
+    /// made.
     pub fn shows_breaks(&self) -> bool {
         self.frame.is_complete() || self.frame.before.counters().faults > 0
     }
 
-    fn chains_were_cut(&self) -> bool {
-        self.outline
-            .chains()
-            .any(|chain| chain.end == ChainEnd::Unread)
-    }
-
     /// The address that the operation, or the step being shown, is about.
     pub fn subject(&self) -> Option<Address> {
-        let frame = &self.frame;
-        let touched = || {
-            frame
-                .accesses()
-                .next_back()
-                .map(|access| access.extent.start)
-        };
-        let named = frame.entry.as_ref().and_then(|entry| match entry.op {
-            Op::Alloc { .. } | Op::Str { .. } | Op::Realloc { .. } => Some(self.machine().placed()),
-            ref op => Some(frame.before.named(op.name()?)?.address),
-        });
-        let named = named.filter(|at| !at.is_null());
-        if frame.is_complete() {
-            named.or_else(touched)
+        if self.frame.is_complete() {
+            self.operand().or_else(|| self.last_touched())
         } else {
-            touched().or(named)
+            self.last_touched().or_else(|| self.operand())
         }
     }
 
-    /// What the operation or step did to these bytes. A write outranks a read.
-    pub fn touches(&self, window: Extent) -> Vec<(Extent, AccessKind)> {
-        let near = self
-            .frame
-            .accesses()
-            .filter(|access| access.extent.intersects(window));
-        let mut touches: Vec<_> = near.map(|access| (access.extent, access.kind)).collect();
-        touches.sort_by_key(|(_, kind)| *kind == AccessKind::Write);
-        touches
+    /// The address of the object that the operation makes or names.
+    fn operand(&self) -> Option<Address> {
+        let at = match &self.frame.entry.as_ref()?.op {
+            Op::Alloc { .. } | Op::Str { .. } | Op::Realloc { .. } => self.machine().placed(),
+            op => self.frame.before.named(op.name()?)?.address,
+        };
+        if at.is_null() { None } else { Some(at) }
+    }
+
+    fn last_touched(&self) -> Option<Address> {
+        Some(self.frame.accesses().next_back()?.extent.start)
+    }
+
+    /// What the operation or step did to the bytes of `window`.
+    pub fn touches(&self, window: Extent) -> Touches {
+        Touches::within(&self.frame, window)
+    }
+
+    /// Whether it wrote any of these bytes, or else read any.
+    pub fn touch_on(&self, extent: Extent) -> Option<AccessKind> {
+        self.touches(extent).on(extent)
     }
 
     /// What a field held before the operation or step, if that was something else.
@@ -169,25 +211,17 @@ impl Scene {
         let Some(at) = field.at else {
             return self.frame.old_value(field);
         };
-        let write = self
+        let first_write = self
             .frame
             .accesses()
             .find(|access| access.kind == AccessKind::Write && access.extent.intersects(at))?;
         // A region that is new has no old values worth showing.
-        let before = self.frame.before.mem().peek_bits(at)?;
-        Some(field.holding(if write.extent == at {
-            write.old.word()
+        let before_operation = self.frame.before.mem().peek_bits(at)?;
+        let old = if first_write.extent == at {
+            field.holding(first_write.old.word())
         } else {
-            before
-        }))
-        .filter(|&old| old != field.value)
+            field.holding(before_operation)
+        };
+        if old == field.value { None } else { Some(old) }
     }
-}
-
-/// The strongest of the touches on `extent`.
-pub fn touch_on(touches: &[(Extent, AccessKind)], extent: Extent) -> Option<AccessKind> {
-    touches
-        .iter()
-        .rfind(|(touched, _)| touched.intersects(extent))
-        .map(|(_, kind)| *kind)
 }

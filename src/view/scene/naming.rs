@@ -1,18 +1,25 @@
 //! What to call a place, and what its bytes mean.
 
-use super::{Piece, Role, Scene};
+use super::Scene;
+use super::piece::{Piece, Role};
 use crate::allocators::layout::{Field, FieldDef, Value};
 use crate::memory::{Address, Extent, Size};
 use crate::words::printable;
 
+/// A word of unknown meaning that is below this is taken for a number.
+const LEAST_POINTER: u64 = 1 << 16;
+const TAG: FieldDef = FieldDef::number("tag", Size::ZERO, 8);
+/// No more of a text than this is read.
+const LONGEST_TEXT: Size = Size(512);
+
 impl Scene {
     /// A place, or just a unit's number when it is seen from its own region.
     pub fn short_name(&self, at: Address, seen_from: Option<Extent>) -> String {
-        let number = self
-            .mem()
-            .unit_number(at)
-            .filter(|_| seen_from.is_some_and(|region| region.contains(at)));
-        number.map_or_else(|| self.mem().place(at), |number| number.to_string())
+        let is_at_home = seen_from.is_some_and(|region| region.contains(at));
+        match self.mem().unit_number(at) {
+            Some(number) if is_at_home => number.to_string(),
+            _ => self.mem().place(at),
+        }
     }
 
     pub fn show(&self, value: Value) -> String {
@@ -21,7 +28,7 @@ impl Scene {
 
     /// A word of unknown meaning: a number if it is small, and else a place or plain hex.
     pub fn show_bits(&self, bits: u64) -> String {
-        if bits < 1 << 16 {
+        if bits < LEAST_POINTER {
             bits.to_string()
         } else {
             self.mem().place(Address(bits))
@@ -30,7 +37,8 @@ impl Scene {
 
     /// An old value and a new one. A pointer that stays in its region does not name it twice.
     pub fn change(&self, old: Value, new: Value, arrow: &str) -> String {
-        let (old, new) = (self.show(old), self.show(new));
+        let old = self.show(old);
+        let new = self.show(new);
         let region = old.find('+').map_or("", |plus| &old[..=plus]);
         format!("{old}{arrow}{}", new.strip_prefix(region).unwrap_or(&new))
     }
@@ -38,7 +46,7 @@ impl Scene {
     pub fn title_of(&self, piece: &Piece) -> String {
         let region = self.mem().region_name(piece.extent.start);
         match piece.unit {
-            Some((number, _)) => format!("{region} unit {number}"),
+            Some(unit) => format!("{region} unit {}", unit.number),
             None if piece.role == Role::Header => format!("{region} header"),
             None => self.mem().place(piece.extent.start),
         }
@@ -46,34 +54,37 @@ impl Scene {
 
     /// The allocator's fields that lie in a piece.
     pub fn fields_of(&self, piece: &Piece) -> Vec<Field> {
-        let read = |field: &FieldDef| field.read(self.mem(), piece.extent.start);
-        let is_pooled = self.mem().region(piece.extent.start).is_some();
+        let start = piece.extent.start;
         let mut fields = match piece.role {
-            Role::Header => self
-                .detail_at(piece.extent.start)
-                .map(|detail| detail.view.fields.clone())
-                .unwrap_or_default(),
-            Role::Tag => vec![read(&FieldDef::number("tag", Size::ZERO, 8))],
-            _ if piece.rank.is_some()
-                || is_pooled && matches!(piece.role, Role::Free | Role::Adrift) =>
-            {
-                self.machine()
-                    .traits()
-                    .free_fields
-                    .iter()
-                    .map(read)
-                    .collect()
-            }
+            Role::Header => match self.detail_at(start) {
+                Some(detail) => detail.view.fields.clone(),
+                None => Vec::new(),
+            },
+            Role::Tag => vec![TAG.read(self.mem(), start)],
+            _ if self.may_hold_links(piece) => self.links_of(piece),
             _ => Vec::new(),
         };
-        fields.extend(
-            piece
-                .unit
-                .and_then(|(_, grid)| grid.cell)
-                .as_ref()
-                .map(read),
-        );
+        if let Some(cell) = piece.unit.and_then(|unit| unit.grid.cell) {
+            fields.push(cell.read(self.mem(), start));
+        }
         fields
+    }
+
+    fn may_hold_links(&self, piece: &Piece) -> bool {
+        let is_pooled = self.mem().region(piece.extent.start).is_some();
+        let is_vacant = matches!(piece.role, Role::Free | Role::Adrift);
+        piece.rank.is_some() || (is_pooled && is_vacant)
+    }
+
+    /// The fields that a piece has while it is free.
+    fn links_of(&self, piece: &Piece) -> Vec<Field> {
+        let read = |field: &FieldDef| field.read(self.mem(), piece.extent.start);
+        self.machine()
+            .traits()
+            .free_fields
+            .iter()
+            .map(read)
+            .collect()
     }
 
     /// The field that holds a byte.
@@ -85,32 +96,22 @@ impl Scene {
 
     /// A word that was accessed, such as `B0.nFirst` or `B0·3.link`, and the field that it is.
     pub fn word_name(&self, word: Extent) -> (String, Option<Field>) {
-        let Some(piece) = self.piece_at(word.start) else {
-            return (self.mem().place(word.start), None);
-        };
-        // The link of a unit that has just been handed out was read while it was still free.
-        let links = self
-            .machine()
-            .traits()
-            .free_fields
-            .iter()
-            .map(|field| field.read(self.mem(), piece.extent.start));
-        let field = self
-            .fields_of(&piece)
-            .into_iter()
-            .chain(links)
-            .find(|field| field.at == Some(word));
-        let name = field
-            .as_ref()
-            .map(|field| format!("{}.{}", self.mem().place(piece.extent.start), field.name));
-        (name.unwrap_or_else(|| self.mem().place(word.start)), field)
+        if let Some(piece) = self.piece_at(word.start) {
+            let mut fields = self.fields_of(&piece);
+            // The link of a unit that has just been handed out was read while it was still free.
+            fields.extend(self.links_of(&piece));
+            if let Some(field) = fields.into_iter().find(|field| field.at == Some(word)) {
+                let place = self.mem().place(piece.extent.start);
+                return (format!("{place}.{}", field.name), Some(field));
+            }
+        }
+        (self.mem().place(word.start), None)
     }
 
     /// The UTF-16 text at the start of `extent`, up to its terminator.
     pub fn text_at(&self, extent: Extent) -> String {
-        let bytes = self
-            .mem()
-            .peek_bytes(extent.start.extent(extent.len.min(Size(512))));
+        let len = extent.len.min(LONGEST_TEXT);
+        let bytes = self.mem().peek_bytes(extent.start.extent(len));
         let units: Vec<u16> = bytes
             .chunks_exact(2)
             .map(|pair| u16::from_le_bytes([pair[0], pair[1]]))

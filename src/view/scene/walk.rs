@@ -1,27 +1,23 @@
 //! Where the selection can go from where it is.
 
-use super::{Role, Scene};
+use super::Scene;
+use super::piece::{Piece, Role};
+use crate::allocators::layout::Chain;
 use crate::engine::Direction;
-use crate::memory::{Address, AddressSpace, Size};
+use crate::memory::{Address, AddressSpace, Extent, Size};
+
+/// A damaged region can be all tags, so the search for something else is bounded.
+const MOST_PIECES_PASSED: usize = 16;
 
 impl Scene {
-    /// The next or previous thing in the picture: through the regions, then the fallbacks, and round again.
+    /// The next or previous thing in the picture: through the regions, then the fallbacks, and
+    /// round again.
     pub fn neighbour(&self, from: Option<Address>, direction: Direction) -> Option<Address> {
         let Some(mut piece) = from.and_then(|at| self.piece_at(at)) else {
             return self.first_place();
         };
-        // A damaged region can be all tags, so the search is bounded.
-        for _ in 0..16 {
-            let at = match direction {
-                Direction::Forward => piece.extent.end(),
-                Direction::Backward => piece.extent.start - Size(1),
-            };
-            let at = if self.mem().region(at).is_some() {
-                at
-            } else {
-                self.across_edge(piece.extent.start, direction)?
-            };
-            piece = self.piece_at(at)?;
+        for _ in 0..MOST_PIECES_PASSED {
+            piece = self.piece_beside(&piece, direction)?;
             if !matches!(piece.role, Role::Tag | Role::Padding) {
                 break;
             }
@@ -29,39 +25,45 @@ impl Scene {
         Some(piece.extent.start)
     }
 
+    fn piece_beside(&self, piece: &Piece, direction: Direction) -> Option<Piece> {
+        let mut at = match direction {
+            Direction::Forward => piece.extent.end(),
+            Direction::Backward => piece.extent.start - Size(1),
+        };
+        if self.mem().region(at).is_none() {
+            at = self.across_edge(piece.extent.start, direction)?;
+        }
+        self.piece_at(at)
+    }
+
+    /// The regions and then the fallbacks, as they are drawn.
+    fn places(&self) -> impl Iterator<Item = Extent> {
+        let regions = self.regions.iter().map(|(region, _)| *region);
+        regions.chain(self.fallbacks.iter().map(|record| record.extent()))
+    }
+
     fn first_place(&self) -> Option<Address> {
-        self.regions
-            .first()
-            .map(|(region, _)| region.start)
-            .or(self.fallbacks.first().map(|record| record.address))
+        Some(self.places().next()?.start)
     }
 
     /// The nearest byte of the region or fallback next to the one that holds `at`.
     fn across_edge(&self, at: Address, direction: Direction) -> Option<Address> {
-        let places = || {
-            self.regions
-                .iter()
-                .map(|(region, _)| *region)
-                .chain(self.fallbacks.iter().map(|record| record.extent()))
-        };
-        let (index, count) = (
-            places().position(|place| place.contains(at))?,
-            self.regions.len() + self.fallbacks.len(),
-        );
+        let index = self.places().position(|place| place.contains(at))?;
+        let count = self.regions.len() + self.fallbacks.len();
         match direction {
-            Direction::Forward => places().nth((index + 1) % count).map(|place| place.start),
-            Direction::Backward => places()
-                .nth((index + count - 1) % count)
-                .map(|place| place.end() - Size(1)),
+            Direction::Forward => Some(self.places().nth((index + 1) % count)?.start),
+            Direction::Backward => {
+                let previous = self.places().nth((index + count - 1) % count)?;
+                Some(previous.end() - Size(1))
+            }
         }
     }
 
     /// The address `distance` bytes away, or the edge of the next region.
     pub fn far_from(&self, at: Address, distance: Size, direction: Direction) -> Option<Address> {
-        let target = if direction == Direction::Forward {
-            at + distance
-        } else {
-            at - distance
+        let target = match direction {
+            Direction::Forward => at + distance,
+            Direction::Backward => at - distance,
         };
         if self.mem().region(target).is_some() && !AddressSpace::is_heap(at) {
             Some(target)
@@ -72,30 +74,23 @@ impl Scene {
 
     /// The next or previous node of the free chain, or its first if `from` is not on one.
     pub fn along_chain(&self, from: Option<Address>, direction: Direction) -> Option<Address> {
-        let here = from
-            .and_then(|at| self.piece_at(at))
-            .map(|piece| piece.extent.start);
         let detail = self.detail_at(from.or(self.first_place())?);
-        let chains = || {
-            detail
-                .iter()
-                .flat_map(|detail| &detail.view.chain)
-                .chain(self.outline.chains())
-        };
-        let found = chains().find_map(|chain| {
-            Some((
-                chain,
-                chain
-                    .nodes
-                    .iter()
-                    .position(|node| Some(node.start) == here)?,
-            ))
-        });
-        let node = match (found, direction) {
-            (Some((chain, rank)), Direction::Forward) => chain.nodes.get(rank + 1),
-            (Some((chain, rank)), Direction::Backward) => chain.nodes.get(rank.checked_sub(1)?),
-            (None, _) => chains().find_map(|chain| chain.nodes.first()),
-        };
-        node.map(|node| node.start)
+        let own = detail.as_ref().and_then(|it| it.view.chain.as_ref());
+        let chains: Vec<&Chain> = own.into_iter().chain(self.outline.chains()).collect();
+
+        if let Some(piece) = from.and_then(|at| self.piece_at(at)) {
+            let is_here = |node: &Extent| node.start == piece.extent.start;
+            for chain in &chains {
+                if let Some(rank) = chain.nodes.iter().position(is_here) {
+                    let next = match direction {
+                        Direction::Forward => rank + 1,
+                        Direction::Backward => rank.checked_sub(1)?,
+                    };
+                    return Some(chain.nodes.get(next)?.start);
+                }
+            }
+        }
+        let first = chains.iter().find_map(|chain| chain.nodes.first())?;
+        Some(first.start)
     }
 }

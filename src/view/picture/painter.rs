@@ -1,0 +1,35 @@
+//! What every part of the picture is painted with.
+
+use ratatui::layout::Rect;
+
+use super::room::Room;
+use super::view::View;
+use crate::memory::Address;
+use crate::view::pen::Pen;
+
+pub struct Painter<'a, 'p> {
+    pub view: View<'a>,
+    pub pen: Pen<'p>,
+    /// What can be clicked, each with the address that it selects.
+    pub spots: &'p mut Vec<(Rect, Address)>,
+}
+
+impl Painter<'_, '_> {
+    pub fn room(&self) -> Room {
+        Room {
+            columns: self.pen.width(),
+            rows: self.pen.height(),
+        }
+    }
+
+    /// Makes a click in `area` select `at`.
+    pub fn spot(&mut self, area: Rect, at: Address) {
+        self.spots.push((area, at));
+    }
+
+    /// Makes a click on what was just written, from column `x` on, select `at`.
+    pub fn spot_since(&mut self, x: usize, at: Address) {
+        let columns = self.pen.x.saturating_sub(x);
+        self.spot(self.pen.rect(x, self.pen.y, columns, 1), at);
+    }
+}
