@@ -2,6 +2,11 @@
 
 use crate::memory::{Size, Tally};
 
+/// glibc's malloc puts a header before each request, and aligns the two together.
+const HEAP_HEADER: Size = Size(8);
+const HEAP_ALIGN: Size = Size(16);
+const SMALLEST_HEAP_CHUNK: Size = Size(32);
+
 /// The allocator's work: stops made in searches, and words read and written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Work {
@@ -45,10 +50,11 @@ pub struct Counters {
 }
 
 impl Counters {
-    /// What glibc's malloc takes for a request: an 8-byte header, rounded up to 16, and at least 32.
+    /// What glibc's malloc takes for a request.
     #[inline]
     pub fn heap_cost_of(size: Size) -> Size {
-        (size + Size(8)).align_up(Size(16)).max(Size(32))
+        let chunk = (size + HEAP_HEADER).align_up(HEAP_ALIGN);
+        chunk.max(SMALLEST_HEAP_CHUNK)
     }
 
     pub fn requests(&self) -> u64 {
@@ -57,10 +63,10 @@ impl Counters {
 
     /// The share of requests that the pool itself placed.
     pub fn served(&self) -> f64 {
-        (self
+        let placed = self
             .requests()
-            .saturating_sub(self.fallbacks + self.refused)) as f64
-            / self.requests().max(1) as f64
+            .saturating_sub(self.fallbacks + self.refused);
+        placed as f64 / self.requests().max(1) as f64
     }
 
     pub fn per_op(&self, total: u64) -> f64 {

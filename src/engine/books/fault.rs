@@ -79,6 +79,78 @@ pub(super) enum Finding {
     Crash(String),
 }
 
+impl Finding {
+    /// The earlier allocation that was misused or overlapped.
+    fn subject(&self) -> Option<&Allocation> {
+        match self {
+            Self::DoubleFree { target, .. }
+            | Self::Interior { target, .. }
+            | Self::BadAccess { target, .. } => Some(target),
+            Self::Overlap { other, .. } => Some(other),
+            Self::Unknown { .. } | Self::Corruption(_) | Self::Crash(_) => None,
+        }
+    }
+
+    fn owner(&self) -> Option<&Allocation> {
+        match self {
+            Self::DoubleFree { owner, .. } | Self::BadAccess { owner, .. } => owner.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// A clause that leaves the owner out.
+    fn describe(&self, catalog: &Catalog) -> String {
+        match self {
+            Self::DoubleFree { call, target, .. } => {
+                let name = catalog.name(target.name);
+                format!("{call} of {name}, which has already ended")
+            }
+            Self::Unknown { call, name } => {
+                let name = catalog.name(*name);
+                format!("{call} of {name}, which was never allocated")
+            }
+            Self::Interior { target, offset } => {
+                let pointer = format!("{}+{}", catalog.name(target.name), offset.0);
+                format!("free of {pointer}, which is not the start of the allocation")
+            }
+            Self::BadAccess {
+                kind,
+                target,
+                touch,
+                ..
+            } => describe_access(*kind, touch, target, catalog),
+            Self::Overlap { new, other, place } => {
+                let new = catalog.name(new.name);
+                let other = catalog.name(other.name);
+                format!("{new} is placed at {place}, where {other} is still live")
+            }
+            Self::Corruption(why) | Self::Crash(why) => why.clone(),
+        }
+    }
+}
+
+fn describe_access(
+    kind: AccessKind,
+    touch: &Touch,
+    target: &Allocation,
+    catalog: &Catalog,
+) -> String {
+    let access = match kind {
+        AccessKind::Read => "read",
+        AccessKind::Write => "write",
+    };
+    let why = match target.ended {
+        Some(_) => "has ended".into(),
+        None => format!("has only {}", target.size),
+    };
+    let name = catalog.name(target.name);
+    let Touch { len, offset, .. } = touch;
+    format!("{access} of {len} at {name}{offset:+}, but {name} {why}")
+}
+
+/// One line of a story: when, and what happened then.
+type Beat = (Moment, String);
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
     pub at: Moment,
@@ -101,125 +173,67 @@ impl Fault {
         }
     }
 
+    /// The fault that began it all, which may be this one.
+    pub fn root_cause(&self) -> &Self {
+        let mut root = self;
+        while let Some(cause) = &root.cause {
+            root = cause;
+        }
+        root
+    }
+
     /// What happened, in a clause.
     pub fn headline(&self, catalog: &Catalog) -> String {
-        let name = |record: &Allocation| catalog.name(record.name);
-        let owned = |owner: &Option<Allocation>| {
-            owner
-                .map(|owner| format!(", and the bytes belong to {}", name(&owner)))
-                .unwrap_or_default()
-        };
-        match &self.finding {
-            Finding::DoubleFree {
-                call,
-                target,
-                owner,
-            } => {
-                format!(
-                    "{call} of {}, which has already ended{}",
-                    name(target),
-                    owned(owner)
-                )
-            }
-            Finding::Unknown { call, name } => {
-                format!(
-                    "{call} of {}, which was never allocated",
-                    catalog.name(*name)
-                )
-            }
-            Finding::Interior { target, offset } => {
-                format!(
-                    "free of {}+{}, which is not the start of the allocation",
-                    name(target),
-                    offset.0
-                )
-            }
-            Finding::BadAccess {
-                kind,
-                target,
-                touch,
-                owner,
-            } => {
-                let access = if *kind == AccessKind::Read {
-                    "read"
-                } else {
-                    "write"
-                };
-                let why = if target.ended.is_some() {
-                    "has ended".into()
-                } else {
-                    format!("has only {}", target.size)
-                };
-                format!(
-                    "{access} of {} at {}{:+}, but {1} {why}{}",
-                    touch.len,
-                    name(target),
-                    touch.offset,
-                    owned(owner)
-                )
-            }
-            Finding::Overlap { new, other, place } => {
-                format!(
-                    "{} is placed at {place}, where {} is still live",
-                    name(new),
-                    name(other)
-                )
-            }
-            Finding::Corruption(why) | Finding::Crash(why) => why.clone(),
+        let mut headline = self.finding.describe(catalog);
+        if let Some(owner) = self.finding.owner() {
+            headline += &format!(", and the bytes belong to {}", catalog.name(owner.name));
         }
+        headline
     }
 
     /// The operations that led here and the fault itself, in order.
-    pub fn story(&self, catalog: &Catalog) -> Vec<(Moment, String)> {
-        let mut beats = self
-            .cause
-            .as_ref()
-            .map_or_else(Vec::new, |cause| cause.story(catalog));
-        let cast = match &self.finding {
-            Finding::DoubleFree { target, owner, .. }
-            | Finding::BadAccess { target, owner, .. } => [Some(*target), *owner],
-            Finding::Interior { target, .. } | Finding::Overlap { other: target, .. } => {
-                [Some(*target), None]
-            }
-            _ => [None, None],
+    pub fn story(&self, catalog: &Catalog) -> Vec<Beat> {
+        let mut story = match &self.cause {
+            Some(cause) => cause.story(catalog),
+            None => Vec::new(),
         };
-        for record in cast.into_iter().flatten() {
-            let name = catalog.name(record.name);
-            let site = record
-                .site
-                .map(|site| format!(", from {}", catalog.site(site)))
-                .unwrap_or_default();
-            let birth = (
-                record.born,
-                format!("{name} is allocated, {}{site}", record.size),
-            );
-            let death = record
-                .ended
-                .map(|(at, how)| (at, format!("{name} is {}", how.verb())));
-            for beat in [birth].into_iter().chain(death) {
-                if !beats.contains(&beat) {
-                    beats.push(beat);
+        let involved = [self.finding.subject(), self.finding.owner()];
+        for record in involved.into_iter().flatten() {
+            for beat in life_of(record, catalog) {
+                if !story.contains(&beat) {
+                    story.push(beat);
                 }
             }
         }
-        beats.push((
-            self.at,
-            format!("{}: {}", self.kind(), self.headline(catalog)),
-        ));
-        beats.sort_by_key(|(at, _)| at.op);
-        beats
+        let ending = format!("{}: {}", self.kind(), self.headline(catalog));
+        story.push((self.at, ending));
+        story.sort_by_key(|(at, _)| at.op);
+        story
     }
 
     /// The headline and the story on one line.
     pub fn message(&self, catalog: &Catalog) -> String {
+        let mut message = format!("at {} {}", self.at, self.headline(catalog));
         let mut story = self.story(catalog);
+        // The last beat is the headline again.
         story.pop();
-        let earlier = story.iter().map(|(at, beat)| format!("; at {at} {beat}"));
-        format!(
-            "at {} {}{}",
-            self.at,
-            self.headline(catalog),
-            earlier.collect::<String>()
-        )
+        for (at, event) in story {
+            message += &format!("; at {at} {event}");
+        }
+        message
     }
+}
+
+/// An allocation's birth, and its end if that has come.
+fn life_of(record: &Allocation, catalog: &Catalog) -> Vec<Beat> {
+    let name = catalog.name(record.name);
+    let mut birth = format!("{name} is allocated, {}", record.size);
+    if let Some(site) = record.site {
+        birth += &format!(", from {}", catalog.site(site));
+    }
+    let mut life = vec![(record.born, birth)];
+    if let Some((at, how)) = record.ended {
+        life.push((at, format!("{name} is {}", how.verb())));
+    }
+    life
 }
