@@ -1,0 +1,47 @@
+//! The engine's tests, and what other modules' tests borrow from them.
+
+mod examples;
+mod generator;
+mod properties;
+
+use proptest::test_runner::{Config, RngSeed};
+
+pub use generator::programs;
+
+use crate::allocators::{DESIGNS, Demand, Spec};
+use crate::import::{Input, Settings, Trace};
+use crate::memory::Size;
+use crate::session::Script;
+
+pub fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..Config::default()
+    }
+}
+
+pub fn script(text: &str) -> Script {
+    let input = Input::from_bytes("test.pool", format!("poolscope 1\n{text}\n"));
+    Trace::open(input, Settings::default())
+        .unwrap()
+        .read_all(|_, _| {})
+        .unwrap()
+}
+
+/// Every allocator, small enough for a short script to fill, grow and shrink it.
+pub fn small_specs() -> Vec<Spec> {
+    let suited = DESIGNS
+        .iter()
+        .map(|design| Spec::suited(design, &Demand::idle(Size(24))).unwrap());
+    let odd = [
+        "fixed unit=11 init=3 grow=0 align=2",
+        "general fit=best region=256",
+        "general fit=worst",
+        "arena initial=40",
+    ];
+    suited
+        .chain(odd.map(|spec| spec.parse().unwrap()))
+        .collect()
+}
