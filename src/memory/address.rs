@@ -65,6 +65,7 @@ impl Size {
     /// Rounds up to a multiple of any `step`.
     #[inline]
     pub fn round_up(self, step: Self) -> Self {
+        // Most requests fit one step, which spares a division.
         if (Self(1)..=step).contains(&self) {
             return step;
         }
@@ -96,6 +97,7 @@ impl Extent {
 
     #[inline]
     pub fn contains(self, at: Address) -> bool {
+        // An address before the start wraps round to a huge offset.
         at - self.start < self.len
     }
 
@@ -111,24 +113,44 @@ impl Extent {
     }
 }
 
-macro_rules! wrapping {
-    ($($left:ident $trait:ident::$method:ident $right:ident = $out:ident by $op:ident;)*) => {$(
-        impl $trait<$right> for $left {
-            type Output = $out;
-            #[inline]
-            fn $method(self, other: $right) -> $out {
-                $out(self.0.$op(other.0))
-            }
-        }
-    )*};
+impl Add<Size> for Address {
+    type Output = Self;
+    #[inline]
+    fn add(self, other: Size) -> Self {
+        Self(self.0.wrapping_add(other.0))
+    }
 }
 
-wrapping! {
-    Address Add::add Size = Address by wrapping_add;
-    Address Sub::sub Size = Address by wrapping_sub;
-    Address Sub::sub Address = Size by wrapping_sub;
-    Size Add::add Size = Size by wrapping_add;
-    Size Sub::sub Size = Size by wrapping_sub;
+impl Sub<Size> for Address {
+    type Output = Self;
+    #[inline]
+    fn sub(self, other: Size) -> Self {
+        Self(self.0.wrapping_sub(other.0))
+    }
+}
+
+impl Sub for Address {
+    type Output = Size;
+    #[inline]
+    fn sub(self, other: Self) -> Size {
+        Size(self.0.wrapping_sub(other.0))
+    }
+}
+
+impl Add for Size {
+    type Output = Self;
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self(self.0.wrapping_add(other.0))
+    }
+}
+
+impl Sub for Size {
+    type Output = Self;
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.wrapping_sub(other.0))
+    }
 }
 
 impl Mul<u64> for Size {
@@ -173,20 +195,29 @@ impl fmt::Display for Address {
     }
 }
 
-/// Exact below 10,000 bytes, and three figures in binary units from there.
+const EXACT_BELOW: Size = Size(10_000);
+/// Each is `UNIT_STEP` times the one before.
+const UNITS: [&str; 6] = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+const UNIT_STEP: f64 = 1024.0;
+const FOUR_FIGURES: f64 = 1000.0;
+/// From here, a value with one decimal would round to four figures.
+const NO_DECIMAL_FROM: f64 = 99.95;
+
+/// Exact while it is small, and else three figures in binary units.
 impl fmt::Display for Size {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.0 < 10_000 {
+        if *self < EXACT_BELOW {
             return f.pad(&format!("{} B", self.0));
         }
-        let mut value = self.0 as f64 / 1024.0;
-        let mut units = &["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"][..];
-        while value >= 1000.0 {
-            value /= 1024.0;
-            units = &units[1..];
+        let mut value = self.0 as f64 / UNIT_STEP;
+        let mut unit = 0;
+        while value >= FOUR_FIGURES {
+            value /= UNIT_STEP;
+            unit += 1;
         }
-        let decimals = usize::from(value < 99.95 && value.fract() != 0.0);
-        f.pad(&format!("{value:.decimals$} {}", units[0]))
+        let has_decimal = value < NO_DECIMAL_FROM && value.fract() != 0.0;
+        let decimals = usize::from(has_decimal);
+        f.pad(&format!("{value:.decimals$} {}", UNITS[unit]))
     }
 }
 

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::page::{PAGE, Page};
+use super::page::{PAGE, Page, WORD, is_within_word};
+
+/// The real memory that an entry of the map takes.
+const RUN_WEIGHT: usize = 48;
 
 #[derive(Clone, Debug)]
 enum Run {
@@ -27,14 +30,25 @@ pub struct SparseBytes {
     runs: BTreeMap<u64, Run>,
 }
 
-/// Cuts a range at page boundaries, into page numbers and ranges within the page.
-fn pieces(range: Range<u64>) -> impl Iterator<Item = (u64, Range<usize>)> {
-    let mut at = range.start;
-    std::iter::from_fn(move || {
-        let (page, from) = (at / PAGE, at % PAGE);
-        let len = (PAGE - from).min(range.end.saturating_sub(at));
-        at += len;
-        (len > 0).then_some((page, from as usize..(from + len) as usize))
+/// The part of a range that lies on one page.
+struct PagePart {
+    page: u64,
+    within: Range<usize>,
+}
+
+fn page_parts(range: Range<u64>) -> impl Iterator<Item = PagePart> {
+    let pages = if range.is_empty() {
+        0..0
+    } else {
+        range.start / PAGE..range.end.div_ceil(PAGE)
+    };
+    pages.map(move |page| {
+        let from = range.start.saturating_sub(page * PAGE);
+        let to = (range.end - page * PAGE).min(PAGE);
+        PagePart {
+            page,
+            within: from as usize..to as usize,
+        }
     })
 }
 
@@ -43,20 +57,25 @@ impl SparseBytes {
         self.runs.is_empty()
     }
 
+    /// The run that covers a page, and the number of that run's first page.
     fn run_at(&self, page: u64) -> Option<(u64, &Run)> {
         let (&first, run) = self.runs.range(..=page).next_back()?;
-        (page < first + run.pages()).then_some((first, run))
+        if page < first + run.pages() {
+            Some((first, run))
+        } else {
+            None
+        }
     }
 
     /// Reads a little-endian word of `width` bytes.
     #[inline]
     pub fn word(&self, at: u64, width: usize) -> u64 {
         match self.runs.get(&(at / PAGE)) {
-            Some(Run::Page(page)) if at as usize % 8 + width <= 8 => {
+            Some(Run::Page(page)) if is_within_word(at as usize, width) => {
                 page.bits((at % PAGE) as usize, width)
             }
             _ => {
-                let mut bytes = [0; 8];
+                let mut bytes = [0; WORD];
                 self.read(at, &mut bytes[..width]);
                 u64::from_le_bytes(bytes)
             }
@@ -66,7 +85,7 @@ impl SparseBytes {
     #[inline]
     pub fn set_word(&mut self, at: u64, width: usize, value: u64) {
         match self.runs.get_mut(&(at / PAGE)) {
-            Some(Run::Page(page)) if at as usize % 8 + width <= 8 => {
+            Some(Run::Page(page)) if is_within_word(at as usize, width) => {
                 Rc::make_mut(page).set_bits((at % PAGE) as usize, width, value);
             }
             _ => self.write(at, &value.to_le_bytes()[..width]),
@@ -74,7 +93,7 @@ impl SparseBytes {
     }
 
     pub fn read(&self, at: u64, mut out: &mut [u8]) {
-        for (page, within) in pieces(at..at + out.len() as u64) {
+        for PagePart { page, within } in page_parts(at..at + out.len() as u64) {
             let (piece, rest) = out.split_at_mut(within.len());
             match self.run_at(page) {
                 Some((_, Run::Page(page))) => page.read(within.start, piece),
@@ -86,7 +105,7 @@ impl SparseBytes {
     }
 
     pub fn write(&mut self, at: u64, mut bytes: &[u8]) {
-        for (page, within) in pieces(at..at + bytes.len() as u64) {
+        for PagePart { page, within } in page_parts(at..at + bytes.len() as u64) {
             let (piece, rest) = bytes.split_at(within.len());
             self.edit_page(page, |page| page.write(within.start, piece));
             bytes = rest;
@@ -94,27 +113,29 @@ impl SparseBytes {
     }
 
     pub fn fill(&mut self, range: Range<u64>, byte: u8) {
-        let whole = range.start.div_ceil(PAGE)..range.end / PAGE;
-        let edges = if whole.is_empty() {
-            [range, 0..0]
+        let whole_pages = range.start.div_ceil(PAGE)..range.end / PAGE;
+        if whole_pages.is_empty() {
+            self.fill_bytes(range, byte);
         } else {
-            self.clear_pages(whole.clone());
-            if byte != 0 {
-                self.runs.insert(
-                    whole.start,
-                    Run::Fill {
-                        pages: whole.end - whole.start,
-                        byte,
-                    },
-                );
-            }
-            [range.start..whole.start * PAGE, whole.end * PAGE..range.end]
-        };
-        for (page, within) in edges.into_iter().flat_map(pieces) {
-            if byte != 0 || self.run_at(page).is_some() {
-                self.edit_page(page, |page| {
-                    page.write(within.start, &[byte; PAGE as usize][within])
-                });
+            self.fill_pages(whole_pages.clone(), byte);
+            self.fill_bytes(range.start..whole_pages.start * PAGE, byte);
+            self.fill_bytes(whole_pages.end * PAGE..range.end, byte);
+        }
+    }
+
+    fn fill_pages(&mut self, pages: Range<u64>, byte: u8) {
+        self.clear_pages(pages.clone());
+        if byte != 0 {
+            self.insert_fill(pages, byte);
+        }
+    }
+
+    fn fill_bytes(&mut self, range: Range<u64>, byte: u8) {
+        for PagePart { page, within } in page_parts(range) {
+            let is_zero_already = byte == 0 && self.run_at(page).is_none();
+            if !is_zero_already {
+                let bytes = &[byte; PAGE as usize][..within.len()];
+                self.edit_page(page, |page| page.write(within.start, bytes));
             }
         }
     }
@@ -136,8 +157,10 @@ impl SparseBytes {
         for (&page, run) in &source.runs {
             let start = (page * PAGE).max(range.start);
             let end = ((page + run.pages()) * PAGE).min(range.end);
+            if start >= end {
+                continue;
+            }
             match run {
-                _ if start >= end => {}
                 Run::Fill { byte, .. } => self.fill(target(start)..target(end), *byte),
                 Run::Page(page) => {
                     let bytes = &mut [0; PAGE as usize][..(end - start) as usize];
@@ -154,7 +177,7 @@ impl SparseBytes {
             Run::Page(page) if Rc::strong_count(page) == 1 => page.weight(),
             _ => 0,
         };
-        self.runs.len() * 48 + self.runs.values().map(own).sum::<usize>()
+        self.runs.len() * RUN_WEIGHT + self.runs.values().map(own).sum::<usize>()
     }
 
     fn edit_page(&mut self, number: u64, edit: impl FnOnce(&mut Page)) {
@@ -184,21 +207,14 @@ impl SparseBytes {
         if let Some((first, &Run::Fill { pages, byte })) = self.run_at(page)
             && first < page
         {
-            self.runs.insert(
-                first,
-                Run::Fill {
-                    pages: page - first,
-                    byte,
-                },
-            );
-            self.runs.insert(
-                page,
-                Run::Fill {
-                    pages: first + pages - page,
-                    byte,
-                },
-            );
+            self.insert_fill(first..page, byte);
+            self.insert_fill(page..first + pages, byte);
         }
+    }
+
+    fn insert_fill(&mut self, range: Range<u64>, byte: u8) {
+        let pages = range.end - range.start;
+        self.runs.insert(range.start, Run::Fill { pages, byte });
     }
 }
 
@@ -210,11 +226,14 @@ mod tests {
     fn behaves_as_a_plain_array() {
         const LEN: u64 = 8 * PAGE;
         let mut random = fastrand::Rng::with_seed(1);
-        let (mut sparse, mut plain) = (SparseBytes::default(), vec![0_u8; LEN as usize]);
+        let mut sparse = SparseBytes::default();
+        let mut plain = vec![0_u8; LEN as usize];
         for _ in 0..2000 {
             let len = random.u64(..LEN / 2) >> random.u32(..8);
-            let (at, from) = (random.u64(..LEN - len - 8), random.u64(..LEN - len));
-            let (before, frozen) = (plain.clone(), sparse.clone());
+            let at = random.u64(..LEN - len - 8);
+            let from = random.u64(..LEN - len);
+            let before = plain.clone();
+            let frozen = sparse.clone();
             match random.u8(..3) {
                 0 => {
                     let byte = random.u8(..3);
