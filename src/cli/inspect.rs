@@ -1,7 +1,7 @@
 //! `poolscope [FILE]`: the inspector.
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -11,10 +11,14 @@ use super::output::{refuse_same_file, tell};
 use crate::allocators::{DESIGNS, Spec};
 use crate::engine::Deadline;
 use crate::session::{Recorder, Script, SessionDir, state_dir};
-use crate::tui::{self, App, Keeper, Session};
+use crate::tui::{self, App, Inspection, Keeper};
+use crate::words::shown_path;
 
 /// A file that is read within this time is known to be good before the screen opens.
 const HEAD_START: Duration = Duration::from_millis(25);
+
+/// As in a shell, the status after a signal is its number and this.
+const SIGNAL_STATUS_BASE: u8 = 128;
 
 #[derive(clap::Args, Default)]
 pub struct Inspect {
@@ -48,92 +52,97 @@ impl Inspect {
 }
 
 pub fn need_terminal() -> Result<(), Failure> {
-    let hint = "the inspector needs a terminal; `poolscope run FILE` prints a report, and `poolscope show FILE` one frame";
     if io::stdout().is_terminal() {
-        Ok(())
-    } else {
-        Err(Failure::Unusable(hint.into()))
+        return Ok(());
     }
+    let hint = "the inspector needs a terminal; `poolscope run FILE` prints a report, \
+                and `poolscope show FILE` one frame";
+    Err(Failure::Unusable(hint.into()))
 }
 
 pub fn inspect(args: &Inspect) -> Outcome {
     let dir = SessionDir(state_dir());
-    let nothing = || {
-        Failure::Unusable(
-            "there is no recording to resume; one is made as soon as you act in the inspector"
-                .into(),
-        )
-    };
-    let file = if args.resume {
-        Some(dir.latest().ok_or_else(nothing)?)
+    let file = file_to_open(args, &dir)?;
+    let mut reason = None;
+    let mut inspection = if let Some(file) = &file {
+        let trace = args.reading.open(file, false)?;
+        need_terminal()?;
+        let choice = trace.choose(args.allocator.as_ref());
+        reason = choice.reason();
+        let keeper = keeper_for(args, &dir, Some(file), &choice.spec)?;
+        Inspection::reading(choice.spec, trace, keeper)
     } else {
-        args.file.clone()
-    };
-    let trace = file
-        .as_deref()
-        .map(|file| args.reading.open(file, false))
-        .transpose()?;
-    need_terminal()?;
-    let choice = trace
-        .as_ref()
-        .map(|trace| trace.choose(args.allocator.as_ref()));
-    let empty = || {
-        args.allocator
-            .as_ref()
-            .map_or_else(|| Spec::small(DESIGNS[0]), Spec::or_small)
-    };
-    let spec = choice
-        .as_ref()
-        .map_or_else(empty, |choice| choice.spec.clone());
-    let recorder = match &args.record {
-        Some(out) => {
-            file.iter()
-                .try_for_each(|file| refuse_same_file(file, out))?;
-            Recorder::at(dir.clone(), out, args.force, &spec)?
-        }
-        None => Recorder::in_dir(dir.clone()),
-    };
-    // A pipe cannot be read again, so it keeps no future.
-    let origin = file
-        .as_deref()
-        .filter(|file| file.is_file() && !args.reading.is_filtered())
-        .map(crate::words::shown_path);
-    let keeper = Keeper::new(recorder, origin.filter(|_| args.record.is_none()));
-    let mut session = match trace {
-        Some(trace) => Session::reading(spec, trace, keeper),
-        None => Session::new(spec, Script::default(), keeper),
+        need_terminal()?;
+        let spec = match &args.allocator {
+            Some(spec) => spec.or_small(),
+            None => Spec::small(DESIGNS[0]),
+        };
+        let keeper = keeper_for(args, &dir, None, &spec)?;
+        Inspection::new(spec, Script::default(), keeper)
     };
     if args.resume {
-        session.go_to_end();
+        inspection.go_to_end();
     }
-    let mut app = App::new(session, args.appearance.looks(), dir.0);
-    choice
-        .and_then(|choice| choice.reason())
-        .into_iter()
-        .for_each(|reason| app.say(reason));
+    let mut app = App::new(inspection, args.appearance.looks(), dir.0);
+    if let Some(reason) = reason {
+        app.say(reason);
+    }
     app.work(Deadline::after(HEAD_START));
-    app.read_error
-        .take()
-        .map_or_else(|| present(app), |error| Err(error.into()))
+    match app.take_read_error() {
+        Some(error) => Err(error.into()),
+        None => present(app),
+    }
+}
+
+fn file_to_open(args: &Inspect, dir: &SessionDir) -> Result<Option<PathBuf>, Failure> {
+    if !args.resume {
+        return Ok(args.file.clone());
+    }
+    let none = "there is no recording to resume; one is made as soon as you act in the inspector";
+    match dir.latest() {
+        Some(latest) => Ok(Some(latest)),
+        None => Err(Failure::Unusable(none.into())),
+    }
+}
+
+fn keeper_for(
+    args: &Inspect,
+    dir: &SessionDir,
+    file: Option<&Path>,
+    spec: &Spec,
+) -> Result<Keeper, Failure> {
+    if let Some(out) = &args.record {
+        if let Some(file) = file {
+            refuse_same_file(file, out)?;
+        }
+        let recorder = Recorder::at(dir.clone(), out, args.force, spec)?;
+        return Ok(Keeper::new(recorder, None));
+    }
+    let origin = match file {
+        // A pipe cannot be read again, so it keeps no future.
+        Some(file) if file.is_file() && !args.reading.is_filtered() => Some(shown_path(file)),
+        _ => None,
+    };
+    Ok(Keeper::new(Recorder::in_dir(dir.clone()), origin))
 }
 
 /// Runs the app in the terminal, and then says what has to be said outside it.
 pub fn present(mut app: App) -> Outcome {
     let ending = tui::run(&mut app);
-    app.warnings
-        .iter()
-        .for_each(|warning| tell(format_args!("warning: {warning}")));
-    app.farewells().for_each(tell);
+    for farewell in app.farewells() {
+        tell(farewell);
+    }
     let signal = ending.map_err(|error| {
         Failure::Unusable(format!(
             "cannot use the terminal: {error}; `poolscope run` and `poolscope show` need none"
         ))
     })?;
-    let status = signal.map_or(ExitCode::SUCCESS, |signal| {
-        ExitCode::from(128 + signal as u8)
-    });
-    let error = app.read_error.take();
+    let read_error = app.take_read_error();
     // Freeing the checkpoints of a large trace one by one would only keep the user waiting.
     std::mem::forget(app);
-    error.map_or(Ok(status), |error| Err(error.into()))
+    match (read_error, signal) {
+        (Some(error), _) => Err(error.into()),
+        (None, Some(signal)) => Ok(ExitCode::from(SIGNAL_STATUS_BASE + signal as u8)),
+        (None, None) => Ok(ExitCode::SUCCESS),
+    }
 }

@@ -12,17 +12,23 @@ use crate::allocators::{DESIGNS, Spec};
 use crate::import::Input;
 use crate::lessons::{self, Lesson, Progress};
 use crate::session::{Recorder, Script, SessionDir, state_dir};
-use crate::tui::{App, Keeper, Session};
+use crate::tui::{App, Inspection, Keeper};
 use crate::view::export;
 use crate::view::theme::Looks;
 use crate::words::Align::Left;
 use crate::words::{quoted, shown_path, table, wrap};
 
+/// The window that the figure of a printed question is painted in.
+const PAPER_COLUMNS: u16 = 80;
+const PAPER_ROWS: u16 = 70;
+/// An answer is explained by the last few steps of its operation, in lines this long.
+const STEPS_IN_KEY: usize = 6;
+const KEY_COLUMNS: usize = 76;
+
 /// Take the guided lessons
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  poolscope learn\n  poolscope learn 4\n  poolscope learn mine.lesson --check"
-)]
+#[command(after_help = "Examples:\n  poolscope learn\n  poolscope learn 4\n  \
+                  poolscope learn mine.lesson --check")]
 pub struct Learn {
     /// A lesson's number or name, or a lesson file of your own
     lesson: Option<String>,
@@ -42,7 +48,8 @@ pub struct Learn {
 /// Answer seeded questions on any allocator, or print them
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  poolscope practice -a ring --seed 7 --print > quiz.txt\n  poolscope practice -a ring --seed 7 --key > answers.txt"
+    after_help = "Examples:\n  poolscope practice -a ring --seed 7 --print > quiz.txt\n  \
+                  poolscope practice -a ring --seed 7 --key > answers.txt"
 )]
 pub struct Practice {
     /// The allocator; a bare name gets options that fit the screen
@@ -65,10 +72,7 @@ pub struct Practice {
 }
 
 fn find(wanted: &str) -> Result<Lesson, Failure> {
-    let mut course = (1..).zip(lessons::built_in());
-    if let Some((_, lesson)) = course.find(|(number, lesson)| {
-        wanted.parse() == Ok(*number) || lesson.name.as_deref() == Some(wanted)
-    }) {
+    if let Some(lesson) = lessons::find_built_in(wanted) {
         return Ok(lesson);
     }
     let path = Path::new(wanted);
@@ -78,10 +82,8 @@ fn find(wanted: &str) -> Result<Lesson, Failure> {
             quoted(wanted)
         )));
     }
-    let (text, name) = (
-        Input::open(path)?.into_text()?,
-        shown_path(&path.canonicalize().unwrap_or(path.into())),
-    );
+    let text = Input::open(path)?.into_text()?;
+    let name = shown_path(&path.canonicalize().unwrap_or(path.into()));
     lessons::parse(Some(&name), &text)
         .map_err(|error| Failure::Unusable(format!("{}:{error}", shown_path(path))))
 }
@@ -90,7 +92,7 @@ fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
     need_terminal()?;
     let keeper = Keeper::new(Recorder::in_dir(SessionDir(state_dir())), None);
     let mut app = App::new(
-        Session::new(Spec::small(DESIGNS[0]), Script::default(), keeper),
+        Inspection::new(Spec::small(DESIGNS[0]), Script::default(), keeper),
         looks,
         state_dir(),
     );
@@ -104,21 +106,7 @@ fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
 pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
     match args.lesson.as_deref().map(find).transpose()? {
         Some(lesson) if args.check => write_key(out, &lesson)?,
-        None if args.list => {
-            let progress = Progress::load(state_dir().as_deref());
-            let row = |(number, lesson): (u32, Lesson)| {
-                vec![
-                    number.to_string(),
-                    lesson.name.clone().unwrap_or_default(),
-                    lesson.title.clone(),
-                    progress.describe(&lesson),
-                ]
-            };
-            let rows: Vec<_> = (1..).zip(lessons::built_in()).map(row).collect();
-            table(&[Left, Left, Left, Left], &rows)
-                .iter()
-                .try_for_each(|line| writeln!(out, "{line}"))?;
-        }
+        None if args.list => write_list(out)?,
         Some(lesson) if args.restart => {
             Progress::save(state_dir().as_deref(), &lesson, 0);
             return open(Some(lesson), args.appearance.looks());
@@ -132,12 +120,28 @@ pub fn practice(args: &Practice, out: &mut impl Write) -> Outcome {
     let spec = args.allocator.or_small();
     let lesson = lessons::practice(&spec, args.seed, args.count.into())
         .map_err(|error| Failure::Unusable(error.to_string()))?;
-    match (args.print, args.key) {
-        (true, _) => write_questions(out, &lesson, args.appearance.looks())?,
-        (_, true) => write_key(out, &lesson)?,
-        _ => return open(Some(lesson), args.appearance.looks()),
+    if args.print {
+        write_questions(out, &lesson, args.appearance.looks())?;
+    } else if args.key {
+        write_key(out, &lesson)?;
+    } else {
+        return open(Some(lesson), args.appearance.looks());
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn write_list(out: &mut impl Write) -> Result<(), Failure> {
+    let progress = Progress::load(state_dir().as_deref());
+    let mut rows = Vec::new();
+    for (index, lesson) in lessons::built_in().into_iter().enumerate() {
+        let reached = progress.describe(&lesson);
+        let name = lesson.name.unwrap_or_default();
+        rows.push(vec![(index + 1).to_string(), name, lesson.title, reached]);
+    }
+    for line in table(&[Left; 4], &rows) {
+        writeln!(out, "{line}")?;
+    }
+    Ok(())
 }
 
 fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Result<(), Failure> {
@@ -147,14 +151,14 @@ fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Resul
         lesson.title, lesson.pages[0].stage.spec
     )?;
     for (number, page) in (1..).zip(&lesson.pages) {
-        let mut session = Session::new(
+        let mut inspection = Inspection::new(
             page.stage.spec.clone(),
             page.stage.script.clone(),
             Keeper::default(),
         );
-        session.go(page.stage.position);
-        let mut app = App::new(session, looks, None);
-        app.resize(80, 70);
+        inspection.go(page.stage.position);
+        let mut app = App::new(inspection, looks, None);
+        app.resize(PAPER_COLUMNS, PAPER_ROWS);
         app.finish_work();
         let operation = page
             .question
@@ -172,26 +176,23 @@ fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Resul
 
 fn write_key(out: &mut impl Write, lesson: &Lesson) -> Result<(), Failure> {
     writeln!(out, "{}: answers", lesson.title)?;
-    for (number, question) in (1..).zip(
-        lesson
-            .pages
-            .iter()
-            .filter_map(|page| page.question.as_ref()),
-    ) {
+    let questions = lesson
+        .pages
+        .iter()
+        .filter_map(|page| page.question.as_ref());
+    for (number, question) in (1..).zip(questions) {
         writeln!(
             out,
             "\n{number}. {} (after {})",
             question.answer, question.operation
         )?;
-        let why = question.steps[question.steps.len().saturating_sub(6)..].join(" ");
-        write_table(
-            out,
-            &[Left],
-            &wrap(&why, 76)
-                .into_iter()
-                .map(|line| vec![format!(" {line}")])
-                .collect::<Vec<_>>(),
-        )?;
+        let first = question.steps.len().saturating_sub(STEPS_IN_KEY);
+        let why = question.steps[first..].join(" ");
+        let rows: Vec<_> = wrap(&why, KEY_COLUMNS)
+            .iter()
+            .map(|line| vec![format!(" {line}")])
+            .collect();
+        write_table(out, &[Left], &rows)?;
     }
     Ok(())
 }

@@ -3,15 +3,21 @@
 use std::io::Write;
 use std::time::Duration;
 
+use ratatui::layout::Size as WindowSize;
+
 use super::args::{Appearance, Reading, Replay};
 use super::failure::Failure;
 use super::output::tell;
 use super::progress::{Progress, load};
 use crate::engine::Deadline;
-use crate::tui::{App, Keeper, Session};
+use crate::tui::{App, Inspection, Keeper};
 use crate::view::export;
 use crate::view::theme::Theme;
 use crate::words::{counted, quoted};
+
+const MOST_COLUMNS_OR_ROWS: u16 = 1000;
+/// How long work may go on between two reports of its progress.
+const SLICE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -23,7 +29,8 @@ enum Format {
 /// Print one frame of the inspector, by default the last
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  poolscope show sample:fixed --at 12 --step 3\n  poolscope show sample:ring --format svg --theme light > ring.svg"
+    after_help = "Examples:\n  poolscope show sample:fixed --at 12 --step 3\n  \
+                  poolscope show sample:ring --format svg --theme light > ring.svg"
 )]
 pub struct Show {
     #[command(flatten)]
@@ -36,7 +43,7 @@ pub struct Show {
     step: Option<u32>,
     /// Columns and rows
     #[arg(long, default_value = "120x36", value_parser = frame_size)]
-    size: (u16, u16),
+    size: WindowSize,
     /// How to write it
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
@@ -49,30 +56,42 @@ pub struct Show {
     reading: Reading,
 }
 
-fn frame_size(text: &str) -> Result<(u16, u16), &'static str> {
-    let side = |text: &str| text.parse().ok().filter(|side| (1..=1000).contains(side));
-    let size = text
-        .split_once(['x', 'X', '×'])
-        .and_then(|(columns, rows)| side(columns).zip(side(rows)));
-    size.ok_or("write COLUMNSxROWS, each from 1 to 1000, such as 120x36")
+fn frame_size(text: &str) -> Result<WindowSize, String> {
+    let length = |text: &str| {
+        text.parse()
+            .ok()
+            .filter(|length| (1..=MOST_COLUMNS_OR_ROWS).contains(length))
+    };
+    if let Some((columns, rows)) = text.split_once(['x', 'X', '×'])
+        && let (Some(columns), Some(rows)) = (length(columns), length(rows))
+    {
+        return Ok(WindowSize::new(columns, rows));
+    }
+    Err(format!(
+        "write COLUMNSxROWS, each from 1 to {MOST_COLUMNS_OR_ROWS}, such as 120x36"
+    ))
 }
 
 /// Lets the app finish its long work, with progress on standard error.
 fn settle(app: &mut App) {
     let mut progress = Progress::new();
-    while let Some(activity) = app.progress() {
+    while let Some(activity) = app.activity() {
         progress.show(|| activity.to_string());
-        app.work(Deadline::after(Duration::from_millis(100)));
+        app.work(Deadline::after(SLICE));
     }
     app.finish_work();
 }
 
-pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
+/// Reads the whole file, and goes to the position and step that were asked for.
+fn inspection_of(args: &Show) -> Result<Inspection, Failure> {
     let mut trace = args.reading.open(&args.replay.file, false)?;
     let choice = trace.choose(args.replay.allocator.as_ref());
     let script = load(&mut trace)?;
-    choice.reason().into_iter().for_each(tell);
-    let (len, position) = (script.ops.len(), args.at.unwrap_or(script.ops.len()));
+    if let Some(reason) = choice.reason() {
+        tell(reason);
+    }
+    let len = script.ops.len();
+    let position = args.at.unwrap_or(len);
     if position > len {
         return Err(Failure::Unusable(format!(
             "{}: has {}, so --at can be 0 to {len}",
@@ -80,26 +99,27 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
             counted(len, "operation")
         )));
     }
-    let mut session = Session::new(choice.spec, script, Keeper::default());
-    (session.title, session.position, session.step) = (
-        Some(trace.name),
-        position,
-        args.step.map(|step| step as usize),
-    );
-    session.unit = session.spec().unit().unwrap_or(trace.common_size);
+    let mut inspection = Inspection::of_trace(choice.spec, script, &trace, Keeper::default());
+    inspection.go(position);
+    inspection.show_step(args.step.map(|step| step as usize));
+    Ok(inspection)
+}
+
+pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     // A picture is not for this terminal, so only flags decide how it looks.
     let looks = if args.format == Format::Svg {
         args.appearance.as_given()
     } else {
         args.appearance.looks()
     };
-    let mut app = App::new(session, looks, None);
-    app.resize(args.size.0, args.size.1);
+    let mut app = App::new(inspection_of(args)?, looks, None);
+    app.resize(args.size.width, args.size.height);
     settle(&mut app);
-    if args.step.is_some_and(|step| step as usize > app.steps()) {
+    let (position, steps) = (app.inspection().position(), app.inspection().steps());
+    if args.step.is_some_and(|step| step as usize > steps) {
         return Err(Failure::Unusable(format!(
             "operation {position} has only {}",
-            counted(app.steps() as u64, "step")
+            counted(steps as u64, "step")
         )));
     }
     for command in &args.commands {
@@ -107,7 +127,7 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
             .map_err(|error| Failure::Unusable(format!("--do {}: {error}", quoted(command))))?;
         settle(&mut app);
     }
-    app.hush();
+    app.clear_status();
     let screen = app.screenshot();
     let text = match args.format {
         Format::Text => export::to_text(&screen),

@@ -1,57 +1,241 @@
 //! The key table. It drives dispatch, the footer, the help and the key reference in the docs.
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::KeyCode::{
+    self, BackTab, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
+};
+use crossterm::event::{KeyEvent, KeyModifiers};
 
-use crate::engine::Direction::{self, Backward, Forward};
+use super::command::AllocatorCommand::{Switch, ToggleSplit};
+use super::command::Command::{
+    self, Allocator, Cancel, Compare, Confirm, Course, Edit, Find, Help, ListFaults, Look,
+    NextTheme, Quit, Time, Type,
+};
+use super::command::CourseCommand::Menu;
+use super::command::EditCommand::{Add, Alloc, AllocTypingSize, Free, Generate, Resize};
+use super::command::FindCommand::{Again, Birth, Death, History, WatchSelection, Writer};
+use super::command::LookCommand::{AlongChain, Focus, Next, Page, Zoom};
+use super::command::TimeCommand::{Edge, Leap, PlayOrPause, Speed, Step, Travel};
+use crate::engine::Direction::{Backward, Forward};
+use crate::memory::Size;
+use crate::session::Op;
+use crate::view::bars::KeyHint;
+use crate::view::sheet::{KeyGroup, KeyHelp};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Action {
-    Alloc,
-    AllocSized,
-    Free,
-    Resize(Direction),
-    Scope(Direction),
-    Generate,
-    Move(Direction),
-    Step(Direction),
-    Leap(Direction),
-    Edge(Direction),
-    Play,
-    Speed(Direction),
-    Select(Direction),
-    SelectFar(Direction),
-    FollowChain(Direction),
-    Zoom(Direction),
-    Focus(Direction),
-    Allocator(usize),
-    Split,
-    Compare,
-    Theme,
-    Repeat(Direction),
-    Watch,
-    ToBirth,
-    ToDeath,
-    ToWriter,
-    History,
-    Faults,
-    /// Opens the command line with this text in it.
-    Prompt(&'static str),
-    Course,
-    Confirm,
-    Cancel,
-    Help,
-    Quit,
-}
+/// How many of a binding's keys are named in the help, and in the footer.
+const KEYS_IN_HELP: usize = 4;
+const KEYS_IN_FOOTER: usize = 2;
 
 pub struct Binding {
-    /// As shown. The first of each pair is a key's name, as in [`name_of`].
-    pub keys: &'static [(&'static str, Action)],
-    pub help: &'static str,
-    /// Its place in the footer, where lower numbers are kept longest, and its word there.
-    pub footer: Option<(u8, &'static str)>,
+    pub keys: &'static [(KeyCode, Command<'static>)],
+    help: &'static str,
+    /// Its rank in the footer, where lower numbers are kept longest, and its word there.
+    footer: Option<(u8, &'static str)>,
 }
 
-const fn bind(keys: &'static [(&'static str, Action)], help: &'static str) -> Binding {
+const KEYS: [(&str, &[Binding]); 5] = [
+    ("Act", ACT),
+    ("Move in time", MOVE_IN_TIME),
+    ("Look", LOOK),
+    ("Debug", DEBUG),
+    ("General", GENERAL),
+];
+
+const ACT: &[Binding] = &[
+    bind(&[(Char('a'), Edit(Alloc))], "allocate").footer(1, "alloc"),
+    bind(
+        &[(Char('A'), Edit(AllocTypingSize))],
+        "allocate, typing the size",
+    ),
+    bind(
+        &[
+            (Char('-'), Edit(Resize(Backward))),
+            (Char('+'), Edit(Resize(Forward))),
+        ],
+        "change the size that a asks for",
+    )
+    .footer(9, "size"),
+    bind(
+        &[(Char('f'), Edit(Free))],
+        "free the selection, or the newest",
+    )
+    .footer(1, "free"),
+    bind(
+        &[
+            (Char('e'), Edit(Add(Op::Enter))),
+            (Char('x'), Edit(Add(Op::Leave))),
+        ],
+        "enter a scope, leave it",
+    ),
+    bind(
+        &[(Char('w'), Edit(Generate { settings: "" }))],
+        "add a random workload and play it",
+    )
+    .footer(7, "workload"),
+];
+
+const MOVE_IN_TIME: &[Binding] = &[
+    bind(
+        &[
+            (Left, Time(Travel(Backward, 1))),
+            (Right, Time(Travel(Forward, 1))),
+            (Char('h'), Time(Travel(Backward, 1))),
+            (Char('l'), Time(Travel(Forward, 1))),
+        ],
+        "one operation back, forward",
+    )
+    .footer(2, "op"),
+    bind(
+        &[
+            (Char('['), Time(Step(Backward))),
+            (Char(']'), Time(Step(Forward))),
+        ],
+        "one step inside an operation",
+    )
+    .footer(3, "step"),
+    bind(
+        &[
+            (Char('{'), Time(Leap(Backward))),
+            (Char('}'), Time(Leap(Forward))),
+        ],
+        "a twentieth of the whole",
+    ),
+    bind(
+        &[
+            (Char('g'), Time(Edge(Backward))),
+            (Char('G'), Time(Edge(Forward))),
+            (Home, Time(Edge(Backward))),
+            (End, Time(Edge(Forward))),
+        ],
+        "to the start, the end",
+    ),
+    bind(&[(Char(' '), Time(PlayOrPause))], "play, pause").footer(5, "play"),
+    bind(
+        &[
+            (Char('<'), Time(Speed(Backward))),
+            (Char('>'), Time(Speed(Forward))),
+        ],
+        "play slower, faster",
+    ),
+];
+
+const LOOK: &[Binding] = &[
+    bind(
+        &[
+            (Up, Look(Next(Backward))),
+            (Down, Look(Next(Forward))),
+            (Char('k'), Look(Next(Backward))),
+            (Char('j'), Look(Next(Forward))),
+        ],
+        "move the selection",
+    )
+    .footer(8, "select"),
+    bind(
+        &[
+            (PageUp, Look(Page(Backward))),
+            (PageDown, Look(Page(Forward))),
+        ],
+        "move it by a screen",
+    ),
+    bind(
+        &[
+            (Char('K'), Look(AlongChain(Backward))),
+            (Char('J'), Look(AlongChain(Forward))),
+        ],
+        "move it along the free chain",
+    ),
+    bind(
+        &[
+            (Char('z'), Look(Zoom(Forward))),
+            (Char('Z'), Look(Zoom(Backward))),
+        ],
+        "zoom out to a map, in to bytes",
+    )
+    .footer(10, "zoom"),
+    bind(
+        &[
+            (Tab, Look(Focus(Forward))),
+            (BackTab, Look(Focus(Backward))),
+        ],
+        "next pane, previous pane",
+    ),
+    bind(
+        &[
+            (Char('1'), Allocator(Switch(0))),
+            (Char('2'), Allocator(Switch(1))),
+            (Char('3'), Allocator(Switch(2))),
+            (Char('4'), Allocator(Switch(3))),
+            (Char('5'), Allocator(Switch(4))),
+            (Char('6'), Allocator(Switch(5))),
+            (Char('7'), Allocator(Switch(6))),
+            (Char('8'), Allocator(Switch(7))),
+        ],
+        "the same on another allocator",
+    ),
+    bind(
+        &[(Char('s'), Allocator(ToggleSplit))],
+        "two allocators side by side",
+    )
+    .footer(11, "split"),
+    bind(&[(Char('c'), Compare)], "compare every allocator"),
+    bind(&[(Char('t'), NextTheme)], "next theme"),
+];
+
+const DEBUG: &[Binding] = &[
+    bind(&[(Char('F'), ListFaults)], "list the faults and leaks"),
+    bind(
+        &[
+            (Char('n'), Find(Again(Forward))),
+            (Char('N'), Find(Again(Backward))),
+        ],
+        "next, previous fault or match",
+    ),
+    bind(
+        &[(Char('/'), Type("find "))],
+        "search operations, sites and notes",
+    ),
+    bind(
+        &[(Char('v'), Find(WatchSelection))],
+        "watch the selected byte or field",
+    ),
+    bind(
+        &[(Char('i'), Find(History))],
+        "the history of the selection",
+    ),
+    bind(
+        &[(Char('b'), Find(Birth)), (Char('d'), Find(Death))],
+        "go to its allocation, its free",
+    ),
+    bind(&[(Char('W'), Find(Writer))], "go to its last writer"),
+    bind(&[(Char('m'), Type("note "))], "add a bookmark"),
+];
+
+const GENERAL: &[Binding] = &[
+    bind(&[(Char(':'), Type(""))], "command line").footer(4, "command"),
+    bind(&[(Char('L'), Course(Menu))], "the course"),
+    bind(&[(Enter, Confirm)], "choose, or go on in a lesson"),
+    bind(&[(Esc, Cancel)], "close, cancel, or deselect"),
+    bind(&[(Char('?'), Help)], "help").footer(0, "help"),
+    bind(&[(Char('q'), Quit)], "quit; so does Ctrl-C").footer(0, "quit"),
+];
+
+/// The keys that are not shown as the character that they type.
+pub const NAMED_KEYS: [(&str, KeyCode); 13] = [
+    ("←", Left),
+    ("→", Right),
+    ("↑", Up),
+    ("↓", Down),
+    ("Space", Char(' ')),
+    ("Home", Home),
+    ("End", End),
+    ("PgUp", PageUp),
+    ("PgDn", PageDown),
+    ("Tab", Tab),
+    ("Shift-Tab", BackTab),
+    ("Enter", Enter),
+    ("Esc", Esc),
+];
+
+const fn bind(keys: &'static [(KeyCode, Command<'static>)], help: &'static str) -> Binding {
     Binding {
         keys,
         help,
@@ -67,94 +251,26 @@ impl Binding {
         }
     }
 
-    /// The first `most` keys.
-    pub fn label(&self, most: usize) -> String {
-        match self.keys {
-            [(first, Action::Allocator(_)), .., (last, _)] => format!("{first}-{last}"),
-            keys => keys
-                .iter()
-                .take(most)
-                .map(|(name, _)| *name)
-                .collect::<Vec<_>>()
-                .join(" "),
+    /// The first `most` keys, or the range of the allocators' numbers.
+    fn label(&self, most: usize) -> String {
+        if let [(first, Allocator(Switch(_))), .., (last, _)] = self.keys {
+            return format!("{}-{}", name_of(*first), name_of(*last));
         }
+        let names: Vec<String> = self
+            .keys
+            .iter()
+            .take(most)
+            .map(|(key, _)| name_of(*key))
+            .collect();
+        names.join(" ")
     }
 }
 
-#[rustfmt::skip]
-pub const KEYS: [(&str, &[Binding]); 5] = {
-    use Action::*;
-    [
-        ("Act", &[
-            bind(&[("a", Alloc)], "allocate").footer(1, "alloc"),
-            bind(&[("A", AllocSized)], "allocate, typing the size"),
-            bind(&[("-", Resize(Backward)), ("+", Resize(Forward))], "change the size that a asks for").footer(9, "size"),
-            bind(&[("f", Free)], "free the selection, or the newest").footer(1, "free"),
-            bind(&[("e", Scope(Forward)), ("x", Scope(Backward))], "enter a scope, leave it"),
-            bind(&[("w", Generate)], "add a random workload and play it").footer(7, "workload"),
-        ]),
-        ("Move in time", &[
-            bind(&[("←", Move(Backward)), ("→", Move(Forward)), ("h", Move(Backward)), ("l", Move(Forward))], "one operation back, forward").footer(2, "op"),
-            bind(&[("[", Step(Backward)), ("]", Step(Forward))], "one step inside an operation").footer(3, "step"),
-            bind(&[("{", Leap(Backward)), ("}", Leap(Forward))], "a twentieth of the whole"),
-            bind(&[("g", Edge(Backward)), ("G", Edge(Forward)), ("Home", Edge(Backward)), ("End", Edge(Forward))], "to the start, the end"),
-            bind(&[("Space", Play)], "play, pause").footer(5, "play"),
-            bind(&[("<", Speed(Backward)), (">", Speed(Forward))], "play slower, faster"),
-        ]),
-        ("Look", &[
-            bind(&[("↑", Select(Backward)), ("↓", Select(Forward)), ("k", Select(Backward)), ("j", Select(Forward))], "move the selection").footer(8, "select"),
-            bind(&[("PgUp", SelectFar(Backward)), ("PgDn", SelectFar(Forward))], "move it by a screen"),
-            bind(&[("K", FollowChain(Backward)), ("J", FollowChain(Forward))], "move it along the free chain"),
-            bind(&[("z", Zoom(Forward)), ("Z", Zoom(Backward))], "zoom out to a map, in to bytes").footer(10, "zoom"),
-            bind(&[("Tab", Focus(Forward)), ("Shift-Tab", Focus(Backward))], "next pane, previous pane"),
-            bind(&[("1", Allocator(0)), ("2", Allocator(1)), ("3", Allocator(2)), ("4", Allocator(3)), ("5", Allocator(4)), ("6", Allocator(5)), ("7", Allocator(6)), ("8", Allocator(7))], "the same on another allocator"),
-            bind(&[("s", Split)], "two allocators side by side").footer(11, "split"),
-            bind(&[("c", Compare)], "compare every allocator"),
-            bind(&[("t", Theme)], "next theme"),
-        ]),
-        ("Debug", &[
-            bind(&[("F", Faults)], "list the faults and leaks"),
-            bind(&[("n", Repeat(Forward)), ("N", Repeat(Backward))], "next, previous fault or match"),
-            bind(&[("/", Prompt("find "))], "search operations, sites and notes"),
-            bind(&[("v", Watch)], "watch the selected byte or field"),
-            bind(&[("i", History)], "the history of the selection"),
-            bind(&[("b", ToBirth), ("d", ToDeath)], "go to its allocation, its free"),
-            bind(&[("W", ToWriter)], "go to its last writer"),
-            bind(&[("m", Prompt("note "))], "add a bookmark"),
-        ]),
-        ("General", &[
-            bind(&[(":", Prompt(""))], "command line").footer(4, "command"),
-            bind(&[("L", Course)], "the course"),
-            bind(&[("Enter", Confirm)], "choose, or go on in a lesson"),
-            bind(&[("Esc", Cancel)], "close, cancel, or deselect"),
-            bind(&[("?", Help)], "help").footer(0, "help"),
-            bind(&[("q", Quit)], "quit; so does Ctrl-C").footer(0, "quit"),
-        ]),
-    ]
-};
-
-pub const NAMED_KEYS: [(&str, KeyCode); 13] = [
-    ("←", KeyCode::Left),
-    ("→", KeyCode::Right),
-    ("↑", KeyCode::Up),
-    ("↓", KeyCode::Down),
-    ("Space", KeyCode::Char(' ')),
-    ("Home", KeyCode::Home),
-    ("End", KeyCode::End),
-    ("PgUp", KeyCode::PageUp),
-    ("PgDn", KeyCode::PageDown),
-    ("Tab", KeyCode::Tab),
-    ("Shift-Tab", KeyCode::BackTab),
-    ("Enter", KeyCode::Enter),
-    ("Esc", KeyCode::Esc),
-];
-
-fn name_of(code: KeyCode) -> Option<String> {
-    let named = NAMED_KEYS
-        .iter()
-        .find(|(_, known)| *known == code)
-        .map(|(name, _)| (*name).into());
-    named.or_else(|| code.as_char().map(String::from))
+pub fn name_of(code: KeyCode) -> String {
+    match NAMED_KEYS.iter().find(|(_, named)| *named == code) {
+        Some((name, _)) => (*name).into(),
+        None => code.to_string(),
+    }
 }
 
 /// Whether Ctrl or Alt is held. Both together are AltGr, which types a character.
@@ -166,10 +282,46 @@ pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     KEYS.iter().flat_map(|(_, bindings)| *bindings)
 }
 
-pub fn action_for(key: KeyEvent) -> Option<Action> {
-    let name = name_of(key.code).filter(|_| !is_chord(key))?;
-    bindings()
-        .flat_map(|binding| binding.keys)
-        .find(|(key, _)| *key == name)
-        .map(|(_, action)| *action)
+pub fn command_for(key: KeyEvent) -> Option<Command<'static>> {
+    if is_chord(key) {
+        return None;
+    }
+    let mut keys = bindings().flat_map(|binding| binding.keys);
+    let (_, command) = keys.find(|(code, _)| *code == key.code)?;
+    Some(command.clone())
+}
+
+/// The table as the help lists it.
+pub fn key_groups() -> Vec<KeyGroup<'static>> {
+    let describe = |binding: &Binding| KeyHelp {
+        label: binding.label(KEYS_IN_HELP),
+        meaning: binding.help,
+    };
+    let mut groups = Vec::new();
+    for (title, bindings) in KEYS {
+        groups.push(KeyGroup {
+            title,
+            keys: bindings.iter().map(describe).collect(),
+        });
+    }
+    groups
+}
+
+/// The keys for the footer, where `a` says how much it asks for.
+pub fn key_hints(alloc_size: Size) -> Vec<KeyHint> {
+    let mut hints = Vec::new();
+    for binding in bindings() {
+        if let Some((rank, word)) = binding.footer {
+            let word = match binding.keys {
+                [(_, Edit(Alloc))] => format!("{word} {alloc_size}"),
+                _ => word.into(),
+            };
+            hints.push(KeyHint {
+                keys: binding.label(KEYS_IN_FOOTER),
+                word,
+                rank,
+            });
+        }
+    }
+    hints
 }

@@ -1,15 +1,17 @@
-//! The inspector. Input becomes an action through the key table, actions update the [`App`], and
-//! drawing only reads it.
+//! The inspector. A key, a click or a typed line becomes a `Command`. The [`App`] hands that to the
+//! component whose state it changes, and drawing only reads the components.
 
 mod app;
+mod command;
+mod components;
+mod drawing;
+mod inspection;
 mod keys;
-mod popup;
-mod prompt;
-mod session;
+mod refusal;
 mod terminal;
 #[cfg(test)]
 mod tests;
 
 pub use app::App;
-pub use session::{Keeper, Session};
+pub use inspection::{Inspection, Keeper};
 pub use terminal::run;

@@ -1,8 +1,9 @@
 //! The real terminal: taking it over, giving it back whatever happens, and the loop in between.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Stdout, Write};
+use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
 use crossterm::event::{self, Event, KeyCode};
@@ -10,16 +11,21 @@ use crossterm::{cursor, execute, terminal};
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 
-use super::App;
+use super::app::App;
 use super::keys::is_chord;
 use crate::engine::Deadline;
 
 /// How long work may go on between two frames.
 const SLICE: Duration = Duration::from_millis(20);
 
+/// Room for a whole frame, so that it reaches the terminal in one write.
+const OUTPUT_BYTES: usize = 64 * 1024;
+
+type Console = Terminal<CrosstermBackend<BufWriter<Stdout>>>;
+
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
-enum Message {
+enum Notice {
     Input(Event),
     Suspend,
     /// The process was stopped and continued, and a shell may have used the terminal meanwhile.
@@ -60,48 +66,45 @@ impl Drop for Guard {
     }
 }
 
-/// Input has its own thread, because crossterm never returns from a read once the terminal has closed.
-fn listen(sender: Sender<Message>) {
+/// Input has its own thread, because crossterm's read never returns once the terminal has closed.
+fn listen(sender: Sender<Notice>) {
     std::thread::spawn(move || {
         while let Ok(event) = event::read() {
-            let suspends =
-                matches!(event, Event::Key(key) if is_chord(key) && key.code == KeyCode::Char('z'));
-            if sender
-                .send(if suspends {
-                    Message::Suspend
-                } else {
-                    Message::Input(event)
-                })
-                .is_err()
-            {
+            let notice = match event {
+                Event::Key(key) if is_chord(key) && key.code == KeyCode::Char('z') => {
+                    Notice::Suspend
+                }
+                event => Notice::Input(event),
+            };
+            if sender.send(notice).is_err() {
                 return;
             }
         }
-        let _ = sender.send(Message::End(None));
+        let _ = sender.send(Notice::End(None));
     });
 }
 
 #[cfg(unix)]
 mod signals {
-    use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP};
+    use std::sync::Arc;
 
-    use super::{Message, Sender, io};
+    use signal_hook::consts::{
+        SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP, SIGXFSZ,
+    };
+    use signal_hook::iterator::Signals;
 
-    pub fn listen(sender: Sender<Message>) -> io::Result<()> {
-        let mut signals = signal_hook::iterator::Signals::new([
-            SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT,
-        ])?;
+    use super::{Notice, Sender, io};
+
+    pub fn listen(sender: Sender<Notice>) -> io::Result<()> {
+        let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
         // Past a limit on file size, a write should fail and be reported, not end the process.
-        signal_hook::flag::register(
-            signal_hook::consts::SIGXFSZ,
-            std::sync::Arc::<std::sync::atomic::AtomicBool>::default(),
-        )?;
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
         std::thread::spawn(move || {
             for signal in &mut signals {
                 let _ = sender.send(match signal {
-                    SIGTSTP => Message::Suspend,
-                    SIGCONT => Message::Resume,
-                    _ => Message::End(Some(signal)),
+                    SIGTSTP => Notice::Suspend,
+                    SIGCONT => Notice::Resume,
+                    _ => Notice::End(Some(signal)),
                 });
             }
         });
@@ -115,9 +118,9 @@ mod signals {
 
 #[cfg(not(unix))]
 mod signals {
-    use super::{Message, Sender, io};
+    use super::{Notice, Sender, io};
 
-    pub fn listen(_sender: Sender<Message>) -> io::Result<()> {
+    pub fn listen(_sender: Sender<Notice>) -> io::Result<()> {
         Ok(())
     }
 
@@ -128,59 +131,77 @@ mod signals {
 
 /// Runs the inspector until it quits. Returns the signal that ended it, if one did.
 pub fn run(app: &mut App) -> io::Result<Option<i32>> {
-    let (sender, messages) = mpsc::channel();
+    let (sender, notices) = mpsc::channel();
     signals::listen(sender.clone())?;
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         give_back();
         report_panic(panic);
     }));
-    // The theme decides on colour. Left to itself, crossterm would drop bold and reverse under NO_COLOR too.
+    // The theme decides on colour. Left to itself, crossterm would drop bold and reverse under
+    // NO_COLOR too.
     crossterm::style::force_color_output(true);
     let _guard = Guard;
     take_over()?;
     listen(sender);
+    let backend = CrosstermBackend::new(BufWriter::with_capacity(OUTPUT_BYTES, io::stdout()));
     // Dropped on a dead terminal, ratatui's `Terminal` prints to a dead standard error and panics.
-    let mut screen = std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(
-        io::BufWriter::with_capacity(1 << 16, io::stdout()),
-    ))?);
-    app.stopwatch.is_on = true;
-    app.stopwatch.restart();
+    let mut console = ManuallyDrop::new(Terminal::new(backend)?);
     let (width, height) = terminal::size()?;
     app.resize(width, height);
+    app.start_stopwatch();
     loop {
         app.work(Deadline::after(SLICE));
-        if app.quits {
+        if app.quits() {
             return Ok(None);
         }
-        screen.draw(|frame| {
-            if frame.area() != app.area {
-                app.resize(frame.area().width, frame.area().height);
-                app.work(Deadline::after(Duration::ZERO));
-            }
-            app.draw(frame.buffer_mut())
-                .into_iter()
-                .for_each(|caret| frame.set_cursor_position(caret));
-        })?;
-        screen.backend_mut().flush()?;
-        let first = app.patience().map_or_else(
-            || messages.recv().ok(),
-            |patience| messages.recv_timeout(patience).ok(),
-        );
-        for message in first.into_iter().chain(messages.try_iter()) {
-            match message {
-                Message::Input(event) => app.receive(event),
-                Message::End(signal) => return Ok(signal),
-                Message::Suspend | Message::Resume => {
+        draw(&mut console, app)?;
+        for notice in wait_for(&notices, app.patience()) {
+            match notice {
+                Notice::Input(event) => app.receive(event),
+                Notice::End(signal) => return Ok(signal),
+                Notice::Suspend => {
                     give_back();
-                    if matches!(message, Message::Suspend) {
-                        signals::stop()?;
-                    }
-                    take_over()?;
-                    // The screen is blank now, so the next frame must be drawn whole.
-                    screen.swap_buffers();
+                    signals::stop()?;
+                    take_over_again(&mut console)?;
+                }
+                Notice::Resume => {
+                    give_back();
+                    take_over_again(&mut console)?;
                 }
             }
         }
     }
+}
+
+fn draw(console: &mut Console, app: &mut App) -> io::Result<()> {
+    console.draw(|frame| {
+        if frame.area() != app.area() {
+            app.resize(frame.area().width, frame.area().height);
+            app.work(Deadline::after(Duration::ZERO));
+        }
+        if let Some(caret) = app.draw(frame.buffer_mut()) {
+            frame.set_cursor_position(caret);
+        }
+    })?;
+    console.backend_mut().flush()
+}
+
+/// Waits for a notice, for ever if `patience` is `None`, and returns all that have come.
+fn wait_for(
+    notices: &Receiver<Notice>,
+    patience: Option<Duration>,
+) -> impl Iterator<Item = Notice> {
+    let first = match patience {
+        Some(patience) => notices.recv_timeout(patience).ok(),
+        None => notices.recv().ok(),
+    };
+    first.into_iter().chain(notices.try_iter())
+}
+
+fn take_over_again(console: &mut Console) -> io::Result<()> {
+    take_over()?;
+    // The screen is blank now, so the next frame must be drawn whole.
+    console.swap_buffers();
+    Ok(())
 }

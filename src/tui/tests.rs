@@ -8,7 +8,7 @@ use crossterm::event::{
 };
 use proptest::prelude::*;
 
-use super::keys::{KEYS, NAMED_KEYS, bindings};
+use super::keys::{NAMED_KEYS, bindings, key_groups, name_of};
 use super::*;
 use crate::allocators::Spec;
 use crate::engine::Deadline;
@@ -27,13 +27,17 @@ struct User(App);
 
 impl User {
     fn with(spec: Spec, text: &str, state: Option<&Path>) -> Self {
+        Self::with_looks(spec, text, state, LOOKS)
+    }
+
+    fn with_looks(spec: Spec, text: &str, state: Option<&Path>, looks: Looks) -> Self {
         let state = state.map(Path::to_path_buf);
         let keeper = state
             .clone()
             .map(|dir| Keeper::new(Recorder::in_dir(SessionDir(Some(dir))), None));
         let mut user = Self(App::new(
-            Session::new(spec, script(text), keeper.unwrap_or_default()),
-            LOOKS,
+            Inspection::new(spec, script(text), keeper.unwrap_or_default()),
+            looks,
             state,
         ));
         user.resize(80, 24);
@@ -45,20 +49,17 @@ impl User {
     }
 
     fn of_sample(name: &str) -> Self {
-        let text = std::fs::read_to_string(format!(
-            "{}/assets/samples/{name}.pool",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap();
-        Self::with(
-            text.lines()
-                .find_map(|line| line.strip_prefix("allocator "))
-                .unwrap()
-                .parse()
-                .unwrap(),
-            &text,
-            None,
-        )
+        Self::of_sample_with_looks(name, LOOKS)
+    }
+
+    fn of_sample_with_looks(name: &str, looks: Looks) -> Self {
+        let path = format!("{}/assets/samples/{name}.pool", env!("CARGO_MANIFEST_DIR"));
+        let text = std::fs::read_to_string(path).unwrap();
+        let spec = text
+            .lines()
+            .find_map(|line| line.strip_prefix("allocator "))
+            .unwrap();
+        Self::with_looks(spec.parse().unwrap(), &text, None, looks)
     }
 
     fn resize(&mut self, width: u16, height: u16) -> &mut Self {
@@ -85,9 +86,10 @@ impl User {
     }
 
     fn write(&mut self, text: &str) -> &mut Self {
-        text.chars().fold(self, |user, key| {
-            user.send(Event::Key(KeyCode::Char(key).into()))
-        })
+        for key in text.chars() {
+            self.send(Event::Key(KeyCode::Char(key).into()));
+        }
+        self
     }
 
     fn command(&mut self, line: &str) -> &mut Self {
@@ -132,7 +134,7 @@ impl User {
     }
 
     fn position(&self) -> u32 {
-        self.0.session.position
+        self.0.inspection().position()
     }
 }
 
@@ -183,8 +185,15 @@ fn screens() {
 fn every_step_can_be_taken_back() {
     let mut user = User::of_sample("fixed");
     let mut figures = vec![to_text(&user.0.figure())];
-    while user.position() < 18 || !user.0.session.scene().frame.is_complete() {
-        let is_last = user.press("]").0.session.scene().frame.is_complete();
+    while user.position() < 18 || !user.0.inspection().first_side().scene.frame.is_complete() {
+        let is_last = user
+            .press("]")
+            .0
+            .inspection()
+            .first_side()
+            .scene
+            .frame
+            .is_complete();
         // Coming back, the last step of an operation is shown as the whole of it.
         figures.push(if is_last {
             String::new()
@@ -205,7 +214,7 @@ fn f_frees_the_selection_or_else_the_newest() {
     let mut user = User::new();
     user.press("a a a a ↑ ↑ f f f f f").sees("Nothing is live");
     let frees: Vec<String> = (5..=8)
-        .map(|position| user.0.session.script.spell(position))
+        .map(|position| user.0.inspection().script().spell(position))
         .collect();
     assert_eq!(frees, ["free b", "free d", "free c", "free a"]);
     user.press("a a")
@@ -251,6 +260,28 @@ fn the_command_line_completes_recalls_and_shows_errors_in_place() {
 }
 
 #[test]
+fn the_command_line_edits_by_whole_words_and_whole_characters() {
+    let control_w = Event::Key(KeyEvent::new(KeyCode::Char('w'), KeyModifiers::CONTROL));
+    let mut user = User::new();
+    user.write(":set init=8 unit=32  ")
+        .send(control_w)
+        .write("x")
+        .sees(":set init=8 x");
+    user.press("Esc")
+        .write(":note 日e\u{301}本")
+        .press("←")
+        .send(Event::Key(KeyCode::Backspace.into()))
+        .write("-")
+        .sees(":note 日-本");
+    user.press("Esc")
+        .write(":日 x")
+        .press("Home")
+        .write("sel")
+        .press("Tab")
+        .sees(":select 日 x");
+}
+
+#[test]
 fn a_culprit_is_found_by_going_backwards() {
     let mut user = User::of_sample("use-after-free");
     assert_eq!(user.press("n").position(), 8);
@@ -284,7 +315,7 @@ fn a_culprit_is_found_by_going_backwards() {
 #[test]
 fn a_long_jump_shows_progress_and_can_be_stopped() {
     let mut app = App::new(
-        Session::new(
+        Inspection::new(
             "bump".parse().unwrap(),
             script(&"alloc a\n".repeat(20_000)),
             Keeper::default(),
@@ -300,7 +331,7 @@ fn a_long_jump_shows_progress_and_can_be_stopped() {
     };
     assert!(press(KeyCode::Char('G')).contains("going to 20,000"));
     assert!(press(KeyCode::Esc).contains("Stopped at"));
-    assert!((1..20_000).contains(&app.session.position) && app.progress().is_none());
+    assert!((1..20_000).contains(&app.inspection().position()) && app.activity().is_none());
 }
 
 #[test]
@@ -329,12 +360,12 @@ fn work_that_cannot_be_recorded_can_still_be_saved() {
         .sees("Not recorded")
         .press("← a q")
         .sees("not on disk");
-    assert!(!user.0.quits);
+    assert!(!user.0.quits());
     assert!(
         user.command(&format!("save {}", copy.display()))
             .press("q")
             .0
-            .quits
+            .quits()
     );
     assert!(
         std::fs::read_to_string(copy)
@@ -362,8 +393,16 @@ fn every_lesson_plays_to_its_end_with_right_and_with_wrong_answers() {
             user.press("Enter").sees(&lesson.title);
             for page in &lesson.pages {
                 let sees_whole_panel = |user: &User| {
-                    let panel =
-                        squeezed(&user.0.course.as_ref().unwrap().pane().paragraphs().concat());
+                    let panel = squeezed(
+                        &user
+                            .0
+                            .portrait()
+                            .lesson
+                            .unwrap()
+                            .pane()
+                            .paragraphs()
+                            .concat(),
+                    );
                     assert!(
                         squeezed(&user.screen()).contains(&panel),
                         "{}",
@@ -425,11 +464,11 @@ fn the_ascii_set_covers_every_glyph_and_mono_uses_no_colour() {
     for name in [
         "fixed", "ring", "document", "requests", "general", "overflow",
     ] {
-        let mut user = User::of_sample(name);
-        user.0.looks = Looks {
+        let looks = Looks {
             theme: Theme::MONO,
             ascii: true,
         };
+        let mut user = User::of_sample_with_looks(name, looks);
         for keys in ["G ←", "z", "z", "?", "c"] {
             let screen = user.resize(140, 50).press(keys).0.screenshot();
             let text = to_text(&screen);
@@ -442,13 +481,14 @@ fn the_ascii_set_covers_every_glyph_and_mono_uses_no_colour() {
 #[test]
 fn the_key_reference_is_the_key_table() {
     let mut expected = String::new();
-    for (title, bindings) in KEYS {
+    for group in key_groups() {
+        let title = group.title;
         expected += &format!("### {title}\n\n| Keys | Action |\n|---|---|\n");
-        for binding in bindings {
+        for key in group.keys {
             expected += &format!(
                 "| `{}` | {} |\n",
-                binding.label(4).replace(' ', "` `"),
-                binding.help
+                key.label.replace(' ', "` `"),
+                key.meaning
             );
         }
         expected += "\n";
@@ -459,13 +499,13 @@ fn the_key_reference_is_the_key_table() {
         "docs/inspector.md should have:\n{expected}"
     );
     assert!(
-        app::COMMANDS
+        command::COMMANDS
             .iter()
             .all(|(command, _)| page.contains(&format!("| `:{command}")))
     );
     let mut keys: Vec<_> = bindings()
         .flat_map(|binding| binding.keys)
-        .map(|(key, _)| key)
+        .map(|(key, _)| name_of(*key))
         .collect();
     keys.sort();
     assert!(keys.windows(2).all(|pair| pair[0] != pair[1]));
@@ -521,24 +561,33 @@ fn every_mode_draws_in_any_window_and_takes_clicks_at_its_edges() {
     }
 }
 
+fn cases() -> u32 {
+    std::env::var("CASES").map_or(6, |cases| cases.parse().unwrap())
+}
+
 proptest! {
-    #![proptest_config(seeded(std::env::var("CASES").map_or(6, |cases| cases.parse().unwrap())))]
+    #![proptest_config(seeded(cases()))]
 
     #[test]
     fn any_misuse_on_any_allocator_can_be_drawn_and_explored(
         text in programs(true),
         presses in proptest::collection::vec((any::<usize>(), 0..140_u16, 0..44_u16), 40),
     ) {
-        let keys: Vec<&str> = bindings().flat_map(|binding| binding.keys).map(|(key, _)| *key).filter(|key| !"qL:/mAwc12345678".contains(key)).collect();
+        let keys: Vec<String> = bindings()
+            .flat_map(|binding| binding.keys)
+            .map(|(key, _)| name_of(*key))
+            .filter(|key| !"qL:/mAwc12345678".contains(key.as_str()))
+            .collect();
+        let click = MouseEventKind::Down(MouseButton::Left);
         for spec in small_specs() {
             let mut user = User::with(spec, &text, None);
             user.press("G");
             for &(key, column, row) in &presses {
                 match key % 8 {
                     0 => user.resize(40 + column, 12 + row),
-                    1 => user.mouse(MouseEventKind::Down(MouseButton::Left), column / 2, 2 + row / 3),
+                    1 => user.mouse(click, column / 2, 2 + row / 3),
                     2 => user.press("←"),
-                    _ => user.press(keys[key / 8 % keys.len()]),
+                    _ => user.press(&keys[key / 8 % keys.len()]),
                 };
                 prop_assert!(user.screen().contains(" / "));
             }
@@ -566,7 +615,7 @@ fn a_key_acts_once_and_ctrl_c_quits_from_anywhere() {
                     KeyModifiers::CONTROL
                 )))
                 .0
-                .quits
+                .quits()
         );
     }
     assert_eq!(

@@ -77,7 +77,7 @@ pub enum Track<'a> {
         offers: &'a [String],
         offered: usize,
     },
-    Activity(Activity),
+    Activity(&'a Activity),
     Timeline,
 }
 
@@ -111,7 +111,7 @@ impl StatusBar<'_> {
                 }
                 self.offers(pen, offers, offered);
             }
-            Track::Activity(activity) => self.activity(pen, &activity),
+            Track::Activity(activity) => self.activity(pen, activity),
             Track::Timeline => self.timeline(pen),
         }
     }

@@ -13,7 +13,7 @@ pub struct Keeper {
     /// The file that holds the script as it stands, until the user changes something.
     origin: Option<String>,
     /// Why the recording is behind the session, if it is.
-    pub trouble: Option<String>,
+    trouble: Option<String>,
     /// The session has been saved elsewhere since the trouble.
     is_rescued: bool,
     /// Abandoned futures that could not be written.
@@ -33,11 +33,15 @@ impl Keeper {
         self.recorder.as_ref()?.path()
     }
 
-    pub fn has_unsaved_work(&self) -> bool {
-        self.trouble.is_some() && !self.is_rescued || !self.stranded.is_empty()
+    pub fn trouble(&self) -> Option<&str> {
+        self.trouble.as_deref()
     }
 
-    /// Records a change. `appended_at` is where new operations start, if that is all that changed.
+    pub fn has_unsaved_work(&self) -> bool {
+        (self.trouble.is_some() && !self.is_rescued) || !self.stranded.is_empty()
+    }
+
+    /// Records a change. `appended_at` is where new operations start, if nothing else changed.
     pub fn changed(&mut self, spec: &Spec, script: &Script, appended_at: Option<u32>) {
         self.origin = None;
         self.write(spec, script, appended_at);
@@ -59,7 +63,8 @@ impl Keeper {
             Some(position) => recorder.append(spec, script, position),
             None => recorder.rewrite(spec, script),
         };
-        (self.trouble, self.is_rescued) = (written.err().map(|error| error.to_string()), false);
+        self.trouble = written.err().map(|error| error.to_string());
+        self.is_rescued = false;
     }
 
     /// Keeps a script whose future is about to go, and says where.
@@ -67,16 +72,17 @@ impl Keeper {
         if let Some(origin) = &self.origin {
             return Ok(origin.clone());
         }
-        let kept = self
-            .recorder
-            .as_ref()
-            .ok_or(RecordError::NoStateDir)
-            .and_then(|recorder| recorder.keep_branch(spec, script));
-        kept.map(|path| shown_path(&path))
-            .inspect_err(|_| self.stranded.push((spec.clone(), script.clone())))
+        let kept = match &self.recorder {
+            Some(recorder) => recorder.keep_branch(spec, script),
+            None => Err(RecordError::NoStateDir),
+        };
+        if kept.is_err() {
+            self.stranded.push((spec.clone(), script.clone()));
+        }
+        Ok(shown_path(&kept?))
     }
 
-    /// Writes a copy, with any stranded futures beside it, and returns how many of those there were.
+    /// Writes a copy with any stranded futures beside it, and returns how many of those there were.
     pub fn save(
         &mut self,
         spec: &Spec,

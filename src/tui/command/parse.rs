@@ -1,0 +1,133 @@
+//! Reads what is typed after `:`, which is the `.pool` language and the inspector's own commands.
+
+use super::values::{
+    AllocatorCommand, Command, EditCommand, FindCommand, Landmark, LookCommand, TimeCommand,
+};
+use crate::engine::Direction;
+use crate::session::{Statement, SyntaxError, TYPED_KEYWORDS, parse_line};
+use crate::tui::refusal::Refusal;
+use crate::view::theme::Theme;
+use crate::words::parse_number;
+
+/// Every command that is not a keyword of the file format, with what follows it.
+pub const COMMANDS: [(&str, &str); 13] = [
+    ("gen", "PATTERN [OPS] [seed=N] [live=N] [size=A..B]"),
+    ("goto", "POSITION | PERCENT% | end"),
+    ("set", "OPTION=VALUE..."),
+    ("split", "[SPEC]"),
+    ("next", "[fault | bookmark | region | NAME]"),
+    ("prev", "[fault | bookmark | region | NAME]"),
+    ("find", "TEXT"),
+    ("watch", "[NAME+OFFSET | B0+OFFSET | B0.FIELD | FIELD]"),
+    ("select", "NAME+OFFSET | B0+OFFSET | B0.FIELD"),
+    ("save", "FILE; save! replaces an existing one"),
+    ("theme", "auto | dark | light | colorblind | mono"),
+    ("help", ""),
+    ("quit", ""),
+];
+
+/// Every word that a line is advertised to start with.
+pub fn typed_words() -> impl Iterator<Item = &'static str> {
+    TYPED_KEYWORDS
+        .iter()
+        .chain(&COMMANDS)
+        .map(|(word, _)| *word)
+}
+
+/// `end` is the script's last position.
+pub fn parse(line: &str, end: u32) -> Result<Command<'_>, Refusal> {
+    let (word, rest) = first_word(line);
+    let is_number = word.starts_with(|first: char| first.is_ascii_digit());
+    Ok(match (word.as_str(), rest) {
+        ("gen" | "generate" | "workload", settings) => {
+            Command::Edit(EditCommand::Generate { settings })
+        }
+        ("goto", "end") => Command::Time(TimeCommand::Edge(Direction::Forward)),
+        ("goto", place) => go_to(place, end)?,
+        (place, "") if is_number => go_to(place, end)?,
+        ("set", options) => Command::Allocator(AllocatorCommand::SetOptions(options)),
+        ("split", "") => Command::Allocator(AllocatorCommand::ToggleSplit),
+        ("split", spec) => Command::Allocator(AllocatorCommand::SplitWith(spec.parse()?)),
+        ("next", what) => Command::Find(run_to(Direction::Forward, what)),
+        ("prev", what) => Command::Find(run_to(Direction::Backward, what)),
+        ("find", "") => Command::Find(FindCommand::Text(None)),
+        ("find", text) => Command::Find(FindCommand::Text(Some(text))),
+        ("watch", "") => Command::Find(FindCommand::WatchSelection),
+        ("watch", place) => Command::Find(FindCommand::WatchPlace(place)),
+        ("select", place) => Command::Look(LookCommand::SelectPlace(place)),
+        ("save" | "w", file) => Command::Save {
+            file,
+            replaces: false,
+        },
+        ("save!" | "w!", file) => Command::Save {
+            file,
+            replaces: true,
+        },
+        ("theme", name) => Command::SetTheme {
+            theme: Theme::named(name).ok_or(Refusal::UnknownTheme)?,
+            name,
+        },
+        ("help", _) => Command::Help,
+        ("quit" | "q", _) => Command::Quit,
+        _ => statement(line)?,
+    })
+}
+
+/// Whether a line must wait until the file has loaded. This goes by the first word alone, because
+/// the rest may name a position that has not been read yet.
+pub fn line_needs_whole_file(line: &str) -> bool {
+    let (word, _) = first_word(line);
+    !matches!(
+        word.as_str(),
+        "" | "set" | "allocator" | "split" | "watch" | "select" | "theme" | "help" | "quit" | "q"
+    )
+}
+
+/// The first word in lower case, and the rest.
+fn first_word(line: &str) -> (String, &str) {
+    let line = line.trim();
+    let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    (word.to_lowercase(), rest.trim())
+}
+
+fn go_to(place: &str, end: u32) -> Result<Command<'static>, Refusal> {
+    let position = match place.strip_suffix('%') {
+        Some(percent) => parse_number(percent)
+            .filter(|&percent| percent <= 100)
+            .map(|percent| u64::from(end) * percent / 100),
+        None => parse_number(&place.replace(',', "")),
+    };
+    match position {
+        Some(position) if position <= end.into() => {
+            Ok(Command::Time(TimeCommand::GoTo(position as u32)))
+        }
+        _ => Err(Refusal::UnknownPosition { end }),
+    }
+}
+
+fn run_to(direction: Direction, what: &str) -> FindCommand<'_> {
+    let landmark = match what.to_lowercase().as_str() {
+        "" => return FindCommand::Again(direction),
+        "fault" => Landmark::Fault,
+        "bookmark" => Landmark::Bookmark,
+        "region" => Landmark::Region,
+        _ => Landmark::Name(what),
+    };
+    FindCommand::RunTo(direction, landmark)
+}
+
+fn statement(line: &str) -> Result<Command<'_>, Refusal> {
+    let (statement, _comment) = parse_line(line).map_err(|error| match error {
+        SyntaxError::UnknownKeyword(word) => Refusal::UnknownCommand {
+            word,
+            known: typed_words().collect(),
+        },
+        error => Refusal::Syntax(error),
+    })?;
+    Ok(match statement {
+        Statement::Nothing | Statement::Version => Command::Nothing,
+        Statement::Allocator(spec) => Command::Allocator(AllocatorCommand::Choose(spec)),
+        Statement::Op(op) => Command::Edit(EditCommand::Add(op)),
+        Statement::Note(text) => Command::Edit(EditCommand::Note(text)),
+    })
+}

@@ -1,0 +1,325 @@
+//! The script, its sides and the position, kept in step with each other and with the recording.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::keeper::Keeper;
+use super::side::Side;
+use crate::allocators::{Design, Spec, SpecError};
+use crate::engine::{Deadline, Seek};
+use crate::import::{MOST_OBJECTS, Poll, ReadError, Trace};
+use crate::memory::Size;
+use crate::session::{Catalog, Entry, Note, Op, RecordError, Script};
+use crate::view::picture::Picture;
+use crate::view::scene::Scene;
+
+/// How long to wait for the reader before looking at the clock again.
+const READER_WAIT: Duration = Duration::from_millis(2);
+
+pub struct Inspection {
+    script: Script,
+    /// One, or two in the split view. The first is the one recorded.
+    sides: Vec<Side>,
+    /// Where to be. The scenes get there in `catch_up`.
+    position: u32,
+    step: Option<usize>,
+    /// The name of the file that the script came from.
+    source: Option<String>,
+    loading: Option<Trace>,
+    /// The position follows the end while the file loads.
+    chases_end: bool,
+    keeper: Keeper,
+    /// The unit that is carried from one allocator to the next.
+    unit: Size,
+    /// Options that the user chose, which a number key brings back.
+    chosen: Vec<Spec>,
+}
+
+impl Inspection {
+    pub fn new(spec: Spec, script: Script, keeper: Keeper) -> Self {
+        Self {
+            script,
+            position: 0,
+            step: None,
+            source: None,
+            loading: None,
+            chases_end: false,
+            keeper,
+            unit: spec.default_size(),
+            chosen: vec![spec.clone()],
+            sides: vec![Side::new(spec)],
+        }
+    }
+
+    /// `script` is what has been read of the trace.
+    pub fn of_trace(spec: Spec, script: Script, trace: &Trace, keeper: Keeper) -> Self {
+        Self {
+            unit: spec.unit().unwrap_or(trace.common_size),
+            source: Some(trace.name.clone()),
+            ..Self::new(spec, script, keeper)
+        }
+    }
+
+    /// The trace is read a slice at a time, by `load`.
+    pub fn reading(spec: Spec, trace: Trace, keeper: Keeper) -> Self {
+        let mut inspection = Self::of_trace(spec, Script::default(), &trace, keeper);
+        inspection.loading = Some(trace);
+        inspection
+    }
+
+    pub fn script(&self) -> &Script {
+        &self.script
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.script.catalog
+    }
+
+    pub fn catalog_mut(&mut self) -> &mut Catalog {
+        &mut self.script.catalog
+    }
+
+    pub fn source(&self) -> Option<&str> {
+        self.source.as_deref()
+    }
+
+    pub fn keeper(&self) -> &Keeper {
+        &self.keeper
+    }
+
+    pub fn unit(&self) -> Size {
+        self.unit
+    }
+
+    pub fn sides(&self) -> &[Side] {
+        &self.sides
+    }
+
+    pub fn first_side(&self) -> &Side {
+        &self.sides[0]
+    }
+
+    pub fn is_split(&self) -> bool {
+        self.sides.len() > 1
+    }
+
+    pub fn set_picture(&mut self, side: usize, picture: Picture) {
+        self.sides[side].picture = picture;
+    }
+
+    // The position.
+
+    pub fn position(&self) -> u32 {
+        self.position
+    }
+
+    /// The last position, which is the number of operations.
+    pub fn end(&self) -> u32 {
+        self.script.ops.len()
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.position == self.end()
+    }
+
+    /// How many steps of the current operation are done, if one is being shown by itself.
+    pub fn step(&self) -> Option<usize> {
+        self.step
+    }
+
+    /// The steps of the current operation, on the side that has most.
+    pub fn steps(&self) -> usize {
+        self.sides
+            .iter()
+            .map(|side| side.scene.frame.steps())
+            .max()
+            .unwrap_or(0)
+    }
+
+    pub fn go(&mut self, position: u32) {
+        self.position = position.min(self.end());
+        self.step = None;
+        self.chases_end = false;
+    }
+
+    pub fn go_to_end(&mut self) {
+        self.go(self.end());
+        self.chases_end = self.loading.is_some();
+    }
+
+    /// `None` shows the whole operation.
+    pub fn show_step(&mut self, step: Option<usize>) {
+        self.step = step;
+    }
+
+    // Long work.
+
+    pub fn has_caught_up(&self) -> bool {
+        self.sides
+            .iter()
+            .all(|side| side.shows(self.position, self.step))
+    }
+
+    /// Brings the scenes to the position, as far as time allows.
+    pub fn catch_up(&mut self, deadline: Deadline) {
+        for side in &mut self.sides {
+            if side.shows(self.position, self.step) {
+                continue;
+            }
+            let Some(mut frame) = side.timeline.frame(&self.script, self.position, deadline) else {
+                return;
+            };
+            if let Some(step) = self.step {
+                frame = frame.at_step(step);
+            }
+            side.scene = Scene::new(frame, Some(&side.scene));
+        }
+    }
+
+    /// How far a jump to the position has got.
+    pub fn reached(&self) -> u32 {
+        let nearest = self
+            .sides
+            .iter()
+            .map(|side| side.timeline.nearest(self.position).position());
+        nearest.min().unwrap_or(0)
+    }
+
+    /// The position that every timeline has been replayed to.
+    pub fn scanned(&self) -> u32 {
+        self.sides
+            .iter()
+            .map(|side| side.timeline.frontier().position())
+            .min()
+            .unwrap_or(0)
+    }
+
+    /// Replays ahead, to learn the faults and leave checkpoints. False if there is too much to
+    /// hold.
+    pub fn scan(&mut self, deadline: Deadline) -> bool {
+        let end = self.end();
+        for side in &mut self.sides {
+            side.timeline.scan(&self.script, end, deadline);
+            if side.timeline.frontier().counters().live_objects > MOST_OBJECTS {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Takes a search on one side further, and says whether it has ended.
+    pub fn advance_seek(&mut self, seek: &mut Seek, side: usize, deadline: Deadline) -> bool {
+        seek.advance(&mut self.sides[side].timeline, &self.script, deadline)
+    }
+
+    /// The trace, while there is more of it to read.
+    pub fn loading(&self) -> Option<&Trace> {
+        self.loading.as_ref()
+    }
+
+    pub fn stop_loading(&mut self) {
+        self.loading = None;
+    }
+
+    /// Takes in more of the file, and returns the trace once it has all been read.
+    pub fn load(&mut self, deadline: Deadline) -> Result<Option<Trace>, ReadError> {
+        let Some(mut trace) = self.loading.take() else {
+            return Ok(None);
+        };
+        let outcome = loop {
+            match trace.poll(READER_WAIT) {
+                Ok(Poll::Batch(batch)) => batch.append_to(&mut self.script),
+                Ok(Poll::Waiting) => {}
+                Ok(Poll::Done) => break Ok(Some(trace)),
+                Err(error) => break Err(error),
+            }
+            if deadline.has_passed() {
+                self.loading = Some(trace);
+                return Ok(None);
+            }
+        };
+        if self.chases_end {
+            self.go_to_end();
+        }
+        self.keeper.refresh(self.sides[0].spec(), &self.script);
+        outcome
+    }
+
+    // The allocators.
+
+    /// An allocator as the user last set it, or else with options that suit these operations.
+    pub fn spec_for(&self, design: &'static Design) -> Result<Spec, SpecError> {
+        let chosen = self
+            .chosen
+            .iter()
+            .rfind(|spec| spec.design().name == design.name);
+        if let Some(spec) = chosen
+            && spec.unit().is_none_or(|unit| unit == self.unit)
+        {
+            return Ok(spec.clone());
+        }
+        Spec::suited(design, &self.first_side().timeline.demand(self.unit))
+    }
+
+    pub fn remember(&mut self, spec: &Spec) {
+        self.unit = spec.unit().unwrap_or(self.unit);
+        self.chosen.push(spec.clone());
+    }
+
+    /// Replays the same operations on another allocator. Side 1 is added if there is none.
+    pub fn set_allocator(&mut self, side: usize, spec: Spec) {
+        if side == 0 {
+            self.keeper.refresh(&spec, &self.script);
+        }
+        match self.sides.get_mut(side) {
+            Some(side) => *side = Side::new(spec),
+            None => self.sides.push(Side::new(spec)),
+        }
+        self.step = None;
+    }
+
+    pub fn close_split(&mut self) {
+        self.sides.truncate(1);
+    }
+
+    // The script.
+
+    /// Adds operations at the position and moves past the first. If that abandons a future, says
+    /// where it is kept.
+    pub fn add_ops(&mut self, ops: Vec<Op>) -> Option<Result<String, RecordError>> {
+        let position = self.position;
+        let mut branch = None;
+        if position < self.end() {
+            branch = Some(self.keeper.keep_branch(self.sides[0].spec(), &self.script));
+        }
+        self.script.truncate(position);
+        for side in &mut self.sides {
+            side.timeline.truncate(position);
+        }
+        self.script.ops.extend(ops.into_iter().map(Entry::from));
+        let appended_at = if branch.is_none() {
+            Some(position)
+        } else {
+            None
+        };
+        self.keeper
+            .changed(self.sides[0].spec(), &self.script, appended_at);
+        self.go(position + 1);
+        branch
+    }
+
+    pub fn add_note(&mut self, text: &str) {
+        self.script.add_note(Note {
+            position: self.position,
+            text: text.into(),
+        });
+        self.keeper
+            .changed(self.sides[0].spec(), &self.script, None);
+    }
+
+    /// Writes a copy, and returns how many abandoned futures had to be written beside it.
+    pub fn save(&mut self, path: &Path, replaces: bool) -> Result<usize, RecordError> {
+        self.keeper
+            .save(self.sides[0].spec(), &self.script, path, replaces)
+    }
+}
