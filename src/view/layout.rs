@@ -142,6 +142,7 @@ impl Screen {
     /// all of that row. In a cramped window, only a pane that is wanted gets any room.
     ///
     /// ```text
+    ///  usual                             Bytes or Counters wanted
     /// ╭ Memory ──────────────────╮      ╭ Memory ──────────────────╮
     /// │                          │      │                          │
     /// ╰──────────────────────────╯      ╰──────────────────────────╯

@@ -120,7 +120,7 @@ impl StepsPane<'_> {
         }
     }
 
-    /// A comment keeps its column if it can, moves left if it must, and is dropped before it is cut.
+    /// A comment keeps its column if it can, moves left if it must, and is dropped, never cut.
     fn comment(&self, pen: &mut Pen, comment: &str, column: usize) {
         let x = column
             .min(pen.width().saturating_sub(comment.len()))
