@@ -100,7 +100,7 @@ impl Context {
 
         let class = class_index(size);
         if self.freed.len() <= class {
-            self.freed.resize(class + 1, Address::NULL);
+            self.add_lists(class);
         }
         let previous = self.freed[class];
         mem.store(p + PREVIOUS, previous)?;
@@ -121,6 +121,13 @@ impl Context {
             self.merge_buffers(mem)?;
         }
         Ok(())
+    }
+
+    /// Lengthens `freed` with empty lists, up to that of `class`.
+    #[cold]
+    #[inline(never)]
+    fn add_lists(&mut self, class: usize) {
+        self.freed.resize(class + 1, Address::NULL);
     }
 
     /// Moves on to a buffer with room for `size`; `false` if the system has none.

@@ -50,6 +50,7 @@ impl Word for Tag {
 }
 
 /// Writes `tag` at both ends of a block.
+#[inline]
 pub fn set_tags<M: Memory>(mem: &mut M, block: Address, tag: Tag) -> Result<(), M::Trap> {
     mem.store(block - TAG, tag)?;
     mem.store(block + tag.size() - TAGS, tag)
