@@ -29,9 +29,7 @@ pub use built_in::BuiltIn;
 pub use demand::Demand;
 pub use design::Design;
 pub use error::SpecError;
-pub use interface::{
-    Allocator, FITS_ANY_UNIT, Freed, Object, Object as Block, Placement, REGION_ALIGN,
-};
+pub use interface::{Allocator, FITS_ANY_UNIT, Freed, Object, Placement, REGION_ALIGN};
 pub use model::Model;
 pub use option_def::{OptionDef, Setting, UNIT};
 pub use options::Options;

@@ -13,7 +13,7 @@ mod script;
 mod subject;
 mod timing;
 
-pub use benchmark::{Benchmark, Benchmark as Workload};
+pub use benchmark::Benchmark;
 pub use contender::Contender;
 pub use effort::Effort;
 pub use race::{Standing, race};

@@ -11,7 +11,7 @@ use super::output::{bar, tell, write_json, write_table};
 use super::progress::{load, watching};
 use crate::allocators::Spec;
 use crate::analysis::lineup;
-use crate::bench::{Contender, Effort, Standing, Workload, contenders_for_script, race};
+use crate::bench::{Benchmark, Contender, Effort, Standing, contenders_for_script, race};
 use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent};
 
@@ -92,12 +92,12 @@ pub fn bench(args: &Bench, out: &mut impl Write) -> Result<(), Failure> {
 }
 
 fn built_in_heats(args: &Bench, effort: Effort) -> Vec<Heat> {
-    let heat = |workload: Workload| Heat {
+    let heat = |workload: Benchmark| Heat {
         name: workload.name(),
         description: workload.describe(args.quick),
         contenders: Contender::ours(workload, effort),
     };
-    Workload::ALL.map(heat).into()
+    Benchmark::ALL.map(heat).into()
 }
 
 fn trace_heat(args: &Bench, file: &Path) -> Result<Heat, Failure> {

@@ -29,13 +29,13 @@ Example:
 #[command(args_conflicts_with_subcommands = true, max_term_width = 100)]
 pub struct Cli {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Verb>,
     #[command(flatten)]
     pub inspect: inspect::Inspect,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Verb {
     Run(run::Run),
     Show(show::Show),
     Shrink(shrink::Shrink),

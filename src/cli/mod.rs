@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use failure::{Failure, Outcome};
-use grammar::{Cli, Command};
+use grammar::{Cli, Verb};
 
 /// The exit status of every [`Failure`].
 const UNUSABLE: u8 = 2;
@@ -50,19 +50,19 @@ fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
     let mut status = ExitCode::SUCCESS;
     match cli.command {
         None => status = inspect::inspect(&cli.inspect)?,
-        Some(Command::Learn(args)) => status = learn::learn(&args, out)?,
-        Some(Command::Practice(args)) => status = learn::practice(&args, out)?,
-        Some(Command::Run(args)) => status = run::run(&args, out)?,
-        Some(Command::Capture(args)) => status = capture::capture(args)?,
-        Some(Command::Show(args)) => show::show(&args, out)?,
-        Some(Command::Shrink(args)) => shrink::shrink(&args, out)?,
-        Some(Command::Convert(args)) => convert::convert(&args, out)?,
-        Some(Command::Compare(args)) => compare::compare(&args, out)?,
-        Some(Command::Advise(args)) => advise::advise(&args, out)?,
-        Some(Command::Bench(args)) => bench::bench(&args, out)?,
-        Some(Command::Samples { name }) => samples::samples(name.as_deref(), out)?,
-        Some(Command::Completions { shell }) => manual::write_completions(out, shell)?,
-        Some(Command::Man) => manual::write_manual(out)?,
+        Some(Verb::Learn(args)) => status = learn::learn(&args, out)?,
+        Some(Verb::Practice(args)) => status = learn::practice(&args, out)?,
+        Some(Verb::Run(args)) => status = run::run(&args, out)?,
+        Some(Verb::Capture(args)) => status = capture::capture(args)?,
+        Some(Verb::Show(args)) => show::show(&args, out)?,
+        Some(Verb::Shrink(args)) => shrink::shrink(&args, out)?,
+        Some(Verb::Convert(args)) => convert::convert(&args, out)?,
+        Some(Verb::Compare(args)) => compare::compare(&args, out)?,
+        Some(Verb::Advise(args)) => advise::advise(&args, out)?,
+        Some(Verb::Bench(args)) => bench::bench(&args, out)?,
+        Some(Verb::Samples { name }) => samples::samples(name.as_deref(), out)?,
+        Some(Verb::Completions { shell }) => manual::write_completions(out, shell)?,
+        Some(Verb::Man) => manual::write_manual(out)?,
     }
     out.flush()?;
     Ok(status)

@@ -13,13 +13,13 @@ use crate::words::{counted, percent};
 const PATIENCE: Duration = Duration::from_millis(500);
 const INTERVAL: Duration = Duration::from_millis(100);
 
-pub struct Progress {
+pub struct ProgressLine {
     /// `None` when nobody is watching.
     next: Option<Instant>,
     width: usize,
 }
 
-impl Progress {
+impl ProgressLine {
     pub fn new() -> Self {
         let next = if io::stderr().is_terminal() {
             Some(Instant::now() + PATIENCE)
@@ -50,7 +50,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
         if self.width > 0 {
             let _ = write!(io::stderr(), "\r{:1$}\r", "", self.width);
@@ -60,7 +60,7 @@ impl Drop for Progress {
 
 /// Reads a whole trace, and passes on its warnings.
 pub fn load(trace: &mut Trace) -> Result<Script, ReadError> {
-    let mut progress = Progress::new();
+    let mut progress = ProgressLine::new();
     let script = trace.read_all(|trace, ops| progress.reading(trace, ops))?;
     drop(progress);
     warn_about(trace);
@@ -77,7 +77,7 @@ pub fn watching<R>(
         // Nothing is sent. The channel closes when `work` returns, even by a panic.
         let (_working, finished) = mpsc::channel::<()>();
         scope.spawn(move || {
-            let mut progress = Progress::new();
+            let mut progress = ProgressLine::new();
             while finished.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 progress.show(|| describe(monitor));
             }

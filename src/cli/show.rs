@@ -8,7 +8,7 @@ use ratatui::layout::Size as WindowSize;
 use super::args::{Appearance, Reading, Replay};
 use super::failure::Failure;
 use super::output::tell;
-use super::progress::{Progress, load};
+use super::progress::{ProgressLine, load};
 use crate::engine::Deadline;
 use crate::tui::{App, Inspection, Keeper};
 use crate::view::export;
@@ -20,7 +20,7 @@ const MOST_COLUMNS_OR_ROWS: u16 = 1000;
 const SLICE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
+enum PictureFormat {
     Text,
     Ansi,
     Svg,
@@ -46,7 +46,7 @@ pub struct Show {
     size: WindowSize,
     /// How to write it
     #[arg(long, value_enum, default_value = "text")]
-    format: Format,
+    format: PictureFormat,
     /// Run an inspector command first, such as 'split general' or 'select a'
     #[arg(long = "do", value_name = "COMMAND")]
     commands: Vec<String>,
@@ -74,7 +74,7 @@ fn frame_size(text: &str) -> Result<WindowSize, String> {
 
 /// Lets the app finish its long work, with progress on standard error.
 fn settle(app: &mut App) {
-    let mut progress = Progress::new();
+    let mut progress = ProgressLine::new();
     while let Some(activity) = app.activity() {
         progress.show(|| activity.to_string());
         app.work(Deadline::after(SLICE));
@@ -107,7 +107,7 @@ fn inspection_of(args: &Show) -> Result<Inspection, Failure> {
 
 pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     // A picture is not for this terminal, so only flags decide how it looks.
-    let looks = if args.format == Format::Svg {
+    let looks = if args.format == PictureFormat::Svg {
         args.appearance.as_given()
     } else {
         args.appearance.looks()
@@ -130,9 +130,9 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     app.clear_status();
     let screen = app.screenshot();
     let text = match args.format {
-        Format::Text => export::to_text(&screen),
-        Format::Ansi => export::to_ansi(&screen),
-        Format::Svg => export::to_svg(&screen, Some(looks.theme) == Theme::named("light")),
+        PictureFormat::Text => export::to_text(&screen),
+        PictureFormat::Ansi => export::to_ansi(&screen),
+        PictureFormat::Svg => export::to_svg(&screen, Some(looks.theme) == Theme::named("light")),
     };
     Ok(out.write_all(text.as_bytes())?)
 }

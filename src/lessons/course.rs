@@ -47,7 +47,6 @@ pub fn built_in_lesson(index: usize) -> Lesson {
 }
 
 /// The lesson with this name, or this number counted from 1.
-#[allow(dead_code, reason = "not every caller picks one lesson yet")]
 pub fn find_built_in(wanted: &str) -> Option<Lesson> {
     let number = wanted.parse::<usize>().ok();
     let is_wanted = |&index: &usize| number == Some(index + 1) || COURSE[index].name == wanted;

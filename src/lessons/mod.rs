@@ -13,7 +13,6 @@ mod question;
 mod rehearsal;
 mod stage;
 
-#[allow(unused_imports, reason = "not every caller picks one lesson yet")]
 pub use course::{built_in, built_in_lesson, find_built_in};
 pub use lesson::{Lesson, Look, Page};
 pub use parse::parse;

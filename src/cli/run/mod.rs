@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use super::args::{Reading, Replay};
 use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
-use super::progress::Progress;
+use super::progress::ProgressLine;
 use crate::engine::{FaultLog, Leaks, Machine};
 use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError};
 use crate::session::Catalog;
@@ -77,7 +77,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     let mut machine = Machine::new(&choice.spec);
     let mut catalog = Catalog::default();
     let mut faults = FaultLog::default();
-    let mut progress = Progress::new();
+    let mut progress = ProgressLine::new();
     while let Some(mut batch) = trace.next_batch()? {
         batch.define_in(&mut catalog);
         for entry in batch.entries.iter() {

@@ -1,7 +1,7 @@
 //! One operation on a built-in allocator: the calls that it makes, and its entries in the books.
 
 use super::steps::{Step, describe_trap};
-use crate::allocators::{Block, Freed, Model, Placement};
+use crate::allocators::{Freed, Model, Object, Placement};
 use crate::engine::books::{Allocation, Books, Call, Decoded, Ending, Id};
 use crate::memory::{AccessKind, Address, Extent, Memory, Sandbox, Size, Trap};
 use crate::session::{Entry, NameId, Op, Touch};
@@ -211,7 +211,7 @@ impl Operation<'_> {
     /// Passes `address` to the allocator's free, right or wrong.
     #[inline(always)]
     fn give_back(&mut self, old: &Allocation, address: Address) -> Result<(), Trap> {
-        let block = Block {
+        let block = Object {
             address,
             size: old.size,
             context: old.context,

@@ -13,7 +13,7 @@ const EMPTY_WEIGHT: usize = 96;
 const BITS_PER_BYTE: usize = u8::BITS as usize;
 
 #[derive(Clone, Debug, Default)]
-pub struct Page {
+pub struct MemoryPage {
     /// A bit for each word that is stored. The others are zero.
     present: u128,
     /// In address order.
@@ -50,7 +50,7 @@ fn word_parts(start: usize, len: usize) -> impl Iterator<Item = Range<usize>> {
     words.map(move |word| start.max(word * WORD)..end.min((word + 1) * WORD))
 }
 
-impl Page {
+impl MemoryPage {
     pub fn filled(byte: u8) -> Self {
         Self {
             present: u128::MAX,

@@ -4,21 +4,21 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::page::{PAGE, Page, WORD, is_within_word};
+use super::page::{MemoryPage, PAGE, WORD, is_within_word};
 
 /// The real memory that an entry of the map takes.
 const RUN_WEIGHT: usize = 48;
 
 #[derive(Clone, Debug)]
 enum Run {
-    Page(Rc<Page>),
+    MemoryPage(Rc<MemoryPage>),
     Fill { pages: u64, byte: u8 },
 }
 
 impl Run {
     fn pages(&self) -> u64 {
         match self {
-            Self::Page(_) => 1,
+            Self::MemoryPage(_) => 1,
             Self::Fill { pages, .. } => *pages,
         }
     }
@@ -71,7 +71,7 @@ impl SparseBytes {
     #[inline]
     pub fn word(&self, at: u64, width: usize) -> u64 {
         match self.runs.get(&(at / PAGE)) {
-            Some(Run::Page(page)) if is_within_word(at as usize, width) => {
+            Some(Run::MemoryPage(page)) if is_within_word(at as usize, width) => {
                 page.bits((at % PAGE) as usize, width)
             }
             _ => {
@@ -85,7 +85,7 @@ impl SparseBytes {
     #[inline]
     pub fn set_word(&mut self, at: u64, width: usize, value: u64) {
         match self.runs.get_mut(&(at / PAGE)) {
-            Some(Run::Page(page)) if is_within_word(at as usize, width) => {
+            Some(Run::MemoryPage(page)) if is_within_word(at as usize, width) => {
                 Rc::make_mut(page).set_bits((at % PAGE) as usize, width, value);
             }
             _ => self.write(at, &value.to_le_bytes()[..width]),
@@ -96,7 +96,7 @@ impl SparseBytes {
         for PagePart { page, within } in page_parts(at..at + out.len() as u64) {
             let (piece, rest) = out.split_at_mut(within.len());
             match self.run_at(page) {
-                Some((_, Run::Page(page))) => page.read(within.start, piece),
+                Some((_, Run::MemoryPage(page))) => page.read(within.start, piece),
                 Some((_, Run::Fill { byte, .. })) => piece.fill(*byte),
                 None => piece.fill(0),
             }
@@ -162,7 +162,7 @@ impl SparseBytes {
             }
             match run {
                 Run::Fill { byte, .. } => self.fill(target(start)..target(end), *byte),
-                Run::Page(page) => {
+                Run::MemoryPage(page) => {
                     let bytes = &mut [0; PAGE as usize][..(end - start) as usize];
                     page.read((start % PAGE) as usize, bytes);
                     self.write(target(start), bytes);
@@ -174,23 +174,23 @@ impl SparseBytes {
     /// The bytes of real memory that no clone shares.
     pub fn unshared_bytes(&self) -> usize {
         let own = |run: &Run| match run {
-            Run::Page(page) if Rc::strong_count(page) == 1 => page.weight(),
+            Run::MemoryPage(page) if Rc::strong_count(page) == 1 => page.weight(),
             _ => 0,
         };
         self.runs.len() * RUN_WEIGHT + self.runs.values().map(own).sum::<usize>()
     }
 
-    fn edit_page(&mut self, number: u64, edit: impl FnOnce(&mut Page)) {
+    fn edit_page(&mut self, number: u64, edit: impl FnOnce(&mut MemoryPage)) {
         self.split_fill_at(number);
         self.split_fill_at(number + 1);
         let mut page = match self.runs.remove(&number) {
-            Some(Run::Page(page)) => page,
-            Some(Run::Fill { byte, .. }) => Rc::new(Page::filled(byte)),
+            Some(Run::MemoryPage(page)) => page,
+            Some(Run::Fill { byte, .. }) => Rc::new(MemoryPage::filled(byte)),
             None => Rc::default(),
         };
         edit(Rc::make_mut(&mut page));
         if !page.is_blank() {
-            self.runs.insert(number, Run::Page(page));
+            self.runs.insert(number, Run::MemoryPage(page));
         }
     }
 

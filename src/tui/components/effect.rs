@@ -30,10 +30,10 @@ pub struct Errand {
     pub seek: Seek,
     /// What to call the thing sought.
     pub what: String,
-    pub ending: Ending,
+    pub arrival: Arrival,
 }
 
-pub enum Ending {
+pub enum Arrival {
     Jump(Direction),
     ListHistory,
 }

@@ -1,7 +1,7 @@
 //! Travels in time to find something: a fault, some text, a watched change, or who touched the
 //! selection.
 
-use super::effect::{Effect, Ending, Errand, Handled};
+use super::effect::{Arrival, Effect, Errand, Handled};
 use super::shared::Shared;
 use crate::engine::Direction::{self, Backward, Forward};
 use crate::engine::{Allocation, Goal, Seek};
@@ -77,13 +77,13 @@ impl Finder {
     /// Acts on a search that has ended.
     pub fn conclude(errand: &Errand, shared: &mut Shared) -> Effect {
         let hits = &errand.seek.hits;
-        match errand.ending {
-            Ending::Jump(direction) => {
+        match errand.arrival {
+            Arrival::Jump(direction) => {
                 let found = hits.first().map(|hit| hit.position);
                 arrive(shared, &errand.what, direction, found);
                 Effect::None
             }
-            Ending::ListHistory => {
+            Arrival::ListHistory => {
                 let history = History {
                     name: &errand.what,
                     hits,
@@ -218,7 +218,7 @@ fn list_history(shared: &mut Shared) -> Handled {
             HISTORY_LENGTH,
         ),
         what: name,
-        ending: Ending::ListHistory,
+        arrival: Arrival::ListHistory,
     })))
 }
 
@@ -227,7 +227,7 @@ fn jump_to_nearest(shared: &Shared, quarry: Quarry, direction: Direction, from: 
     Effect::StartSeek(Box::new(Errand {
         seek: Seek::new(quarry.goal, direction, from, shared.inspection.script(), 1),
         what: quarry.what,
-        ending: Ending::Jump(direction),
+        arrival: Arrival::Jump(direction),
     }))
 }
 
