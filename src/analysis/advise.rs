@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::{Monitor, Profile, Score, score_all};
-use crate::allocators::{DESIGNS, Spec};
+use crate::allocators::general::GeneralHeap;
+use crate::allocators::{BuiltIn, DESIGNS, Spec};
 use crate::memory::Size;
 use crate::session::OpLog;
 use crate::words::{counted, grouped, percent};
@@ -92,7 +93,10 @@ fn specs_to_try(profile: &Profile) -> Vec<Spec> {
     units.dedup();
 
     let mut specs = Vec::new();
-    for design in DESIGNS.iter().filter(|design| design.name != "general") {
+    for design in DESIGNS
+        .iter()
+        .filter(|design| **design != GeneralHeap::DESIGN)
+    {
         let units = if design.has_unit() {
             &units[..]
         } else {

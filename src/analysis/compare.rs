@@ -26,7 +26,7 @@ pub fn lineup(in_use: Option<&Spec>, unit: Size, ops: &OpLog) -> Vec<Spec> {
     let mut specs = Vec::new();
     for design in DESIGNS {
         if let Some(spec) = in_use
-            && spec.design().name == design.name
+            && spec.design() == *design
         {
             specs.push(spec.clone());
         } else if let Ok(spec) = Spec::suited(design, &demand) {

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::allocators::Demand;
+use crate::allocators::ring::{self, IndexRing};
+use crate::allocators::{BuiltIn, Demand, Spec, UNIT};
 use crate::engine::{Allocation, Counters, Machine};
 use crate::memory::Size;
 use crate::session::{Entry, Op, OpLog, SiteId};
@@ -22,7 +23,10 @@ const MOST_HOT_SIZES: usize = 5;
 const REACHES: [f64; 4] = [0.25, 0.5, 0.75, 0.95];
 
 /// With so small a unit the ledger does all the work, and the pool next to none.
-const IDLE_ALLOCATOR: &str = "ring unit=1 count=1";
+fn idle_allocator() -> Spec {
+    let settings = [UNIT.set_to(1), ring::COUNT.set_to(1)];
+    Spec::new(IndexRing::DESIGN, &settings).expect("these options are in range")
+}
 
 /// Requests that have something in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -119,8 +123,7 @@ fn cost_on_heap(counters: &Counters) -> Size {
 impl Profile {
     /// `unsized_as` stands in for a missing size.
     pub fn of(ops: &OpLog, unsized_as: Size) -> Self {
-        let spec = IDLE_ALLOCATOR.parse().expect("these options are in range");
-        let mut machine = Machine::new(&spec);
+        let mut machine = Machine::new(&idle_allocator());
         let mut profile = Self::default();
         let mut classes = FxHashMap::<Size, Requests>::default();
         let mut sites = FxHashMap::<SiteId, Requests>::default();

@@ -10,7 +10,8 @@ use std::time::Duration;
 use super::sink::USUAL_SIZE;
 use super::worker::Worker;
 use super::{Batch, Input, ReadError, ReadSummary, Settings};
-use crate::allocators::Spec;
+use crate::allocators::fixed::MemoryPool;
+use crate::allocators::{BuiltIn, Spec, UNIT};
 use crate::memory::Size;
 use crate::session::{Op, Script};
 
@@ -119,7 +120,7 @@ impl Trace {
                 guessed: false,
             };
         }
-        let guess = format!("fixed unit={}", self.common_size.0).parse();
+        let guess = Spec::new(MemoryPool::DESIGN, &[UNIT.set_to(self.common_size.0)]);
         ChosenAllocator {
             spec: guess.expect("fixed takes any small unit"),
             guessed: true,

@@ -2,13 +2,15 @@
 
 use super::effect::{Effect, Handled};
 use super::shared::Shared;
-use crate::allocators::{DESIGNS, Spec};
+use crate::allocators::freelist::FreeList;
+use crate::allocators::general::GeneralHeap;
+use crate::allocators::{BuiltIn, DESIGNS, Design, Spec};
 use crate::tui::command::AllocatorCommand;
 use crate::tui::refusal::Refusal;
 
 /// What pools are measured against, and what that is measured against in its turn.
-const BASELINE: &str = "general";
-const BASELINE_RIVAL: &str = "freelist";
+const BASELINE: &Design = GeneralHeap::DESIGN;
+const BASELINE_RIVAL: &Design = FreeList::DESIGN;
 /// What the status line needs beside a message. A summary is said only if it fits on that line.
 const READOUT_COLUMNS: usize = 24;
 
@@ -60,15 +62,13 @@ fn toggle_split(shared: &mut Shared) -> Handled {
         shared.viewpoint.start_on_side(0);
         return Ok(Effect::None);
     }
-    let name = if shared.inspection.first_side().name() == BASELINE {
+    let design = if shared.inspection.first_side().name() == BASELINE.name {
         BASELINE_RIVAL
     } else {
         BASELINE
     };
-    let design = DESIGNS.iter().find(|design| design.name == name);
-    let spec = shared
-        .inspection
-        .spec_for(design.ok_or(Refusal::NoSuchAllocator)?)?;
+
+    let spec = shared.inspection.spec_for(design)?;
     Ok(split_with(shared, spec))
 }
 

@@ -249,10 +249,7 @@ impl Inspection {
 
     /// An allocator as the user last set it, or else with options that suit these operations.
     pub fn spec_for(&self, design: &'static Design) -> Result<Spec, SpecError> {
-        let chosen = self
-            .chosen
-            .iter()
-            .rfind(|spec| spec.design().name == design.name);
+        let chosen = self.chosen.iter().rfind(|spec| spec.design() == design);
         if let Some(spec) = chosen
             && spec.unit().is_none_or(|unit| unit == self.unit)
         {
