@@ -12,16 +12,18 @@ use crate::memory::{Address, Extent, Size};
 
 /// The granted bytes of some pooled allocations, by address, and beside each its id.
 #[derive(Debug)]
-struct Row {
+struct ExtentsByStart {
+    /// Apart from `ids`, so that they can be lent as a slice.
     extents: Vec<Extent>,
     ids: Vec<Id>,
+    /// Extents can overlap, so a search looks back this far.
     longest: Size,
 }
 
-impl Row {
-    /// Leaves `unsorted` empty.
-    fn sorting(unsorted: &mut Vec<(Extent, Id)>) -> Self {
-        // Names and addresses are mostly handed out in runs, which this sort exploits.
+impl ExtentsByStart {
+    /// Leaves `unsorted` empty, to be filled again.
+    fn drain_from(unsorted: &mut Vec<(Extent, Id)>) -> Self {
+        // The stable sort is quick on runs, and addresses are mostly handed out in runs.
         unsorted.sort_by_key(|(extent, _)| extent.start);
         let (extents, ids): (Vec<Extent>, Vec<Id>) = unsorted.drain(..).unzip();
         let longest = extents.iter().map(|extent| extent.len).max();
@@ -61,8 +63,8 @@ struct Newest {
 #[derive(Debug)]
 struct Sorted {
     source: Rc<Shard>,
-    live: Row,
-    ended: Row,
+    live: ExtentsByStart,
+    ended: ExtentsByStart,
     newest_live: Option<Newest>,
     /// When the newest live fallback was born.
     newest_fallback: Option<u32>,
@@ -90,8 +92,8 @@ impl Sorted {
         }
         Self {
             source: Rc::clone(source),
-            live: Row::sorting(&mut scratch.live),
-            ended: Row::sorting(&mut scratch.ended),
+            live: ExtentsByStart::drain_from(&mut scratch.live),
+            ended: ExtentsByStart::drain_from(&mut scratch.ended),
             newest_live,
             newest_fallback,
         }
@@ -189,11 +191,8 @@ impl AddressIndex {
         let too_old = shards.get(count).and_then(|shard| shard.newest_fallback);
         let mut found = Vec::new();
         for shard in shards.iter().take(count) {
-            found.extend(
-                shard
-                    .live_fallbacks()
-                    .filter(|it| Some(it.born.op) > too_old),
-            );
+            let is_recent = |record: &Allocation| too_old.is_none_or(|old| record.born.op > old);
+            found.extend(shard.live_fallbacks().filter(is_recent));
         }
         newest_of(found, count)
     }

@@ -26,4 +26,4 @@ pub use index::AddressIndex;
 pub use machine::Machine;
 pub use report::{FaultLog, Leaks};
 pub use seek::{Goal, Hit, Seek};
-pub use timeline::{Sample, Timeline};
+pub use timeline::{NearestFault, Sample, Timeline};

@@ -6,6 +6,9 @@ use crate::memory::{Address, Size};
 use crate::session::Catalog;
 use crate::words::parse_number;
 
+/// For an outline of which only the regions are wanted.
+const NO_CHAIN_NODES: usize = 0;
+
 impl Machine {
     /// A field of the allocator object itself, or else of a header.
     pub fn field(&self, name: &str) -> Option<Field> {
@@ -50,7 +53,10 @@ impl Machine {
         let mem = self.mem();
         let (base, name) = match name.split_once('.') {
             Some((region, name)) => (mem.region_named(region)?, name),
-            None => (self.decoder().outline(mem, 0).regions().next()?.start, name),
+            None => {
+                let outline = self.decoder().outline(mem, NO_CHAIN_NODES);
+                (outline.regions().next()?.start, name)
+            }
         };
         let view = self.decoder().region(mem, mem.region(base)?.extent);
         view.fields.into_iter().find(|field| field.name == name)

@@ -100,7 +100,7 @@ impl Ledger {
             shard.is_busy = true;
             self.busy.push(shard.number);
         }
-        let name = &mut shard.names[record.place()];
+        let name = &mut shard.names[record.index_in_shard()];
         if let Some(old) = *name
             && !shard.records[old].is_live()
         {
@@ -144,7 +144,7 @@ impl Ledger {
         let shard = Rc::make_mut(&mut self.shards[id.shard as usize]);
         let record = &mut shard.records[id.key];
         record.end(at, how);
-        if shard.names[record.place()] != Some(id.key) {
+        if shard.names[record.index_in_shard()] != Some(id.key) {
             shard.records.remove(id.key);
         }
     }

@@ -15,7 +15,7 @@ const ENDINGS: [Ending; 4] = [Ending::Free, Ending::Realloc, Ending::Leave, Endi
 const ENDING_MASK: u32 = 0b11;
 const SITE_SHIFT: u32 = 2;
 
-const PLACE_MASK: u32 = 0xFF;
+const INDEX_MASK: u32 = 0xFF;
 const TEXT_BIT: u32 = 1 << 8;
 const CONTEXT_SHIFT: u32 = 9;
 
@@ -53,7 +53,7 @@ impl Packed {
         Allocation {
             address: self.address,
             size: self.size,
-            name: NameId(shard * SHARD as u32 + self.place() as u32),
+            name: NameId(shard * SHARD as u32 + self.index_in_shard() as u32),
             site: NonZeroU32::new(self.site_and_ending >> SITE_SHIFT).map(SiteId),
             context: self.context_and_name >> CONTEXT_SHIFT,
             born: self.born,
@@ -79,7 +79,7 @@ impl Packed {
 
     /// Where its name stands among those of its shard.
     #[inline(always)]
-    pub fn place(&self) -> usize {
-        (self.context_and_name & PLACE_MASK) as usize
+    pub fn index_in_shard(&self) -> usize {
+        (self.context_and_name & INDEX_MASK) as usize
     }
 }

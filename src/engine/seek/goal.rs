@@ -27,11 +27,17 @@ pub enum Goal {
     End(Extent, u32),
 }
 
+/// The watched bytes, around an operation that wrote them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rewrite {
+    pub before: u64,
+    pub after: u64,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Default)]
 pub struct Hit {
     pub position: u32,
-    /// The watched bytes before and after, if the operation wrote them.
-    pub written: Option<(u64, u64)>,
+    pub written: Option<Rewrite>,
     /// The allocations over them that it began or ended.
     pub allocations: Vec<Allocation>,
 }
@@ -91,7 +97,10 @@ impl Goal {
         let mut hit = Hit::at(machine.position());
         hit.allocations = allocations;
         if was_written {
-            hit.written = Some((before.unwrap_or(0), after.unwrap_or(0)));
+            hit.written = Some(Rewrite {
+                before: before.unwrap_or(0),
+                after: after.unwrap_or(0),
+            });
         }
         Some(hit)
     }

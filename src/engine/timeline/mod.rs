@@ -15,6 +15,12 @@ use super::{Deadline, Direction, FaultLog, Frame, Machine};
 use crate::allocators::Demand;
 use crate::memory::Size;
 use crate::session::Script;
+
+pub enum NearestFault {
+    At(u32),
+    Nowhere,
+    NeedsReplay,
+}
 use checkpoints::Checkpoints;
 use samples::Samples;
 use trail::Trail;
@@ -49,23 +55,25 @@ impl Timeline {
         &self.faults
     }
 
-    /// The nearest fault on one side of `position`, or `None` if only a replay could tell.
-    pub fn known_fault(
+    /// The nearest fault on one side of `position`, as far as the log can tell.
+    pub fn nearest_fault(
         &self,
         script: &Script,
         position: u32,
         direction: Direction,
-    ) -> Option<Option<u32>> {
+    ) -> NearestFault {
         let is_log_whole = self.faults.all().len() as u64 == self.frontier.counters().faults;
         let is_all_scanned = self.frontier.position() == script.ops.len();
-        match direction {
-            Direction::Backward if is_log_whole => Some(self.faults.last_before(position)),
-            Direction::Backward => None,
-            Direction::Forward => match self.faults.next_after(position) {
-                Some(next) => Some(Some(next)),
-                None if is_log_whole && is_all_scanned => Some(None),
-                None => None,
-            },
+        let logged = match direction {
+            Direction::Backward if !is_log_whole => return NearestFault::NeedsReplay,
+            Direction::Backward => self.faults.last_before(position),
+            Direction::Forward => self.faults.next_after(position),
+        };
+        let could_be_ahead = direction == Direction::Forward && !(is_log_whole && is_all_scanned);
+        match logged {
+            Some(position) => NearestFault::At(position),
+            None if could_be_ahead => NearestFault::NeedsReplay,
+            None => NearestFault::Nowhere,
         }
     }
 

@@ -4,7 +4,7 @@
 use super::effect::{Arrival, Effect, Errand, Handled};
 use super::shared::Shared;
 use crate::engine::Direction::{self, Backward, Forward};
-use crate::engine::{Allocation, Goal, Seek};
+use crate::engine::{Allocation, Goal, NearestFault, Seek};
 use crate::memory::{Extent, Size};
 use crate::tui::command::{Command, FindCommand, Landmark};
 use crate::tui::refusal::Refusal;
@@ -98,16 +98,20 @@ impl Finder {
     fn again(&self, shared: &mut Shared, direction: Direction) -> Effect {
         let (script, position) = (shared.inspection.script(), shared.inspection.position());
         // Where the faults are known already, there is no need to replay in search of one.
-        if self.quarry.goal == Goal::Fault
-            && let Some(found) = shared
-                .active_side()
-                .timeline
-                .known_fault(script, position, direction)
-        {
-            arrive(shared, &self.quarry.what, direction, found);
-            return Effect::None;
-        }
-        jump_to_nearest(shared, self.quarry.clone(), direction, position)
+        let timeline = &shared.active_side().timeline;
+        let nearest = match self.quarry.goal {
+            Goal::Fault => timeline.nearest_fault(script, position, direction),
+            _ => NearestFault::NeedsReplay,
+        };
+        let found = match nearest {
+            NearestFault::At(position) => Some(position),
+            NearestFault::Nowhere => None,
+            NearestFault::NeedsReplay => {
+                return jump_to_nearest(shared, self.quarry.clone(), direction, position);
+            }
+        };
+        arrive(shared, &self.quarry.what, direction, found);
+        Effect::None
     }
 
     fn run_to(&mut self, shared: &mut Shared, direction: Direction, landmark: Landmark) -> Handled {

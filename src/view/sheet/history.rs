@@ -60,9 +60,10 @@ impl History<'_> {
             ));
         }
         match hit.written {
-            Some((old, new)) if old == new => events.push("written".into()),
-            Some((old, new)) => {
-                let (old, new) = (self.scene.show_bits(old), self.scene.show_bits(new));
+            Some(write) if write.before == write.after => events.push("written".into()),
+            Some(write) => {
+                let old = self.scene.show_bits(write.before);
+                let new = self.scene.show_bits(write.after);
                 events.push(format!("{old} → {new}"));
             }
             None => {}
