@@ -8,7 +8,7 @@ use crate::memory::Address;
 use crate::tui::inspection::{Inspection, Side};
 use crate::view::layout::{Pane, Screen, inside};
 use crate::view::panes::grain_for;
-use crate::view::picture::{Picture, View};
+use crate::view::picture::{Cursor, Picture, View};
 use crate::view::theme::{Looks, Theme};
 
 pub struct Shared {
@@ -69,7 +69,10 @@ impl Shared {
             catalog: self.inspection.catalog(),
             theme: self.window.theme(),
             zoom: self.viewpoint.zoom(),
-            cursor: cursor.and_then(|at| Some((at, scene.piece_at(at)?.extent))),
+            cursor: cursor.and_then(|byte| {
+                let piece = scene.piece_at(byte)?.extent;
+                Some(Cursor { byte, piece })
+            }),
             follow,
             grain: grain_for(timeline.frontier().counters(), pane),
         }

@@ -24,7 +24,7 @@ impl Header<'_> {
     pub fn draw(&self, buffer: &mut Buffer, theme: Theme) {
         let mut pen = Pen::new(buffer, self.area);
         for (index, tab) in self.tabs.iter().enumerate() {
-            let (key, name) = self.label(index);
+            let TabLabel { key, name } = self.label(index);
             if tab.is_in_use {
                 pen.put(key + &name, theme.selected());
             } else {
@@ -43,7 +43,7 @@ impl Header<'_> {
         }
         let mut end = 0;
         for index in 0..self.tabs.len() {
-            let (key, name) = self.label(index);
+            let TabLabel { key, name } = self.label(index);
             end += key.len() + name.len();
             if usize::from(point.x) < end {
                 return Some(index);
@@ -52,16 +52,22 @@ impl Header<'_> {
         None
     }
 
-    /// A tab's text, in two parts: up to its key, and after it.
-    fn label(&self, index: usize) -> (String, String) {
+    fn label(&self, index: usize) -> TabLabel {
         let Tab { name, is_in_use } = self.tabs[index];
         let key = index + 1;
-        if is_in_use {
+        let (key, name) = if is_in_use {
             (format!("[{key}"), format!(" {name}]"))
         } else if self.area.width >= LEAST_COLUMNS_FOR_ALL_NAMES {
             (format!(" {key}"), format!(" {name} "))
         } else {
             (format!(" {key}"), " ".into())
-        }
+        };
+        TabLabel { key, name }
     }
+}
+
+/// A tab's text, cut where its style changes.
+struct TabLabel {
+    key: String,
+    name: String,
 }

@@ -9,7 +9,7 @@ use crate::allocators::layout::Field;
 use crate::engine::Allocation;
 use crate::memory::{Address, Size};
 use crate::view::pen::{BOLD, PLAIN, Pen};
-use crate::view::picture::{HexRow, View, bytes_per_row};
+use crate::view::picture::{Cursor, HexRow, View, bytes_per_row};
 use crate::view::scene::{Piece, Role, Scene};
 use crate::words::{grouped, width};
 
@@ -53,7 +53,7 @@ impl BytesPane<'_> {
     }
 
     fn draw_noting_spots(&self, panel: &mut Panel, spots: &mut Vec<(Rect, Address)>) {
-        if let Some((cursor, _)) = self.view.cursor
+        if let Some(Cursor { byte: cursor, .. }) = self.view.cursor
             && let Some(piece) = self.view.scene.piece_at(cursor)
         {
             return self.draw_piece(panel, piece, cursor, spots);

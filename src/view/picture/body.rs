@@ -116,7 +116,7 @@ impl<'a> Body<'a> {
             return Anchor::default();
         }
         let old_region = self.view.scene.regions.get(old.region);
-        let is_old_valid = old_region.is_some_and(|(region, _)| old.offset < region.len);
+        let is_old_valid = old_region.is_some_and(|region| old.offset < region.extent.len);
         let anchor = match self.followed_place() {
             None if is_old_valid => return old,
             None => return Anchor::default(),
@@ -130,14 +130,14 @@ impl<'a> Body<'a> {
         let scene = self.view.scene;
         let at = self.view.follow?;
         let region = scene.region_index(at)?;
-        let (extent, _) = scene.regions[region];
+        let extent = scene.regions[region].extent;
         let offset = (at - extent.start).min(extent.len - Size(1));
         Some(Anchor { region, offset })
     }
 
     /// An anchor that shows `place` with its region from the start, or else halfway down.
     fn anchor_before(&self, place: Anchor) -> Anchor {
-        let (region, _) = self.view.scene.regions[place.region];
+        let region = self.view.scene.regions[place.region].extent;
         let detail = self.view.scene.detail(region);
         let rows = self.rows_of(region, &detail);
         let rows_in_sight = self.room.rows.saturating_sub(HEADING_ROWS) / rows.lines();
@@ -171,12 +171,13 @@ impl<'a> Body<'a> {
         let skipped = scene.regions.iter().take(anchor.region);
         let mut shown = Shown {
             anchor,
-            above: skipped.map(|(region, _)| region.len).sum(),
+            above: skipped.map(|region| region.extent.len).sum(),
             reaches_end: scene.regions.is_empty(),
             ..Shown::default()
         };
         let mut last_group = None;
-        for (index, &(region, group)) in scene.regions.iter().enumerate().skip(anchor.region) {
+        for (index, drawn) in scene.regions.iter().enumerate().skip(anchor.region) {
+            let (region, group) = (drawn.extent, drawn.group);
             let detail = scene.detail(region);
             let rows = self.rows_of(region, &detail);
             let is_first = index == anchor.region;

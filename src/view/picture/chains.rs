@@ -65,7 +65,7 @@ pub fn paint_free(painter: &mut Painter, chain: &Chain, home: Option<Extent>, in
     };
     painter.pen.put(name, view.theme.free());
     let only_region = match view.scene.regions[..] {
-        [(region, _)] => Some(region),
+        [region] => Some(region.extent),
         _ => None,
     };
     let columns = painter.pen.columns_left();

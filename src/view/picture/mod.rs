@@ -30,7 +30,7 @@ use ratatui::layout::{Position, Rect};
 pub use body::Anchor;
 pub use hex::{HexRow, bytes_per_row};
 pub use spans::pattern;
-pub use view::{View, Zoom};
+pub use view::{Cursor, View, Zoom};
 
 use super::pen::Pen;
 use crate::memory::{Address, Size};

@@ -25,14 +25,20 @@ impl Zoom {
     ];
 }
 
+/// The selected byte, and the piece that holds it.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    pub byte: Address,
+    pub piece: Extent,
+}
+
 #[derive(Clone, Copy)]
 pub struct View<'a> {
     pub scene: &'a Scene,
     pub catalog: &'a Catalog,
     pub theme: Theme,
     pub zoom: Zoom,
-    /// The selected byte, and the piece that holds it.
-    pub cursor: Option<(Address, Extent)>,
+    pub cursor: Option<Cursor>,
     /// The address to keep in sight.
     pub follow: Option<Address>,
     /// The bytes to a column where objects differ in size.
@@ -53,11 +59,11 @@ impl View<'_> {
     }
 
     pub(super) fn selected_byte(&self) -> Option<Address> {
-        self.cursor.map(|(byte, _)| byte)
+        self.cursor.map(|cursor| cursor.byte)
     }
 
     pub(super) fn selected_piece(&self) -> Option<Extent> {
-        self.cursor.map(|(_, piece)| piece)
+        self.cursor.map(|cursor| cursor.piece)
     }
 
     pub(super) fn is_selected(&self, extent: Extent) -> bool {

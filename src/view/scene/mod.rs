@@ -35,11 +35,18 @@ const FALLBACKS_LISTED: usize = 48;
 /// A gap between objects is known only by its neighbours, which are looked for this far away.
 const NEIGHBOUR_REACH: Size = Size(1024);
 
+#[derive(Clone, Copy)]
+pub struct DrawnRegion {
+    pub extent: Extent,
+    /// An index into the outline's groups.
+    pub group: usize,
+}
+
 pub struct Scene {
     pub frame: Frame,
     pub outline: Outline,
-    /// In the order to draw, each with the index of its group.
-    pub regions: Vec<(Extent, usize)>,
+    /// In the order to draw.
+    pub regions: Vec<DrawnRegion>,
     /// The newest live ones, oldest first.
     pub fallbacks: Vec<Allocation>,
     index: AddressIndex,
@@ -60,7 +67,12 @@ impl Scene {
         let outline = machine.decoder().outline(machine.mem(), CHAIN_LIMIT);
         let mut regions = Vec::new();
         for (number, group) in outline.groups.iter().enumerate() {
-            regions.extend(group.regions.iter().map(|&region| (region, number)));
+            for &extent in &group.regions {
+                regions.push(DrawnRegion {
+                    extent,
+                    group: number,
+                });
+            }
         }
         Self {
             regions,
@@ -100,7 +112,7 @@ impl Scene {
         let base = self.mem().base_of(at);
         self.regions
             .iter()
-            .position(|(region, _)| region.start == base)
+            .position(|region| region.extent.start == base)
     }
 
     pub fn density(&self, most_cells: usize) -> Rc<Density> {
@@ -143,7 +155,7 @@ impl Scene {
     pub fn piece_at(&self, at: Address) -> Option<Piece> {
         if AddressSpace::is_heap(at) {
             let record = self.fallback_at(at)?;
-            return Some(Piece::new(record.extent(), Role::Free).holding(&[record]));
+            return Some(Piece::fallback(record));
         }
         let detail = self.detail_at(at)?;
         let reach = match detail.view.grid() {

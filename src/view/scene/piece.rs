@@ -81,6 +81,11 @@ impl Piece {
         self
     }
 
+    /// A live object that came from the system's heap.
+    pub(super) fn fallback(record: Allocation) -> Self {
+        Self::new(record.extent(), Role::Live).holding(&[record])
+    }
+
     /// Its bytes, without any that the allocator keeps after a unit.
     pub fn payload(&self) -> Extent {
         match self.unit {

@@ -14,7 +14,7 @@ impl Scene {
     /// round again.
     pub fn neighbour(&self, from: Option<Address>, direction: Direction) -> Option<Address> {
         let Some(mut piece) = from.and_then(|at| self.piece_at(at)) else {
-            return self.first_place();
+            return self.first_drawn();
         };
         for _ in 0..MOST_PIECES_PASSED {
             piece = self.piece_beside(&piece, direction)?;
@@ -26,36 +26,41 @@ impl Scene {
     }
 
     fn piece_beside(&self, piece: &Piece, direction: Direction) -> Option<Piece> {
-        let mut at = match direction {
+        let just_outside = match direction {
             Direction::Forward => piece.extent.end(),
             Direction::Backward => piece.extent.start - Size(1),
         };
-        if self.mem().region(at).is_none() {
-            at = self.across_edge(piece.extent.start, direction)?;
-        }
+        // A fallback is in no region, so leaving one always crosses an edge.
+        let at = match self.mem().region(just_outside) {
+            Some(_) => just_outside,
+            None => self.across_edge(piece.extent.start, direction)?,
+        };
         self.piece_at(at)
     }
 
     /// The regions and then the fallbacks, as they are drawn.
-    fn places(&self) -> impl Iterator<Item = Extent> {
-        let regions = self.regions.iter().map(|(region, _)| *region);
+    fn drawn_extents(&self) -> impl Iterator<Item = Extent> {
+        let regions = self.regions.iter().map(|region| region.extent);
         regions.chain(self.fallbacks.iter().map(|record| record.extent()))
     }
 
-    fn first_place(&self) -> Option<Address> {
-        Some(self.places().next()?.start)
+    fn first_drawn(&self) -> Option<Address> {
+        Some(self.drawn_extents().next()?.start)
     }
 
-    /// The nearest byte of the region or fallback next to the one that holds `at`.
+    /// The nearest byte of the region or fallback next to the one that holds `at`. There is
+    /// none if that one is a fallback too old to be drawn.
     fn across_edge(&self, at: Address, direction: Direction) -> Option<Address> {
-        let index = self.places().position(|place| place.contains(at))?;
+        let index = self
+            .drawn_extents()
+            .position(|extent| extent.contains(at))?;
         let count = self.regions.len() + self.fallbacks.len();
+        let beside = self
+            .drawn_extents()
+            .nth(direction.wrapping_step(index, count))?;
         match direction {
-            Direction::Forward => Some(self.places().nth((index + 1) % count)?.start),
-            Direction::Backward => {
-                let previous = self.places().nth((index + count - 1) % count)?;
-                Some(previous.end() - Size(1))
-            }
+            Direction::Forward => Some(beside.start),
+            Direction::Backward => Some(beside.end() - Size(1)),
         }
     }
 
@@ -65,7 +70,9 @@ impl Scene {
             Direction::Forward => at + distance,
             Direction::Backward => at - distance,
         };
-        if self.mem().region(target).is_some() && !AddressSpace::is_heap(at) {
+        let starts_in_fallback = AddressSpace::is_heap(at);
+        let lands_in_region = self.mem().region(target).is_some();
+        if lands_in_region && !starts_in_fallback {
             Some(target)
         } else {
             self.across_edge(at, direction)
@@ -74,7 +81,7 @@ impl Scene {
 
     /// The next or previous node of the free chain, or its first if `from` is not on one.
     pub fn along_chain(&self, from: Option<Address>, direction: Direction) -> Option<Address> {
-        let detail = self.detail_at(from.or(self.first_place())?);
+        let detail = self.detail_at(from.or(self.first_drawn())?);
         let own = detail.as_ref().and_then(|it| it.view.chain.as_ref());
         let chains: Vec<&Chain> = own.into_iter().chain(self.outline.chains()).collect();
 

@@ -68,9 +68,10 @@ fn own_fields(scene: &Scene) -> Vec<String> {
 /// The fields in the headers of the first few regions, such as `B0.nFirst`.
 fn region_fields(scene: &Scene) -> Vec<String> {
     let mut places = Vec::new();
-    for (region, _) in scene.regions.iter().take(MOST_REGIONS) {
+    for drawn in scene.regions.iter().take(MOST_REGIONS) {
+        let region = drawn.extent;
         let name = scene.mem().region_name(region.start);
-        for field in &scene.detail(*region).view.fields {
+        for field in &scene.detail(region).view.fields {
             places.push(format!("{name}.{}", field.name));
         }
     }
