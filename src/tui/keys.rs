@@ -28,9 +28,12 @@ const KEYS_IN_FOOTER: usize = 2;
 pub struct Binding {
     pub keys: &'static [(KeyCode, Command<'static>)],
     help: &'static str,
-    /// Its rank in the footer, where lower numbers are kept longest, and its word there.
-    footer: Option<(u8, &'static str)>,
+    footer: Option<(&'static str, Rank)>,
 }
+
+/// In a footer too narrow for all its keys, those of lower rank are kept longest.
+#[derive(Clone, Copy)]
+struct Rank(u8);
 
 const KEYS: [(&str, &[Binding]); 5] = [
     ("Act", ACT),
@@ -41,7 +44,7 @@ const KEYS: [(&str, &[Binding]); 5] = [
 ];
 
 const ACT: &[Binding] = &[
-    bind(&[(Char('a'), Edit(Alloc))], "allocate").footer(1, "alloc"),
+    bind(&[(Char('a'), Edit(Alloc))], "allocate").in_footer("alloc", Rank(1)),
     bind(
         &[(Char('A'), Edit(AllocTypingSize))],
         "allocate, typing the size",
@@ -53,12 +56,12 @@ const ACT: &[Binding] = &[
         ],
         "change the size that a asks for",
     )
-    .footer(9, "size"),
+    .in_footer("size", Rank(9)),
     bind(
         &[(Char('f'), Edit(Free))],
         "free the selection, or the newest",
     )
-    .footer(1, "free"),
+    .in_footer("free", Rank(1)),
     bind(
         &[
             (Char('e'), Edit(Add(Op::Enter))),
@@ -70,7 +73,7 @@ const ACT: &[Binding] = &[
         &[(Char('w'), Edit(Generate { settings: "" }))],
         "add a random workload and play it",
     )
-    .footer(7, "workload"),
+    .in_footer("workload", Rank(7)),
 ];
 
 const MOVE_IN_TIME: &[Binding] = &[
@@ -83,7 +86,7 @@ const MOVE_IN_TIME: &[Binding] = &[
         ],
         "one operation back, forward",
     )
-    .footer(2, "op"),
+    .in_footer("op", Rank(2)),
     bind(
         &[
             (Char('['), Time(Step(Backward))),
@@ -91,7 +94,7 @@ const MOVE_IN_TIME: &[Binding] = &[
         ],
         "one step inside an operation",
     )
-    .footer(3, "step"),
+    .in_footer("step", Rank(3)),
     bind(
         &[
             (Char('{'), Time(Leap(Backward))),
@@ -108,7 +111,7 @@ const MOVE_IN_TIME: &[Binding] = &[
         ],
         "to the start, the end",
     ),
-    bind(&[(Char(' '), Time(PlayOrPause))], "play, pause").footer(5, "play"),
+    bind(&[(Char(' '), Time(PlayOrPause))], "play, pause").in_footer("play", Rank(5)),
     bind(
         &[
             (Char('<'), Time(Speed(Backward))),
@@ -128,7 +131,7 @@ const LOOK: &[Binding] = &[
         ],
         "move the selection",
     )
-    .footer(8, "select"),
+    .in_footer("select", Rank(8)),
     bind(
         &[
             (PageUp, Look(Page(Backward))),
@@ -150,7 +153,7 @@ const LOOK: &[Binding] = &[
         ],
         "zoom out to a map, in to bytes",
     )
-    .footer(10, "zoom"),
+    .in_footer("zoom", Rank(10)),
     bind(
         &[
             (Tab, Look(Focus(Forward))),
@@ -175,7 +178,7 @@ const LOOK: &[Binding] = &[
         &[(Char('s'), Allocator(ToggleSplit))],
         "two allocators side by side",
     )
-    .footer(11, "split"),
+    .in_footer("split", Rank(11)),
     bind(&[(Char('c'), Compare)], "compare every allocator"),
     bind(&[(Char('t'), NextTheme)], "next theme"),
 ];
@@ -210,12 +213,12 @@ const DEBUG: &[Binding] = &[
 ];
 
 const GENERAL: &[Binding] = &[
-    bind(&[(Char(':'), Type(""))], "command line").footer(4, "command"),
+    bind(&[(Char(':'), Type(""))], "command line").in_footer("command", Rank(4)),
     bind(&[(Char('L'), Course(Menu))], "the course"),
     bind(&[(Enter, Confirm)], "choose, or go on in a lesson"),
     bind(&[(Esc, Cancel)], "close, cancel, or deselect"),
-    bind(&[(Char('?'), Help)], "help").footer(0, "help"),
-    bind(&[(Char('q'), Quit)], "quit; so does Ctrl-C").footer(0, "quit"),
+    bind(&[(Char('?'), Help)], "help").in_footer("help", Rank(0)),
+    bind(&[(Char('q'), Quit)], "quit; so does Ctrl-C").in_footer("quit", Rank(0)),
 ];
 
 /// The keys that are not shown as the character that they type.
@@ -244,9 +247,9 @@ const fn bind(keys: &'static [(KeyCode, Command<'static>)], help: &'static str) 
 }
 
 impl Binding {
-    const fn footer(self, rank: u8, word: &'static str) -> Self {
+    const fn in_footer(self, word: &'static str, rank: Rank) -> Self {
         Self {
-            footer: Some((rank, word)),
+            footer: Some((word, rank)),
             ..self
         }
     }
@@ -311,7 +314,7 @@ pub fn key_groups() -> Vec<KeyGroup<'static>> {
 pub fn key_hints(alloc_size: Size) -> Vec<KeyHint> {
     let mut hints = Vec::new();
     for binding in bindings() {
-        if let Some((rank, word)) = binding.footer {
+        if let Some((word, Rank(rank))) = binding.footer {
             let word = match binding.keys {
                 [(_, Edit(Alloc))] => format!("{word} {alloc_size}"),
                 _ => word.into(),

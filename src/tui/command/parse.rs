@@ -38,13 +38,20 @@ pub fn typed_words() -> impl Iterator<Item = &'static str> {
 pub fn parse(line: &str, end: u32) -> Result<Command<'_>, Refusal> {
     let (word, rest) = first_word(line);
     let is_number = word.starts_with(|first: char| first.is_ascii_digit());
+    let go_to = |text: &str| match parse_position(text, end) {
+        Some(position) => Ok(Command::Time(TimeCommand::GoTo(position))),
+        None => Err(Refusal::UnknownPosition { end }),
+    };
     Ok(match (word.as_str(), rest) {
         ("gen" | "generate" | "workload", settings) => {
             Command::Edit(EditCommand::Generate { settings })
         }
-        ("goto", "end") => Command::Time(TimeCommand::Edge(Direction::Forward)),
-        ("goto", place) => go_to(place, end)?,
-        (place, "") if is_number => go_to(place, end)?,
+        // The end is no fixed position: it moves while a file loads.
+        ("goto", text) if text.eq_ignore_ascii_case("end") => {
+            Command::Time(TimeCommand::Edge(Direction::Forward))
+        }
+        ("goto", text) => go_to(text)?,
+        (text, "") if is_number => go_to(text)?,
         ("set", options) => Command::Allocator(AllocatorCommand::SetOptions(options)),
         ("split", "") => Command::Allocator(AllocatorCommand::ToggleSplit),
         ("split", spec) => Command::Allocator(AllocatorCommand::SplitWith(spec.parse()?)),
@@ -90,19 +97,18 @@ fn first_word(line: &str) -> (String, &str) {
     (word.to_lowercase(), rest.trim())
 }
 
-fn go_to(place: &str, end: u32) -> Result<Command<'static>, Refusal> {
-    let position = match place.strip_suffix('%') {
-        Some(percent) => parse_number(percent)
-            .filter(|&percent| percent <= 100)
-            .map(|percent| u64::from(end) * percent / 100),
-        None => parse_number(&place.replace(',', "")),
-    };
-    match position {
-        Some(position) if position <= end.into() => {
-            Ok(Command::Time(TimeCommand::GoTo(position as u32)))
+/// Reads `1,200`, as the screen writes it, or `50%` of `end`.
+fn parse_position(text: &str, end: u32) -> Option<u32> {
+    let position = match text.strip_suffix('%') {
+        Some(digits) => {
+            let percent = parse_number(digits).filter(|&percent| percent <= 100)?;
+            u64::from(end) * percent / 100
         }
-        _ => Err(Refusal::UnknownPosition { end }),
-    }
+        None => parse_number(&text.replace(',', ""))?,
+    };
+    u32::try_from(position)
+        .ok()
+        .filter(|&position| position <= end)
 }
 
 fn run_to(direction: Direction, what: &str) -> FindCommand<'_> {

@@ -13,19 +13,23 @@ const PAGES_PER_SCREEN: u64 = 1;
 const SCROLLS_PER_SCREEN: u64 = 4;
 const MOVES_PER_MAP: u64 = 64;
 
+/// The sides of the split view. Without a split there is only the left.
+const LEFT: usize = 0;
+const RIGHT: usize = 1;
+
 /// The order of the Tab key, as panes with their sides.
 const TAB_STOPS: &[(Pane, usize)] = &[
-    (Pane::Memory, 0),
-    (Pane::Operations, 0),
-    (Pane::Bytes, 0),
-    (Pane::Counters, 0),
+    (Pane::Memory, LEFT),
+    (Pane::Operations, LEFT),
+    (Pane::Bytes, LEFT),
+    (Pane::Counters, LEFT),
 ];
 const SPLIT_TAB_STOPS: &[(Pane, usize)] = &[
-    (Pane::Memory, 0),
-    (Pane::Memory, 1),
-    (Pane::Operations, 0),
-    (Pane::Bytes, 0),
-    (Pane::Bytes, 1),
+    (Pane::Memory, LEFT),
+    (Pane::Memory, RIGHT),
+    (Pane::Operations, LEFT),
+    (Pane::Bytes, LEFT),
+    (Pane::Bytes, RIGHT),
 ];
 
 /// A place that the user chose, and the side that it is on.
@@ -50,7 +54,7 @@ impl Default for Viewpoint {
     fn default() -> Self {
         Self {
             focus: Pane::Memory,
-            side: 0,
+            side: LEFT,
             zoom: Zoom::Objects,
             selection: None,
             follows_selection: false,
@@ -253,10 +257,6 @@ impl Viewpoint {
             .iter()
             .position(|&stop| stop == (self.focus, self.side))
             .unwrap_or(0);
-        let there = match direction {
-            Forward => here + 1,
-            Backward => here + stops.len() - 1,
-        };
-        (self.focus, self.side) = stops[there % stops.len()];
+        (self.focus, self.side) = stops[direction.wrapping_step(here, stops.len())];
     }
 }
