@@ -60,14 +60,12 @@ fn each_module_uses_only_those_above_it() {
 }
 
 #[test]
-#[ignore = "some files still import each other"]
 fn no_files_import_each_other_in_a_circle() {
     let found = import_circles(&sources("src"));
     assert!(found.is_empty(), "circles:\n{}", found.join("\n"));
 }
 
 #[test]
-#[ignore = "some lines are still too wide"]
 fn lines_are_narrow_and_rustfmt_sees_them_all() {
     // In two parts, so that this file passes.
     let skip = concat!("rustfmt", "::skip");

@@ -1,4 +1,4 @@
-//! Checked memory: every access is tested against the address space, counted and, on request, logged.
+//! Checked memory: each access is bounds-checked, counted, and logged on request.
 
 mod bulk;
 mod search;
