@@ -3,9 +3,11 @@
 #[cfg(feature = "cli")]
 mod columns;
 mod numbers;
+mod source_name;
 mod text;
 
 #[cfg(feature = "cli")]
 pub use columns::{Align, abridged, clipped, table, width, wrap};
 pub use numbers::{counted, grouped, parse_number, parse_size, percent};
-pub use text::{one_of, printable, quoted, shown_path};
+pub use source_name::{Language, split_source_name};
+pub use text::{one_of, printable, printable_lines, quoted, shell_word, shown_path};

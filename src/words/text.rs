@@ -48,6 +48,17 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     spelled.into()
 }
 
+/// The same for text of several lines, whose line breaks and tabs stay as they are.
+pub fn printable_lines(text: &str) -> String {
+    let line = |line: &str| {
+        line.split('\t')
+            .map(printable)
+            .collect::<Vec<_>>()
+            .join("\t")
+    };
+    text.lines().map(line).collect::<Vec<_>>().join("\n")
+}
+
 /// Users' text for a message: printable, shortened, and in backquotes.
 pub fn quoted(text: &str) -> String {
     match text.char_indices().nth(LONGEST_QUOTE) {
@@ -58,6 +69,16 @@ pub fn quoted(text: &str) -> String {
 
 pub fn shown_path(path: &Path) -> String {
     printable(&path.to_string_lossy()).into_owned()
+}
+
+/// Users' text as one word of a shell command that they may copy.
+pub fn shell_word(text: &str) -> String {
+    let text = printable(text);
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-+=:,./@%".contains(c);
+    if !text.is_empty() && text.chars().all(is_plain) {
+        return text.into_owned();
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
 }
 
 #[cfg(test)]
