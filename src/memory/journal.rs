@@ -17,9 +17,22 @@ pub enum AccessKind {
     Write,
 }
 
+impl AccessKind {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Write => "write",
+        }
+    }
+}
+
 /// An instruction of real code. Its debug information turns it into a file and a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CodeAddress(pub Address);
+
+impl CodeAddress {
+    pub const UNKNOWN: Self = Self(Address::NULL);
+}
 
 /// One access, of any length.
 #[derive(Clone, Debug)]
@@ -86,9 +99,14 @@ impl Journal {
         &self.kept
     }
 
-    /// Whether the step that is under way will be kept, and has room for an access.
+    /// Whether the step that is under way will be kept.
+    pub(super) fn keeps_step(&self) -> bool {
+        self.window.contains(&self.count)
+    }
+
+    /// Whether it has room for an access, too.
     pub(super) fn wants_access(&self) -> bool {
-        self.window.contains(&self.count) && self.pending.len() < ACCESSES_KEPT
+        self.keeps_step() && self.pending.len() < ACCESSES_KEPT
     }
 
     pub(super) fn add_access(&mut self, access: Access) {
@@ -97,7 +115,7 @@ impl Journal {
 
     /// Closes a step, and says whether the operation should pause here.
     pub(super) fn close_step(&mut self, narrate: impl FnOnce() -> Narration) -> bool {
-        if self.window.contains(&self.count) {
+        if self.keeps_step() {
             self.kept.push(StepRecord {
                 narration: narrate(),
                 accesses: std::mem::take(&mut self.pending),

@@ -1,12 +1,41 @@
 //! How a step is explained: a line of a listing, and a sentence.
 
+use std::fmt;
 use std::sync::Arc;
+
+use crate::words::Language;
 
 /// Code for people to read. What follows `//` on a line is its annotation.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Listing {
     pub title: String,
     pub lines: Vec<String>,
+    /// `None` for pseudocode.
+    pub language: Option<Language>,
+}
+
+/// A line of the user's source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SourcePlace {
+    pub file: Arc<Listing>,
+    /// Counted from 1.
+    pub line: u32,
+    pub function: String,
+}
+
+impl SourcePlace {
+    pub fn text(&self) -> &str {
+        self.file
+            .lines
+            .get(self.line as usize - 1)
+            .map_or("", |text| text.trim())
+    }
+}
+
+impl fmt::Display for SourcePlace {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{} in {}", self.file.title, self.line, self.function)
+    }
 }
 
 /// One step, explained with the real values.
@@ -16,6 +45,8 @@ pub struct Narration {
     /// An index into the listing's lines.
     pub line: usize,
     pub sentence: String,
+    /// For real code: this line, and then those of its callers.
+    pub calls: Vec<SourcePlace>,
 }
 
 /// Declares a routine's pseudocode as an enum with a name for each line, so that a step can say
@@ -35,12 +66,14 @@ macro_rules! listing {
                     Arc::new(Listing {
                         title: $title.into(),
                         lines: vec![$($text.into()),+],
+                        language: None,
                     })
                 });
                 Narration {
                     listing: LISTING.clone(),
                     line: self as usize,
                     sentence: sentence.into(),
+                    calls: Vec::new(),
                 }
             }
         }

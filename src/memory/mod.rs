@@ -15,10 +15,10 @@ mod word;
 
 pub use address::{Address, Extent, Size};
 pub use interface::{Memory, Narrate};
-pub use journal::{Access, AccessKind, Journal, StepRecord};
+pub use journal::{Access, AccessKind, CodeAddress, Journal, StepRecord};
 pub(crate) use listing::listing;
-pub use listing::{Listing, Narration};
+pub use listing::{Listing, Narration, SourcePlace};
 pub use native::Native;
 pub use sandbox::{Sandbox, Tally, Trap};
-pub use space::{AddressSpace, Naming};
+pub use space::{AddressSpace, Contents, Naming, RegionName};
 pub use word::Word;

@@ -1,4 +1,4 @@
-//! Accesses of any length, and calls to the system heap.
+//! Accesses of any length, and calls to the system heap. None counts as the allocator's work.
 //!
 //! Each access goes as far as the first unmapped byte, and traps if there is one.
 
@@ -7,7 +7,6 @@ use crate::memory::address::{Address, Extent, Size};
 use crate::memory::journal::{AccessKind, CodeAddress};
 use crate::memory::space::{AddressSpace, Contents};
 
-/// What the program does. None of it counts as the allocator's work.
 impl Sandbox {
     pub fn read(&mut self, extent: Extent) -> Result<(), Trap> {
         self.access(AccessKind::Read, extent, None, |_, _| {})
@@ -43,23 +42,8 @@ impl Sandbox {
     pub fn heap_free(&mut self, block: Extent) {
         self.space.clear_in_heap(block);
     }
-}
 
-/// What an allocator's real code does. Each call counts as one access.
-impl Sandbox {
-    pub fn load_by(&mut self, code: CodeAddress, extent: Extent) -> Result<(), Trap> {
-        self.tally.reads += 1;
-        self.access(AccessKind::Read, extent, Some(code), |_, _| {})
-    }
-
-    pub fn store_by(&mut self, code: CodeAddress, at: Address, bytes: &[u8]) -> Result<(), Trap> {
-        self.tally.writes += 1;
-        self.write_from(Some(code), at, bytes)
-    }
-}
-
-impl Sandbox {
-    fn write_from(
+    pub(super) fn write_from(
         &mut self,
         source: Option<CodeAddress>,
         at: Address,
@@ -71,7 +55,7 @@ impl Sandbox {
         })
     }
 
-    fn access(
+    pub(super) fn access(
         &mut self,
         kind: AccessKind,
         extent: Extent,

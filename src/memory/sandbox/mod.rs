@@ -1,6 +1,7 @@
 //! Checked memory: each access is bounds-checked, counted, and logged on request.
 
 mod bulk;
+mod real_code;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -111,6 +112,19 @@ impl Sandbox {
             .unwrap_or_default()
     }
 
+    /// Whether a journal is open, so that steps matter.
+    #[inline]
+    pub fn is_logging(&self) -> bool {
+        self.journal.is_some()
+    }
+
+    /// Whether the step that is under way will be narrated.
+    pub fn keeps_step(&self) -> bool {
+        self.journal
+            .as_ref()
+            .is_some_and(|journal| journal.keeps_step())
+    }
+
     /// Counts the writes to `extent` from now on.
     pub fn set_tripwire(&mut self, extent: Extent) {
         self.tripwire = Tripwire { extent, hits: 0 };
@@ -118,15 +132,6 @@ impl Sandbox {
 
     pub fn tripwire_hits(&self) -> u64 {
         self.tripwire.hits
-    }
-
-    /// Obtains a region at the address where real code got it. Says whether there was room.
-    pub fn obtain_at(&mut self, extent: Extent) -> bool {
-        let has_room = self.space.add_pinned(self.tally.obtained, extent);
-        if has_room {
-            self.count_region(extent.len);
-        }
-        has_room
     }
 
     fn count_region(&mut self, size: Size) {
@@ -176,7 +181,7 @@ impl Memory for Sandbox {
 
     fn release(&mut self, base: Address) -> Result<(), Trap> {
         let size = match self.region(base) {
-            Some(region) if region.extent.start == base => region.extent.len,
+            Some(region) if region.extent.start == base => region.counted,
             _ => return Err(Trap::BadRelease(base)),
         };
         self.space.remove(base);

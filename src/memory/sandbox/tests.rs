@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::memory::{Listing, Narration};
+use crate::memory::{Listing, Narration, RegionName};
 
 const NAMING: Naming = Naming {
     noun: "region",
@@ -18,11 +18,13 @@ impl Narrate for Numbered {
         let listing = Listing {
             title: "mm.c".into(),
             lines: vec![format!("line {}", self.0)],
+            language: None,
         };
         Narration {
             listing: Arc::new(listing),
             line: 0,
             sentence: self.0.to_string(),
+            calls: Vec::new(),
         }
     }
 }
@@ -31,9 +33,12 @@ impl Narrate for Numbered {
 fn regions_can_lie_side_by_side_at_any_address() {
     let mut mem = Sandbox::new(NAMING);
     let second = BASE + Size(100);
-    assert!(mem.obtain_at(BASE.extent(Size(100))) && mem.obtain_at(second.extent(Size(28))));
-    assert!(!mem.obtain_at((BASE - Size(1)).extent(Size(2))));
-    assert!(!mem.obtain_at((second + Size(27)).extent(Size(2))));
+    assert!(
+        mem.obtain_at(BASE.extent(Size(100)), RegionName::Number)
+            && mem.obtain_at(second.extent(Size(28)), RegionName::Number)
+    );
+    assert!(!mem.obtain_at((BASE - Size(1)).extent(Size(2)), RegionName::Number));
+    assert!(!mem.obtain_at((second + Size(27)).extent(Size(2)), RegionName::Number));
     mem.store(second, BASE + Size(0x10)).unwrap();
     assert_eq!(mem.place(mem.peek(second).unwrap()), "R0+0x10");
     assert_eq!(
@@ -55,7 +60,7 @@ fn regions_can_lie_side_by_side_at_any_address() {
 fn an_access_of_any_length_is_logged_whole_with_its_source() {
     let mut mem = Sandbox::new(NAMING);
     let (extent, code) = (BASE.extent(Size(3000)), CodeAddress(Address(0x40_1234)));
-    assert!(mem.obtain_at(extent));
+    assert!(mem.obtain_at(extent, RegionName::Number));
     mem.fill(extent, 7).unwrap();
     let bytes: Vec<u8> = (0..3000).map(|index| index as u8).collect();
     mem.open_journal(Journal::default());
@@ -82,4 +87,25 @@ fn a_journal_can_stop_at_any_step() {
     let journal = mem.close_journal();
     assert_eq!((stopped, journal.count()), (Some(9000), 9000));
     assert_eq!(journal.kept().last().unwrap().narration.sentence, "9000");
+}
+
+#[test]
+fn the_first_difference_is_found_in_bytes_of_any_length() {
+    let mut mem = Sandbox::new(NAMING);
+    let huge = BASE.extent(Size(1 << 40));
+    assert!(mem.obtain_at(huge, RegionName::Home));
+    mem.fill(BASE.extent(Size(1 << 39)), 7).unwrap();
+    for offset in [0, 5, 1023, 1024, (1 << 39) - 1, (1 << 39) + 4097].map(Size) {
+        let mut changed = mem.clone();
+        changed.write(BASE + offset, &[9]).unwrap();
+        assert_eq!(
+            mem.contents(huge).first_difference(&changed.contents(huge)),
+            Some(offset)
+        );
+        assert_eq!(
+            mem.contents(BASE.extent(offset))
+                .first_difference(&changed.contents(huge)),
+            None
+        );
+    }
 }

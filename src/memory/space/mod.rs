@@ -3,6 +3,7 @@
 mod contents;
 mod page;
 mod pinned;
+mod pinning;
 mod places;
 mod region;
 mod slots;
@@ -12,7 +13,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub use contents::Contents;
-pub use region::{Naming, Region};
+pub use region::{Naming, Region, RegionName};
 
 use super::address::{Address, Extent, Size};
 use super::word::Word;
@@ -37,6 +38,8 @@ pub struct AddressSpace {
     units: Option<(Size, Size)>,
     slots: Slots,
     pinned: Pinned,
+    /// The variables of real code. They are mapped, but are no regions.
+    globals: Pinned,
     /// Ends after the newest fallback: the heap never reuses an address.
     heap: Rc<Region>,
 }
@@ -51,6 +54,7 @@ impl AddressSpace {
             units: None,
             slots: Slots::default(),
             pinned: Pinned::default(),
+            globals: Pinned::default(),
             heap: Rc::new(Region::new(0, HEAP_START.extent(HEAP_MARGIN * 2))),
         }
     }
@@ -125,6 +129,19 @@ impl AddressSpace {
         }
     }
 
+    /// The parts of `extent` that may hold something other than zeros.
+    pub fn written_parts(&self, extent: Extent) -> Vec<Extent> {
+        let Some((bytes, range)) = self.mapped_range(extent) else {
+            return Vec::new();
+        };
+        let parts = bytes.stored_parts(range.clone());
+        parts
+            .map(|part| {
+                (extent.start + Size(part.start - range.start)).extent(Size(part.end - part.start))
+            })
+            .collect()
+    }
+
     /// The bytes of `extent` up to the first that is unmapped.
     #[inline]
     pub fn mapped_prefix(&self, extent: Extent) -> Extent {
@@ -136,13 +153,9 @@ impl AddressSpace {
 
     /// The bytes of real memory that a clone made now would keep alive by itself.
     pub fn unshared_bytes(&self) -> usize {
-        let mut bytes = self.slots.weight() + self.pinned.weight();
-        for region in self
-            .slots
-            .all()
-            .chain(self.pinned.all())
-            .chain([&self.heap])
-        {
+        let mut bytes = self.slots.weight() + self.pinned.weight() + self.globals.weight();
+        let pinned = self.pinned.all().chain(self.globals.all());
+        for region in self.slots.all().chain(pinned).chain([&self.heap]) {
             if Rc::strong_count(region) == 1 {
                 bytes += size_of::<Region>() + region.bytes.unshared_bytes();
             }
@@ -155,7 +168,7 @@ impl AddressSpace {
         if self.heap.extent.contains(at) {
             return Some(&self.heap);
         }
-        self.region(at)
+        self.region(at).or_else(|| self.globals.holding(at))
     }
 
     fn mapped_range(&self, extent: Extent) -> Option<(&SparseBytes, Range<u64>)> {
@@ -175,7 +188,11 @@ impl AddressSpace {
     fn bytes_mut(&mut self, at: Address) -> (&mut SparseBytes, u64) {
         let shared = match self.slots.near_mut(at) {
             Some(region) => region,
-            None => self.pinned.holding_mut(at).unwrap_or(&mut self.heap),
+            None => self
+                .pinned
+                .holding_mut(at)
+                .or_else(|| self.globals.holding_mut(at))
+                .unwrap_or(&mut self.heap),
         };
         let region = Rc::make_mut(shared);
         (&mut region.bytes, (at - region.extent.start).0)
@@ -208,18 +225,6 @@ impl AddressSpace {
 
     pub(super) fn add_in_slot(&mut self, number: u64, size: Size) -> Option<Address> {
         self.slots.obtain(number, size)
-    }
-
-    /// Says whether the addresses were free for it.
-    pub(super) fn add_pinned(&mut self, number: u64, extent: Extent) -> bool {
-        let fits = !extent.is_empty()
-            && extent.end() <= HEAP_START
-            && self.slots.all().next().is_none()
-            && self.pinned.is_vacant(extent);
-        if fits {
-            self.pinned.insert(Region::new(number, extent));
-        }
-        fits
     }
 
     /// `base` is the start of a held region.

@@ -31,7 +31,8 @@ impl Pinned {
         region.extent.contains(at).then_some(region)
     }
 
-    fn below(&self, at: Address) -> Option<&Region> {
+    /// The held region that starts last at or before `at`.
+    pub fn below(&self, at: Address) -> Option<&Region> {
         let (_, region) = self.held.range(..=at).next_back()?;
         Some(region)
     }
@@ -57,6 +58,11 @@ impl Pinned {
 
     pub fn insert(&mut self, region: Region) {
         self.held.insert(region.extent.start, Rc::new(region));
+    }
+
+    /// Removes a region that is to be put elsewhere.
+    pub fn take(&mut self, base: Address) -> Option<Region> {
+        self.held.remove(&base).map(Rc::unwrap_or_clone)
     }
 
     pub fn release(&mut self, base: Address) {

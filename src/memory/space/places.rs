@@ -1,14 +1,29 @@
 //! Names for addresses, as people read them.
 
+use super::region::{Region, RegionName};
 use super::{AddressSpace, HEAP_MARGIN, HEAP_START};
-use crate::memory::address::Address;
+use crate::memory::address::{Address, Size};
+
+const HOME: &str = "heap";
+/// A stray address this near the end of a pinned region is still named after it.
+const OVERRUN: Size = Size(64);
+/// The heap has nothing after it, so there it may be further off.
+const HOME_OVERRUN: Size = Size(64 << 10);
 
 impl AddressSpace {
     /// The name of the region that `at` is in or near, such as `B2`.
     pub fn region_name(&self, at: Address) -> String {
         match self.region_near(at) {
-            Some(region) => format!("{}{}", self.naming.letter, region.number),
+            Some(region) => self.name_of(region),
             None => self.place(at),
+        }
+    }
+
+    fn name_of(&self, region: &Region) -> String {
+        match &region.name {
+            RegionName::Number => format!("{}{}", self.naming.letter, region.number),
+            RegionName::Home => HOME.into(),
+            RegionName::Variable(name) => name.to_string(),
         }
     }
 
@@ -41,29 +56,47 @@ impl AddressSpace {
         if self.heap.extent.contains(at) && at >= first_block {
             return format!("heap+{:#x}", (at - first_block).0);
         }
-        let Some(region) = self
-            .region_near(at)
-            .filter(|region| at <= region.extent.end())
-        else {
+        let Some(region) = self.namesake(at) else {
             return at.to_string();
         };
-        if at == region.extent.start && self.naming.has_header {
-            return self.region_name(at);
+        let offset = (at - region.extent.start).0;
+        match region.name {
+            RegionName::Home => format!("{offset:#x}"),
+            RegionName::Variable(_) if offset == 0 => self.name_of(region),
+            _ if offset == 0 && self.naming.has_header => self.name_of(region),
+            _ => format!("{}+{offset:#x}", self.name_of(region)),
         }
-        format!(
-            "{}+{:#x}",
-            self.region_name(at),
-            (at - region.extent.start).0
-        )
+    }
+
+    /// The region or variable that an address is named after.
+    fn namesake(&self, at: Address) -> Option<&Region> {
+        if let Some(global) = self.globals.holding(at) {
+            return Some(global);
+        }
+        if let Some(region) = self.region_near(at)
+            && at <= region.extent.end()
+        {
+            return Some(region);
+        }
+        let below = self.pinned.below(at)?;
+        let reach = if below.name == RegionName::Home {
+            HOME_OVERRUN
+        } else {
+            OVERRUN
+        };
+        if at < below.extent.end() + reach {
+            Some(below)
+        } else {
+            None
+        }
     }
 
     /// The start of the held region with this name, such as `B2`.
     pub fn region_named(&self, name: &str) -> Option<Address> {
-        let number: u64 = name.strip_prefix(self.naming.letter)?.parse().ok()?;
         let region = self
             .regions()
             .into_iter()
-            .find(|region| region.number == number)?;
+            .find(|region| self.name_of(region) == name)?;
         Some(region.extent.start)
     }
 }

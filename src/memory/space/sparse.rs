@@ -150,6 +150,30 @@ impl SparseBytes {
         }
     }
 
+    /// The parts of `range` that some run covers. All the rest is zero.
+    pub fn stored_parts(&self, range: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+        self.excerpt(range.clone())
+            .runs
+            .into_iter()
+            .map(move |(page, run)| {
+                (page * PAGE).max(range.start)..((page + run.pages()) * PAGE).min(range.end)
+            })
+    }
+
+    /// How many bytes from `at` on are known to be the same as the one there, without looking.
+    pub fn uniform_len(&self, at: u64) -> u64 {
+        let end_page = match self.run_at(at / PAGE) {
+            Some((_, Run::MemoryPage(_))) => return 0,
+            Some((first, run)) => first + run.pages(),
+            None => self
+                .runs
+                .range(at / PAGE..)
+                .next()
+                .map_or(u64::MAX / PAGE, |(&next, _)| next),
+        };
+        end_page * PAGE - at
+    }
+
     /// Copies `range` of `source` to `to`.
     pub fn paste(&mut self, to: u64, source: &Self, range: Range<u64>) {
         let target = |at: u64| at - range.start + to;
