@@ -44,6 +44,9 @@ mod native;
 mod session;
 
 #[cfg(feature = "cli")]
+mod tape;
+
+#[cfg(feature = "cli")]
 mod import;
 
 #[cfg(feature = "cli")]
