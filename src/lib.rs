@@ -47,6 +47,9 @@ mod session;
 mod tape;
 
 #[cfg(feature = "cli")]
+mod probe;
+
+#[cfg(feature = "cli")]
 mod import;
 
 #[cfg(feature = "cli")]
