@@ -3,6 +3,10 @@
 mod dwarf;
 mod entry_points;
 mod error;
+mod frames;
+mod launch;
+#[cfg_attr(not(target_os = "linux"), path = "process_elsewhere.rs")]
+mod process;
 mod prototypes;
 mod renames;
 mod source_spec;
@@ -10,4 +14,6 @@ mod tools;
 mod types;
 
 pub use error::BuildError;
+pub use launch::{Launch, NEWER_LAB_BASE};
+pub use process::{Executable, Process};
 pub use source_spec::{SourceSpec, SourceSpecError};
