@@ -1,5 +1,7 @@
 //! Builds the user's allocator with `assets/runtime`, and runs it in a child process.
 
+mod build;
+mod c;
 mod dwarf;
 mod entry_points;
 mod error;
@@ -9,10 +11,12 @@ mod launch;
 mod process;
 mod prototypes;
 mod renames;
+mod rust;
 mod source_spec;
 mod tools;
 mod types;
 
+pub use build::build;
 pub use error::BuildError;
 pub use launch::{Launch, NEWER_LAB_BASE};
 pub use process::{Executable, Process};
