@@ -30,6 +30,7 @@ impl Design {
             free_fields: self.free_fields,
             recycles: self.recycles,
             has_unit: self.has_unit(),
+            is_inferred: false,
         }
     }
 

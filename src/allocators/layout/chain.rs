@@ -26,6 +26,9 @@ pub enum ChainEnd {
     Loop(Address),
     /// The last link goes to something that is no node.
     Stray(Address),
+    /// The same two, for a chain that is only inferred. It may well be meant, and is no break.
+    Circle(Address),
+    Lost(Address),
 }
 
 impl Chain {

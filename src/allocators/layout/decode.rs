@@ -13,6 +13,11 @@ pub trait Decode {
     /// The fields of the allocator object itself.
     fn fields(&self) -> Vec<Field>;
 
+    /// The variables of real code, which lie in the sandbox.
+    fn globals(&self, _mem: &Sandbox) -> Vec<Field> {
+        Vec::new()
+    }
+
     /// The structure across regions, following at most `limit` links of each free chain.
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline;
 
@@ -30,6 +35,11 @@ pub trait Decode {
     /// The bytes that no request can get, with this many regions held and blocks live.
     fn overhead(&self, _regions: u64, _blocks: u64) -> Size {
         Size::ZERO
+    }
+
+    /// Whether `granted` and `overhead` are known, so that the rest is free.
+    fn explains_waste(&self) -> bool {
+        true
     }
 
     /// The bytes still available, for a design that does not recycle.

@@ -2,19 +2,36 @@
 
 use std::borrow::Cow;
 
-use crate::memory::{Address, Extent, Sandbox, Size, Word};
+use crate::memory::{Address, AddressSpace, Extent, Sandbox, Size, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Number(u64),
     Pointer(Address),
+    /// A size that keeps flags in its low bits.
+    Size {
+        word: u64,
+        flag_bits: u8,
+    },
 }
 
 impl Value {
-    pub fn show(self, mem: &Sandbox) -> String {
+    pub fn show(self, mem: &AddressSpace) -> String {
         match self {
             Self::Number(number) => number.to_string(),
             Self::Pointer(at) => mem.place(at),
+            Self::Size { word, flag_bits } => {
+                let flags = word % (1 << flag_bits);
+                format!("{}|{flags}", word - flags)
+            }
+        }
+    }
+
+    pub fn bits(self) -> u64 {
+        match self {
+            Self::Number(bits) | Self::Pointer(Address(bits)) | Self::Size { word: bits, .. } => {
+                bits
+            }
         }
     }
 }
@@ -49,6 +66,10 @@ impl Field {
         match self.value {
             Value::Number(_) => Value::Number(bits),
             Value::Pointer(_) => Value::Pointer(Address(bits)),
+            Value::Size { flag_bits, .. } => Value::Size {
+                word: bits,
+                flag_bits,
+            },
         }
     }
 }

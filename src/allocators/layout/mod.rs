@@ -16,5 +16,5 @@ pub use chain::{Chain, ChainEnd};
 pub use decode::Decode;
 pub use field::{Field, FieldDef, Value};
 pub use outline::{Group, Outline, Queue};
-pub use region::{Grid, RegionView, Span, SpanKind, unit_at};
+pub use region::{Grid, InferredBlock, Occupancy, RegionView, Span, SpanKind, unit_at};
 pub use traits::Traits;

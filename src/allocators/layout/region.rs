@@ -41,6 +41,24 @@ pub enum SpanKind {
     /// Left behind when a request did not fit.
     Abandoned,
     Padding,
+    /// A word of bookkeeping that was inferred. The region's `words` say what it seems to mean.
+    Word,
+    /// Bytes that are not understood.
+    Unknown,
+}
+
+/// What a block's size word says of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Occupancy {
+    Used,
+    Free,
+}
+
+/// Bytes that seem to belong together, bookkeeping and all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InferredBlock {
+    pub extent: Extent,
+    pub occupancy: Occupancy,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +74,9 @@ pub struct RegionView {
     pub spans: Vec<Span>,
     pub chain: Option<Chain>,
     pub breaks: Vec<Break>,
+    /// For an allocator whose layout is inferred; both in address order.
+    pub words: Vec<Field>,
+    pub blocks: Vec<InferredBlock>,
 }
 
 impl RegionView {
@@ -91,6 +112,23 @@ impl RegionView {
                 (rest, region.end()),
             ],
         )
+    }
+
+    pub fn word_at(&self, at: Address) -> Option<&Field> {
+        let start_of = |word: &Field| word.at.map(|extent| extent.start);
+        self.words
+            .get(self.words.binary_search_by_key(&Some(at), start_of).ok()?)
+    }
+
+    /// The inferred block that holds an address.
+    pub fn block_at(&self, at: Address) -> Option<InferredBlock> {
+        let before = self
+            .blocks
+            .partition_point(|block| block.extent.start <= at);
+        self.blocks[..before]
+            .last()
+            .copied()
+            .filter(|block| block.extent.contains(at))
     }
 
     /// The row of units, if the region has one.

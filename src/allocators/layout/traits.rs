@@ -12,4 +12,6 @@ pub struct Traits {
     pub recycles: bool,
     /// Whether all its objects take the same room.
     pub has_unit: bool,
+    /// Whether its layout is guessed from what it wrote, since nobody has described it.
+    pub is_inferred: bool,
 }

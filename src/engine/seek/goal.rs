@@ -1,6 +1,5 @@
 //! What a search looks for, and how to tell whether one operation is it.
 
-use crate::allocators::layout::Value;
 use crate::engine::{Allocation, Machine};
 use crate::memory::Extent;
 use crate::session::{NameId, Script};
@@ -129,8 +128,5 @@ fn mentions(script: &Script, position: u32, text: &str) -> bool {
 
 fn field_bits(machine: &Machine, name: &str) -> Option<u64> {
     let fields = machine.fields();
-    match fields.iter().find(|field| field.name == name)?.value {
-        Value::Number(number) => Some(number),
-        Value::Pointer(at) => Some(at.0),
-    }
+    Some(fields.iter().find(|field| field.name == name)?.value.bits())
 }

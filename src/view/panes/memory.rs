@@ -139,6 +139,10 @@ impl MemoryPane<'_> {
             Swatch::new("●", theme.write(), "written"),
             Swatch::new("○", theme.read().not_underlined(), "read"),
         ];
+        if traits.is_inferred {
+            swatches.extend(self.inferred_swatches(theme));
+            return swatches;
+        }
         if traits.has_unit && self.zoom == Zoom::Objects {
             swatches.push(Swatch::new("[ ]", PLAIN, "live"));
             swatches.push(Swatch::new("( )", theme.free(), "free"));
@@ -155,6 +159,21 @@ impl MemoryPane<'_> {
             swatches.push(Swatch::of(Role::Header, theme));
         }
         swatches
+    }
+
+    fn inferred_swatches(&self, theme: Theme) -> Vec<Swatch> {
+        if self.scene.machine().decoder().explains_waste() {
+            vec![
+                Swatch::new("[ ]", PLAIN, "live"),
+                Swatch::new("╭╌╮", theme.faint(), "inferred block"),
+                Swatch::new("╭╌╮", theme.free(), "free"),
+            ]
+        } else {
+            vec![
+                Swatch::new("[ ]", PLAIN, "live"),
+                Swatch::of(Role::Unknown, theme),
+            ]
+        }
     }
 
     /// The summary and a few keys, centred in what the picture leaves empty.

@@ -141,8 +141,8 @@ impl<'a> Body<'a> {
         let detail = self.view.scene.detail(region);
         let rows = self.rows_of(region, &detail);
         let rows_in_sight = self.room.rows.saturating_sub(HEADING_ROWS) / rows.lines();
-        let lead = rows.per_row * (rows_in_sight / 2) as u64;
-        for offset in [Size::ZERO, place.offset.saturating_sub(lead)] {
+        let earlier = rows.start_before(self.view, region.start + place.offset, rows_in_sight / 2);
+        for offset in [Size::ZERO, earlier - region.start] {
             let anchor = Anchor { offset, ..place };
             if self.rehearse(anchor).has_followed {
                 return anchor;
@@ -190,7 +190,13 @@ impl<'a> Body<'a> {
                 headings::paint_group(painter, group);
                 last_group = Some(group);
             }
-            headings::paint_region(painter, region, &detail.view, self.spacing());
+            // The heading of the only heap says little, and can cost a whole row of boxes.
+            let is_heading_dear = scene.regions.len() == 1
+                && scene.machine().traits().is_inferred
+                && !painter.room().is_tall();
+            if !is_heading_dear {
+                headings::paint_region(painter, region, &detail.view, self.spacing());
+            }
 
             let offset = if is_first { anchor.offset } else { Size::ZERO };
             let seen = rows.paint(painter, region.start + offset);
@@ -205,19 +211,13 @@ impl<'a> Body<'a> {
                 painter.pen.y += 1;
             }
         }
-        let reserved = scene.mem().tally().reserved;
-        shown.below = reserved.saturating_sub(shown.above + shown.bytes);
+        let all: Size = scene.regions.iter().map(|region| region.extent.len).sum();
+        shown.below = all.saturating_sub(shown.above + shown.bytes);
         shown
     }
 
     fn rows_of<'d>(&self, region: Extent, detail: &'d Detail) -> Rows<'d> {
-        Rows::choose(
-            self.view,
-            region,
-            detail,
-            self.room.columns,
-            self.tile_shape,
-        )
+        Rows::choose(self.view, region, detail, self.room, self.tile_shape)
     }
 
     fn spacing(&self) -> Spacing {

@@ -93,6 +93,8 @@ impl Ending {
         match chain.end {
             ChainEnd::Null => Self::sound(" → null"),
             ChainEnd::Counted => Self::default(),
+            ChainEnd::Circle(to) => Self::sound(&format!(" → {} again", scene.mem().place(to))),
+            ChainEnd::Lost(to) => Self::sound(&format!(" → {} ?", scene.mem().place(to))),
             ChainEnd::Loop(to) if scene.shows_breaks() => {
                 Self::broken(format!(" → {} again ✗", scene.short_name(to, home)))
             }
@@ -177,8 +179,10 @@ impl<'a> ChainText<'a> {
     fn paint_node(&self, painter: &mut Painter, index: usize, selected: Option<usize>) {
         let theme = self.view.theme;
         let is_free_node = self.labels != Labels::Regions;
-        // A list of regions follows the field that points to it, and a free chain only its name.
-        let lead = if is_free_node && index == 0 {
+        // A list of regions or an inferred chain follows what points to it, and a free chain only
+        // its name.
+        let is_rooted = self.view.scene.machine().traits().is_inferred;
+        let lead = if is_free_node && index == 0 && !is_rooted {
             "  "
         } else {
             ARROW

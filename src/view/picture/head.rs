@@ -12,7 +12,10 @@ use super::view::{View, Zoom};
 use super::{breaks, chains, fields, ring};
 use crate::allocators::layout::{Chain, Field};
 use crate::engine::breaks_of;
+use crate::words::counted;
 
+/// The chains get one row in this many.
+const ROWS_PER_CHAIN: usize = 5;
 const FIGURE_GAP: usize = 3;
 
 pub fn paint(painter: &mut Painter) {
@@ -25,21 +28,26 @@ pub fn paint(painter: &mut Painter) {
     let mut own_fields = if is_grouped {
         Vec::new()
     } else {
-        scene.machine().fields()
+        scene.fields.clone()
     };
     if let Some(list) = &outline.list {
         let root = own_fields.remove(0);
         paint_region_list(painter, &root, list);
     }
-    fields::paint(painter, &own_fields, 0);
-    paint_figures(painter);
-    painter.pen.newline();
+    let is_inferred = scene.machine().traits().is_inferred;
+    if is_inferred {
+        // A variable that starts a chain is shown with that.
+        own_fields.retain(|field| outline.chains().all(|chain| chain.name != field.name));
+    }
+    if !is_inferred || !own_fields.is_empty() {
+        fields::paint(painter, &own_fields, 0);
+        paint_figures(painter);
+        painter.pen.newline();
+    }
 
     // Where rows are few, a queue's ring stands in for its chain.
     if !is_grouped && (is_tall || outline.queue.is_none()) {
-        for chain in outline.chains() {
-            chains::paint_free(painter, chain, None, 0);
-        }
+        paint_chains(painter);
     }
     breaks::paint(painter, &breaks_of(scene.mem(), Some(outline), &[]));
     if is_tall {
@@ -49,6 +57,32 @@ pub fn paint(painter: &mut Painter) {
         && zoom == Zoom::Objects
     {
         ring::paint(painter, queue);
+    }
+}
+
+/// Segregated lists can be many. Those that hold the selection or the action come first then.
+fn paint_chains(painter: &mut Painter) {
+    let view = painter.view;
+    let mut all: Vec<&Chain> = view.scene.outline.chains().collect();
+    let most = (painter.pen.height() / ROWS_PER_CHAIN).max(1);
+    let mut left_out = 0;
+    if all.len() > most + 1 {
+        all.sort_by_key(|chain| {
+            !chain
+                .nodes
+                .iter()
+                .any(|node| view.is_selected(*node) || view.follow == Some(node.start))
+        });
+        left_out = all.split_off(most).len();
+    }
+    for chain in all {
+        chains::paint_free(painter, chain, None, 0);
+    }
+    if left_out > 0 {
+        painter
+            .pen
+            .plain(format!("and {}", counted(left_out as u64, "more list")))
+            .newline();
     }
 }
 

@@ -5,7 +5,9 @@
 //! part is a function that takes a `Painter`.
 
 mod body;
+mod boxes;
 mod breaks;
+mod cells;
 mod chains;
 mod fallbacks;
 mod fields;

@@ -9,11 +9,17 @@
 //!
 //! Cells   0000 ▓##╌╌╌#······
 //!
-//! Hex     B0+0x18     02 00 ·· ·· ·· ·· ·· ··  free
+//! Boxes   ╭0xc╌╌╌0x10╌╌╌╌╌0x28╌╌╮
+//!         ┆ 32|1 [ a 24 ]  32|1 ┆
+//!         ╰╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╯
+//!
+//! Hex      B0+0x18     02 00 ·· ·· ·· ·· ·· ··  free
 //! ```
 
+use super::boxes::Boxes;
 use super::hex::{self, HexRow};
 use super::painter::Painter;
+use super::room::Room;
 use super::scale::{self, Scale};
 use super::spans;
 use super::tiles::{TileShape, Tiles};
@@ -40,6 +46,8 @@ enum RowStyle {
         grain: Size,
     },
     Hex,
+    /// Inferred words and blocks, not to scale.
+    Boxes(Boxes),
 }
 
 impl RowStyle {
@@ -49,6 +57,7 @@ impl RowStyle {
             Self::Tiles(tiles) => tiles.shape.lines(),
             Self::Spans { .. } => spans::LINES,
             Self::Cells { .. } | Self::Hex => 1,
+            Self::Boxes(boxes) => boxes.lines(),
         }
     }
 
@@ -56,7 +65,7 @@ impl RowStyle {
     fn folds(self) -> bool {
         match self {
             Self::Spans { .. } | Self::Cells { .. } => true,
-            Self::Tiles(_) | Self::Hex => false,
+            Self::Tiles(_) | Self::Hex | Self::Boxes(_) => false,
         }
     }
 }
@@ -75,7 +84,7 @@ pub struct Rows<'a> {
     detail: &'a Detail,
     /// The part of the region that is drawn: its units, or all of it.
     bytes: Extent,
-    pub per_row: Size,
+    per_row: Size,
     style: RowStyle,
 }
 
@@ -84,11 +93,14 @@ impl<'a> Rows<'a> {
         view: View,
         region: Extent,
         detail: &'a Detail,
-        columns: usize,
+        room: Room,
         tile_shape: TileShape,
     ) -> Self {
+        let columns = room.columns;
+        let is_inferred = view.scene.machine().traits().is_inferred;
         let (bytes, style) = match (view.zoom, detail.view.grid()) {
             (Zoom::Bytes, _) => (region, RowStyle::Hex),
+            (Zoom::Objects, _) if is_inferred => (region, RowStyle::Boxes(Boxes::new(room))),
             (Zoom::Objects, Some((units, grid))) => {
                 let tiles = Tiles::new(grid, units.len / grid.stride, columns, tile_shape);
                 (units, RowStyle::Tiles(tiles))
@@ -104,6 +116,7 @@ impl<'a> Rows<'a> {
             RowStyle::Spans { grain } | RowStyle::Cells { grain } => {
                 scale::bytes_per_row(columns, grain)
             }
+            RowStyle::Boxes(_) => region.len,
             RowStyle::Hex => hex::bytes_per_row(columns.saturating_sub(OWNER_COLUMNS)),
         };
         Self {
@@ -121,12 +134,26 @@ impl<'a> Rows<'a> {
 
     /// A line of marks is mostly blank, so it parts a region from the next well enough.
     pub fn end_in_a_gap(&self) -> bool {
-        matches!(self.style, RowStyle::Spans { .. })
+        matches!(self.style, RowStyle::Spans { .. } | RowStyle::Boxes(_))
+    }
+
+    /// Where to start, so that about `rows` rows come before the one that holds `at`.
+    pub fn start_before(&self, view: View, at: Address, rows: usize) -> Address {
+        match self.style {
+            RowStyle::Boxes(boxes) => boxes.start_before(view, self.detail, at, rows),
+            _ => {
+                self.region.start
+                    + (at - self.region.start).saturating_sub(self.per_row * rows as u64)
+            }
+        }
     }
 
     /// Paints from the row that holds `from`, and returns the part of the region that is in sight.
     /// A header counts as in sight with the first row, and padding with the last.
     pub fn paint(&self, painter: &mut Painter, from: Address) -> Extent {
+        if let RowStyle::Boxes(boxes) = self.style {
+            return boxes.paint(painter, self.detail, from);
+        }
         let skipped_rows = self.bytes.start.up_to(from).len / self.per_row;
         let mut start = self.bytes.start + self.per_row * skipped_rows;
         let mut end = self.paint_while_room(painter, start);
@@ -210,6 +237,7 @@ impl<'a> Rows<'a> {
                     let view = painter.view;
                     HexRow { view, row, pieces }.paint(&mut painter.pen, painter.spots, true);
                 }
+                RowStyle::Boxes(_) => {}
             }
         }
         painter.pen.at(0, top + self.lines());

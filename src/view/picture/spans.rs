@@ -25,7 +25,8 @@ const LABEL_MARGIN: usize = 1;
 /// The texture of a kind of memory, which tells it from the others without colour.
 pub fn pattern(role: Role, theme: Theme) -> (&'static str, Style) {
     match role {
-        Role::Header | Role::Tag => ("▓", theme.faint()),
+        Role::Unknown => ("·", PLAIN),
+        Role::Header | Role::Tag | Role::Word => ("▓", theme.faint()),
         Role::Padding => ("▒", theme.faint()),
         Role::Live => ("█", theme.accent()),
         Role::Free => ("╌", theme.free()),

@@ -269,6 +269,7 @@ impl Link {
             Value::Pointer(to) if to.is_null() => "null".into(),
             Value::Pointer(to) => format!("→{}", scene.short_name(to, home)),
             Value::Number(to) => format!("→{to}"),
+            size @ Value::Size { .. } => scene.show(size),
         };
         let ends_badly = matches!(end, Some(ChainEnd::Loop(_) | ChainEnd::Stray(_)));
         Self {

@@ -35,6 +35,8 @@ impl Cutter<'_> {
                 SpanKind::Header => pieces.push(self.whole(extent, Role::Header)),
                 SpanKind::Tag => pieces.push(self.whole(extent, Role::Tag)),
                 SpanKind::Padding => pieces.push(self.whole(extent, Role::Padding)),
+                SpanKind::Word => pieces.push(self.whole(extent, Role::Word)),
+                SpanKind::Unknown => pieces.push(self.whole(extent, Role::Unknown)),
                 SpanKind::Fresh => pieces.push(self.whole(extent, Role::Fresh)),
                 SpanKind::Abandoned => pieces.push(self.whole(extent, Role::Abandoned)),
             }

@@ -45,6 +45,8 @@ pub struct DrawnRegion {
 pub struct Scene {
     pub frame: Frame,
     pub outline: Outline,
+    /// Those of the allocator object itself, or the variables of real code.
+    pub fields: Vec<Field>,
     /// In the order to draw.
     pub regions: Vec<DrawnRegion>,
     /// The newest live ones, oldest first.
@@ -65,6 +67,8 @@ impl Scene {
             None => AddressIndex::default().updated(machine),
         };
         let outline = machine.decoder().outline(machine.mem(), CHAIN_LIMIT);
+        // An inferred chain may be of any blocks, so being on it does not make one free.
+        let free_nodes = FreeNodes::of(outline.chains().filter(|_| !machine.traits().is_inferred));
         let mut regions = Vec::new();
         for (number, group) in outline.groups.iter().enumerate() {
             for &extent in &group.regions {
@@ -76,8 +80,9 @@ impl Scene {
         }
         Self {
             regions,
+            fields: machine.fields(),
             fallbacks: index.fallbacks(FALLBACKS_LISTED),
-            free_nodes: FreeNodes::of(outline.chains()),
+            free_nodes,
             details: RefCell::default(),
             density: RefCell::default(),
             frame,
@@ -157,6 +162,10 @@ impl Scene {
             let record = self.fallback_at(at)?;
             return Some(Piece::fallback(record));
         }
+        if let Some(global) = self.mem().global(at) {
+            let variable = self.variable_at(at).and_then(|field| field.at);
+            return Some(Piece::new(variable.unwrap_or(global), Role::Word));
+        }
         let detail = self.detail_at(at)?;
         let reach = match detail.view.grid() {
             Some(_) => Size::ZERO,
@@ -165,6 +174,12 @@ impl Scene {
         let window = (at - reach).up_to(at + reach + Size(1));
         let pieces = self.pieces(&detail, window);
         pieces.into_iter().find(|piece| piece.extent.contains(at))
+    }
+
+    /// The number or pointer of a global's that holds an address.
+    pub fn variable_at(&self, at: Address) -> Option<Field> {
+        let holds_it = |field: &&Field| field.at.is_some_and(|word| word.contains(at));
+        self.fields.iter().find(holds_it).cloned()
     }
 
     /// Looks at the likely ones first, since going through all that is live is slow.

@@ -60,6 +60,7 @@ impl Scene {
                 Some(detail) => detail.view.fields.clone(),
                 None => Vec::new(),
             },
+            Role::Word => Vec::from_iter(self.inferred_word(start)),
             Role::Tag => vec![TAG.read(self.mem(), start)],
             _ if self.may_hold_links(piece) => self.links_of(piece),
             _ => Vec::new(),
@@ -68,6 +69,13 @@ impl Scene {
             fields.push(cell.read(self.mem(), start));
         }
         fields
+    }
+
+    fn inferred_word(&self, at: Address) -> Option<Field> {
+        let Some(detail) = self.detail_at(at) else {
+            return self.variable_at(at);
+        };
+        detail.view.word_at(at).cloned()
     }
 
     fn may_hold_links(&self, piece: &Piece) -> bool {
@@ -102,7 +110,12 @@ impl Scene {
             fields.extend(self.links_of(&piece));
             if let Some(field) = fields.into_iter().find(|field| field.at == Some(word)) {
                 let place = self.mem().place(piece.extent.start);
-                return (format!("{place}.{}", field.name), Some(field));
+                let name = match piece.role {
+                    Role::Word if self.variable_at(word.start).is_some() => field.name.to_string(),
+                    Role::Word => format!("{place} {}", field.name).trim_end().into(),
+                    _ => format!("{place}.{}", field.name),
+                };
+                return (name, Some(field));
             }
         }
         (self.mem().place(word.start), None)

@@ -17,6 +17,9 @@ pub enum Role {
     Adrift,
     Fresh,
     Abandoned,
+    /// A word of bookkeeping that was inferred, or a variable.
+    Word,
+    Unknown,
 }
 
 impl Role {
@@ -31,6 +34,8 @@ impl Role {
             Self::Adrift => "on no chain",
             Self::Fresh => "unused",
             Self::Abandoned => "abandoned",
+            Self::Word => "bookkeeping",
+            Self::Unknown => "not understood",
         }
     }
 }
