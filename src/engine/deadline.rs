@@ -28,6 +28,7 @@ impl Deadline {
     #[inline]
     pub fn stops(self, machine: &Machine) -> bool {
         (machine.position().is_multiple_of(OPS_PER_READING)
+            || machine.runs_foreign_code
             || machine.counters().last_work.accesses() > LONG_OPERATION)
             && self.has_passed()
     }

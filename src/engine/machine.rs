@@ -1,8 +1,9 @@
 //! An allocator, its sandbox and the books, after some number of operations.
 
+use std::any::Any;
 use std::rc::Rc;
 
-use super::books::{Allocation, Books, Counters, Decoded, Fault, Ledger, Usage};
+use super::books::{Allocation, Books, Counters, Decoded, Fault, Ledger, Stop, Usage};
 use super::driver::Driver;
 use crate::allocators::layout::{Decode, Field, Traits};
 use crate::memory::{Address, Extent, Journal, Sandbox, Size};
@@ -14,13 +15,20 @@ pub struct Machine {
     driver: Box<dyn Driver>,
     mem: Sandbox,
     books: Books,
+    /// As the driver says. It is asked after every operation.
+    pub(super) runs_foreign_code: bool,
 }
 
 impl Machine {
     /// `mem` has whatever the allocator holds before its first operation.
     pub(super) fn driven_by(driver: Box<dyn Driver>, mem: Sandbox) -> Self {
         let books = Books::new(mem.tally().reserved);
-        Self { driver, mem, books }
+        Self {
+            runs_foreign_code: driver.runs_foreign_code(),
+            driver,
+            mem,
+            books,
+        }
     }
 
     /// Runs one operation, and returns its faults, causes first.
@@ -71,9 +79,21 @@ impl Machine {
         self.decoder().traits()
     }
 
-    /// The fields of the allocator object itself.
+    /// The fields of the allocator object itself, or the variables of real code.
     pub fn fields(&self) -> Vec<Field> {
-        self.decoder().fields()
+        let mut fields = self.decoder().fields();
+        fields.extend(self.decoder().globals(&self.mem));
+        fields
+    }
+
+    /// Why no further operation runs, if a user's allocator has ended.
+    pub fn stopped(&self) -> Option<&Stop> {
+        self.books.stopped()
+    }
+
+    pub(super) fn driver_as<D: Driver>(&self) -> Option<&D> {
+        let driver: &dyn Any = &*self.driver;
+        driver.downcast_ref()
     }
 
     #[inline]

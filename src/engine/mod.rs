@@ -14,11 +14,12 @@ mod places;
 mod report;
 mod seek;
 mod simulated;
+mod steps;
 #[cfg(test)]
 pub mod tests;
 mod timeline;
 
-pub use books::{Allocation, Counters, Fault, FaultKind, Moment, Usage, breaks_of};
+pub use books::{Allocation, Counters, Fault, FaultKind, Moment, Stop, Usage, breaks_of};
 pub use deadline::Deadline;
 pub use direction::Direction;
 pub use frame::Frame;

@@ -32,6 +32,12 @@ impl Machine {
         {
             return Some(record.address);
         }
+        // Places in the heap of a user's allocator are bare offsets.
+        if let Some(home) = self.mem().home()
+            && word.starts_with("0x")
+        {
+            return Some(home.start + Size(parse_number(word)?));
+        }
         if let Some(at) = self
             .mem()
             .region_named(word)
@@ -39,7 +45,7 @@ impl Machine {
         {
             return Some(at);
         }
-        Some(self.header_field(word)?.at?.start)
+        Some(self.field(word)?.at?.start)
     }
 
     fn unit_named(&self, word: &str) -> Option<Address> {

@@ -18,7 +18,7 @@ pub use catalog::{Catalog, Label};
 pub use ids::{NameId, SiteId};
 pub use limits::{DEEPEST_SCOPE, FORMAT_VERSION, LARGEST_SIZE, MOST_OPERATIONS};
 pub use log::{CHUNK, Chunk, OpLog};
-pub use op::{DEFAULT_BYTE, Entry, Op, Touch};
+pub use op::{DEFAULT_BYTE, Entry, Op, Touch, stored_text};
 pub use parse::{Statement, parse_line};
 pub use recorder::Recorder;
 pub use save::{RecordError, save_as};

@@ -9,6 +9,14 @@ use crate::memory::{Address, Size};
 /// The byte that `write` stores when it is given none.
 pub const DEFAULT_BYTE: u8 = 0xAB;
 
+/// The bytes that `str` stores: UTF-16, with a terminator.
+pub fn stored_text(text: &str) -> Vec<u8> {
+    text.encode_utf16()
+        .chain([0])
+        .flat_map(u16::to_le_bytes)
+        .collect()
+}
+
 /// One operation. `N` is how it refers to a name: as text, or by its number in a catalog.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Op<N = NameId> {

@@ -124,7 +124,7 @@ impl Counters {
     }
 }
 
-/// Where the reserved bytes are. The five parts add up to them while the pool is whole.
+/// Where the reserved bytes are. The parts add up to them while the pool is whole.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Usage {
     pub reserved: Size,
@@ -136,6 +136,8 @@ pub struct Usage {
     /// Dead objects and abandoned tails, which only a reset recovers.
     pub dead: Size,
     pub free: Size,
+    /// All but the payload, where an allocator's blocks are not understood.
+    pub unexplained: Size,
 }
 
 impl Usage {

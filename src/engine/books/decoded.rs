@@ -36,6 +36,12 @@ impl Decoded<'_> {
         let rest = tally
             .reserved
             .saturating_sub(headers + counters.pooled_granted);
+        let unexplained = if self.decoder.explains_waste() {
+            Size::ZERO
+        } else {
+            rest
+        };
+        let rest = rest - unexplained;
         let free = self.decoder.room().unwrap_or(rest).min(rest);
         Usage {
             reserved: tally.reserved,
@@ -46,6 +52,7 @@ impl Decoded<'_> {
             headers,
             dead: rest - free,
             free,
+            unexplained,
         }
     }
 }

@@ -6,10 +6,11 @@ use super::Books;
 use super::allocation::Allocation;
 use super::audit::{audit, audit_cost};
 use super::decoded::Decoded;
-use super::fault::{Call, Fault, Finding};
+use super::fault::Fault;
+use super::finding::{Call, Finding};
 use super::ledger::Id;
 use crate::allocators::layout::Break;
-use crate::memory::{AccessKind, Address, AddressSpace, Extent, Size};
+use crate::memory::{AccessKind, Address, AddressSpace, Extent, Size, SourcePlace};
 use crate::session::{NameId, Touch};
 
 impl Books {
@@ -208,6 +209,33 @@ impl Books {
             address,
             finding,
             cause,
+            source: Vec::new(),
+            hint: None,
         });
+    }
+
+    /// Reports a fault of the user's allocator. One line's is reported once in an operation.
+    pub fn report_in_source(
+        &mut self,
+        finding: Finding,
+        address: Address,
+        source: Vec<SourcePlace>,
+        hint: Option<&'static str>,
+    ) {
+        let mut fault = Fault {
+            at: self.now,
+            address,
+            finding,
+            cause: None,
+            source,
+            hint,
+        };
+        if !self.faults().iter().any(|earlier| {
+            earlier.kind() == fault.kind() && earlier.source.first() == fault.source.first()
+        }) {
+            fault.cause = self.watchdog.precedent(&fault);
+            self.counters.faults += 1;
+            self.watchdog.report(fault);
+        }
     }
 }

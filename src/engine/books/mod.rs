@@ -7,6 +7,7 @@ mod audit;
 mod counters;
 mod decoded;
 mod fault;
+mod finding;
 mod ledger;
 mod misuse;
 mod packed;
@@ -22,13 +23,27 @@ pub use audit::audit;
 pub use audit::breaks_of;
 pub use counters::{Counters, Usage};
 pub use decoded::Decoded;
-pub use fault::{Call, Fault, FaultKind};
+pub use fault::Fault;
+pub use finding::{Call, FaultKind, Finding};
 pub use ledger::{Id, Ledger, Shard};
 
 use crate::memory::{Address, AddressSpace, Extent, Size, Tally};
 use crate::session::{Entry, NameId, Op};
 use scopes::Scopes;
 use watchdog::Watchdog;
+
+/// The end of a user's allocator, after which no operation runs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stop {
+    pub at: Moment,
+    pub why: String,
+}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "The replay ends at {}: {}.", self.at, self.why)
+    }
+}
 
 /// Copies are cheap: they share whatever neither has changed.
 #[derive(Clone, Debug)]
@@ -44,6 +59,7 @@ pub struct Books {
     /// Bytes under watch, and the allocations over them that have begun or ended.
     watched: Extent,
     sightings: Vec<Allocation>,
+    stop: Option<Rc<Stop>>,
 }
 
 /// What a driver enters.
@@ -77,16 +93,34 @@ impl Books {
     /// Points a name at its new allocation. `recorded` is where the user's own allocator put it.
     #[inline(always)]
     pub fn begin(&mut self, new: &Allocation, recorded: Option<Address>, pool: Decoded) {
-        let id = self.ledger.bind(new);
-        if !new.is_live() {
-            return;
-        }
-        self.counters.add_live(new.size, pool.granted_in_pool(new));
-        self.scopes.add(id, &self.ledger);
-        self.note_if_watched(new, pool);
-        if recorded.is_some() || self.watchdog.tracks_addresses() {
+        let id = self.enter(new, pool);
+        if new.is_live() && (recorded.is_some() || self.watchdog.tracks_addresses()) {
             self.check_overlap(id, new, recorded, pool.mem);
         }
+    }
+
+    /// The same, for a driver that looks for overlaps by itself.
+    pub fn begin_unchecked(&mut self, new: &Allocation, pool: Decoded) -> Id {
+        let id = self.enter(new, pool);
+        if new.is_live() {
+            self.watchdog.track(id, new);
+        }
+        id
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, new: &Allocation, pool: Decoded) -> Id {
+        let id = self.ledger.bind(new);
+        if new.is_live() {
+            self.counters.add_live(new.size, pool.granted_in_pool(new));
+            self.scopes.add(id, &self.ledger);
+            self.note_if_watched(new, pool);
+        }
+        id
+    }
+
+    pub fn stop(&mut self, stop: Stop) {
+        self.stop = Some(Rc::new(stop));
     }
 
     /// Takes a live allocation off the books.
@@ -148,6 +182,7 @@ impl Books {
             placed: Address::NULL,
             watched: Extent::default(),
             sightings: Vec::new(),
+            stop: None,
         }
     }
 
@@ -155,6 +190,7 @@ impl Books {
     pub fn open_op(&mut self, entry: &Entry) {
         self.counters.ops += 1;
         match entry.op {
+            _ if self.stop.is_some() => {}
             Op::Alloc { .. } | Op::Str { .. } => self.counters.allocs += 1,
             Op::Realloc { .. } => self.counters.reallocs += 1,
             Op::Free { .. } | Op::FreeNull => self.counters.frees += 1,
@@ -176,6 +212,15 @@ impl Books {
     #[inline]
     pub fn counters(&self) -> &Counters {
         &self.counters
+    }
+
+    pub fn now(&self) -> Moment {
+        self.now
+    }
+
+    #[inline]
+    pub fn stopped(&self) -> Option<&Stop> {
+        self.stop.as_deref()
     }
 
     pub fn ledger(&self) -> &Ledger {

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::allocation::Allocation;
-use super::fault::{Fault, Finding};
+use super::fault::Fault;
+use super::finding::Finding;
 use super::ledger::{Id, Ledger};
 use super::ranges::Ranges;
 
@@ -20,6 +21,7 @@ const AUDIT_ALLOWANCE_PER_OP: u64 = 20;
 const BREAK_COST: u64 = 20;
 /// About what one tracked range takes, in bytes.
 const RANGE_WEIGHT: usize = 100;
+const FIRSTS_KEPT: usize = 64;
 const CORRUPTIONS_KEPT: usize = 16;
 
 /// The ranges that `@ADDRESS` has given, and the address of each allocation by its position.
@@ -41,6 +43,9 @@ pub struct Watchdog {
     damaged: bool,
     /// The latest last.
     corruptions: Vec<Rc<Fault>>,
+    /// For a user's allocator: the first fault of each line, and the latest misuse by the program.
+    firsts: Vec<Rc<Fault>>,
+    misuse: Option<Rc<Fault>>,
     audit_spent: u64,
     pub audits_skipped: u64,
 }
@@ -63,7 +68,19 @@ impl Watchdog {
                 .drain(..self.corruptions.len().saturating_sub(CORRUPTIONS_KEPT));
             self.corruptions.push(fault.clone());
         }
+        if fault.kind().is_misuse() {
+            self.misuse = Some(fault.clone());
+        }
+        if !fault.source.is_empty() && fault.cause.is_none() && self.firsts.len() < FIRSTS_KEPT {
+            self.firsts.push(fault.clone());
+        }
         self.faults.push(fault);
+    }
+
+    /// What a fault of a user's allocator follows from: a misuse, or the same fault before.
+    pub fn precedent(&self, fault: &Fault) -> Option<Rc<Fault>> {
+        let first = self.firsts.iter().find(|first| fault.repeats(first));
+        first.or(self.misuse.as_ref()).cloned()
     }
 
     /// The latest corruption that names `place`, or else the latest of all.

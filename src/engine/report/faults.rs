@@ -6,7 +6,10 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::{Fault, Moment};
 use crate::session::Catalog;
-use crate::words::counted;
+use crate::words::Align::Left;
+use crate::words::{counted, table};
+
+const LINES_QUOTED: usize = 4;
 
 /// The first faults of a replay, in order. The machine counts them all.
 #[derive(Clone, Debug, Default)]
@@ -84,7 +87,8 @@ impl<'a> Episode<'a> {
     }
 
     fn add(&mut self, fault: &'a Fault) {
-        if fault.cause.as_deref() == self.thread.last().copied() {
+        let is_repeat = self.thread.iter().any(|earlier| fault.repeats(earlier));
+        if !is_repeat && fault.cause.as_deref() == self.thread.last().copied() {
             self.thread.push(fault);
         }
         self.faults += 1;
@@ -105,6 +109,16 @@ impl<'a> Episode<'a> {
             .last()
             .map(|fault| fault.story(catalog))
             .unwrap_or_default()
+    }
+
+    /// The line of the user's source at which the story ends, and its callers.
+    pub fn quotation(&self) -> Vec<String> {
+        let places = self.thread.last().map_or(&[][..], |fault| &fault.source);
+        let mut rows = Vec::new();
+        for place in places.iter().take(LINES_QUOTED) {
+            rows.push(vec![place.to_string(), format!("| {}", place.text())]);
+        }
+        table(&[Left, Left], &rows)
     }
 
     /// What the story leaves out.

@@ -1,7 +1,6 @@
 //! The driver of the built-in allocators, which runs them here, in the sandbox.
 
 mod operation;
-mod steps;
 
 use super::books::Books;
 use super::driver::Driver;

@@ -1,10 +1,10 @@
 //! One operation on a built-in allocator: the calls that it makes, and its entries in the books.
 
-use super::steps::{Step, describe_trap};
 use crate::allocators::{Freed, Model, Object, Placement};
 use crate::engine::books::{Allocation, Books, Call, Decoded, Ending, Id};
+use crate::engine::steps::{Step, describe_trap};
 use crate::memory::{AccessKind, Address, Extent, Memory, Sandbox, Size, Trap};
-use crate::session::{Entry, NameId, Op, Touch};
+use crate::session::{Entry, NameId, Op, Touch, stored_text};
 
 pub struct Operation<'a> {
     pub model: &'a mut dyn Model,
@@ -69,8 +69,7 @@ impl Operation<'_> {
     }
 
     fn store_text(&mut self, name: NameId, text: &str, entry: &Entry) -> Result<(), Trap> {
-        let units = text.encode_utf16().chain([0]);
-        let bytes: Vec<u8> = units.flat_map(u16::to_le_bytes).collect();
+        let bytes = stored_text(text);
         let mut new = self.books.request(name, Size(bytes.len() as u64), entry);
         new.is_text = true;
         self.alloc(new, None)?;

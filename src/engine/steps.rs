@@ -1,8 +1,6 @@
 //! The steps that the program takes itself, outside its allocator.
 
-use crate::memory::{
-    AccessKind, Address, AddressSpace, Extent, Narrate, Narration, Size, Trap, listing,
-};
+use crate::memory::{Address, AddressSpace, Extent, Narrate, Narration, Size, Trap, listing};
 use crate::words::counted;
 
 /// A lower address is a field or element of whatever null was taken for.
@@ -51,6 +49,21 @@ listing! {
     Abandon = "the operation is abandoned // in C, the process ends",
 }
 
+listing! {
+    Max, "poolscope":
+    Refuse = "if size > max: return null // the allocator is not asked",
+}
+
+listing! {
+    Reset, "Reset":
+    FreeAll = "free every live object // newest first",
+}
+
+listing! {
+    Stopped, "The end":
+    Nothing = "the process has ended",
+}
+
 pub enum Step {
     HeapAlloc { size: Size, at: Option<Address> },
     HeapFree { at: Address },
@@ -63,20 +76,19 @@ pub enum Step {
     Leaving { live: usize },
     Left { depth: usize },
     Crashed(Trap),
+    AboveMax { size: Size, most: Size },
+    FreedAll { live: usize },
+    Stopped { op: u32 },
 }
 
 pub fn describe_trap(trap: Trap, mem: &AddressSpace) -> String {
     match trap {
         Trap::Unmapped(kind, at) => {
-            let access = if kind == AccessKind::Read {
-                "a read"
-            } else {
-                "a write"
-            };
+            let access = kind.word();
             if at < NULL_PAGE_END {
-                format!("{access} through null")
+                format!("a {access} through null")
             } else {
-                format!("{access} of unmapped memory at {}", mem.place(at))
+                format!("a {access} of unmapped memory at {}", mem.place(at))
             }
         }
         Trap::Loop(at) => format!(
@@ -137,6 +149,16 @@ impl Narrate for Step {
             Self::Left { depth } => Scope::Close.says(format!(
                 "Scope {depth} is closed, and all that was allocated in it has ended."
             )),
+            Self::AboveMax { size, most } => Max::Refuse.says(format!(
+                "{size} is more than this allocator may be asked for, {most}."
+            )),
+            Self::FreedAll { live } => Reset::FreeAll.says(format!(
+                "The allocator has no reset, so {} went to its free.",
+                counted(live as u64, "object")
+            )),
+            Self::Stopped { op } => {
+                Stopped::Nothing.says(format!("Nothing runs: the replay ended at operation {op}."))
+            }
             Self::Crashed(trap) => {
                 Crash::Abandon.says(format!("This is {}.", describe_trap(trap, mem)))
             }
