@@ -15,6 +15,7 @@ mod report;
 mod seek;
 mod simulated;
 mod steps;
+mod taped;
 #[cfg(test)]
 pub mod tests;
 mod timeline;
