@@ -2,12 +2,19 @@
 //! makes as it goes, or one from a recording.
 
 mod deaths;
+mod deck;
+mod driver;
 mod infer;
 mod marks;
+mod operation;
+mod own_code;
 mod paged;
 mod player;
 mod printed;
 mod sentence;
 mod source;
+mod trial;
 
+pub use deck::{Deck, Keeping};
+pub use own_code::OwnCode;
 pub use printed::Printed;

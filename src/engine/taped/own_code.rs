@@ -1,0 +1,121 @@
+//! A user's allocator: built from its source, or read from a recording.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::deck::{Deck, Keeping, Program};
+use super::driver::{default_size, start};
+use super::source::Source;
+use super::trial::Trial;
+use crate::engine::machine::Machine;
+use crate::memory::Size;
+use crate::probe::{self, BuildError, NEWER_LAB_BASE, SourceSpec};
+use crate::tape::{Interface, Reel, Specimen};
+use crate::words::printable;
+
+#[derive(Clone, Debug)]
+enum Basis {
+    Built {
+        spec: Box<SourceSpec>,
+        program: Program,
+        inputs: Vec<PathBuf>,
+    },
+    Recorded(Arc<Reel>),
+}
+
+#[derive(Clone, Debug)]
+pub struct OwnCode {
+    source: Arc<Source>,
+    basis: Basis,
+}
+
+impl OwnCode {
+    /// Compiles the file, and runs it briefly to learn how its heap is laid out.
+    pub fn build(spec: &SourceSpec) -> Result<Self, BuildError> {
+        let built = probe::build(spec)?;
+        let mut specimen = built.specimen;
+        let mut program = Program {
+            executable: Arc::new(built.executable),
+            launch: built.launch,
+        };
+        let source = Arc::new(Source::new(specimen.clone()));
+        let mut trial = Trial::run(&source, &program);
+        if let Some(why) = trial.setup_failure {
+            return Err(BuildError::DoesNotStart {
+                file: spec.to_string(),
+                why,
+            });
+        }
+        if !trial.is_clean
+            && specimen.interface == Interface::Lab
+            && spec.base.is_none()
+            && specimen.symbols.pointer_width == 8
+        {
+            let mut higher = program.clone();
+            higher.launch.base = NEWER_LAB_BASE;
+            let retrial = Trial::run(&source, &higher);
+            if retrial.is_clean {
+                specimen.settings.push(format!("base={NEWER_LAB_BASE}"));
+                program = higher;
+                trial = retrial;
+            }
+        }
+        specimen.habits = trial.habits;
+        Ok(Self {
+            source: Arc::new(Source::new(specimen)),
+            basis: Basis::Built {
+                spec: Box::new(spec.clone()),
+                program,
+                inputs: built.inputs,
+            },
+        })
+    }
+
+    pub fn recorded(specimen: Specimen, reel: Reel) -> Self {
+        Self {
+            source: Arc::new(Source::new(specimen)),
+            basis: Basis::Recorded(Arc::new(reel)),
+        }
+    }
+
+    pub fn specimen(&self) -> &Specimen {
+        &self.source.specimen
+    }
+
+    /// Its file's name, without the folder.
+    pub fn short_name(&self) -> String {
+        let file = &self.specimen().file;
+        printable(file.rsplit('/').next().unwrap_or(file)).into_owned()
+    }
+
+    /// How it was built. A recording has none, and can only be replayed as it is.
+    pub fn spec(&self) -> Option<&SourceSpec> {
+        match &self.basis {
+            Basis::Built { spec, .. } => Some(spec),
+            Basis::Recorded(_) => None,
+        }
+    }
+
+    /// The files that it was built from.
+    pub fn inputs(&self) -> &[PathBuf] {
+        match &self.basis {
+            Basis::Built { inputs, .. } => inputs,
+            Basis::Recorded(_) => &[],
+        }
+    }
+
+    pub fn default_size(&self) -> Size {
+        default_size(&self.source)
+    }
+
+    /// A new run: its first machine, and the deck that all copies of that will share.
+    pub fn start(&self, keeping: Keeping) -> (Machine, Rc<RefCell<Deck>>) {
+        let deck = Rc::new(RefCell::new(match &self.basis {
+            Basis::Built { program, .. } => Deck::live(program.clone(), keeping),
+            Basis::Recorded(reel) => Deck::recorded(reel.clone()),
+        }));
+        (start(self.source.clone(), deck.clone()), deck)
+    }
+}
