@@ -3,6 +3,7 @@
 
 pub mod bars;
 pub mod export;
+mod highlight;
 pub mod layout;
 pub mod panes;
 pub mod pen;

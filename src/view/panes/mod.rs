@@ -9,6 +9,7 @@ mod lesson;
 mod memory;
 mod operations;
 mod panel;
+mod source;
 mod steps;
 mod strip;
 
