@@ -16,14 +16,15 @@ use crate::allocators::Demand;
 use crate::memory::Size;
 use crate::session::Script;
 
+use checkpoints::Checkpoints;
+use samples::Samples;
+use trail::Trail;
+
 pub enum NearestFault {
     At(u32),
     Nowhere,
     NeedsReplay,
 }
-use checkpoints::Checkpoints;
-use samples::Samples;
-use trail::Trail;
 
 #[derive(Debug)]
 pub struct Timeline {

@@ -1,0 +1,32 @@
+//! What a recording says of the allocator that its operations ran on.
+
+use crate::allocators::Spec;
+use crate::tape::{Reel, Specimen};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Subject<'a> {
+    /// It can be run again anywhere, so its name is enough.
+    BuiltIn(&'a Spec),
+    /// The user's own code cannot, so what it did is kept.
+    Taped(&'a Specimen, &'a Reel),
+}
+
+impl Subject<'_> {
+    pub(super) const EXTENSIONS: [&'static str; 2] = ["pool", "tape"];
+
+    pub(super) fn extension(self) -> &'static str {
+        let [pool, tape] = Self::EXTENSIONS;
+        match self {
+            Self::BuiltIn(_) => pool,
+            Self::Taped(..) => tape,
+        }
+    }
+
+    /// How many exchanges its tape has.
+    pub(super) fn taped(self) -> usize {
+        match self {
+            Self::BuiltIn(_) => 0,
+            Self::Taped(_, reel) => reel.len(),
+        }
+    }
+}
