@@ -39,6 +39,7 @@ impl Reading {
         let settings = Settings {
             filter,
             pid: self.pid,
+            has_allocator: false,
             forgetful,
         };
         Ok(Trace::open(samples::open(file)?, settings)?)

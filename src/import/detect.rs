@@ -4,6 +4,7 @@ use super::encoding::decode;
 use super::format::Format;
 use super::lines::Lines;
 use super::{Problem, heaptrack, malloclab, mtrace, pool, valgrind};
+use crate::words::split_source_name;
 
 /// In the order in which they are tried.
 const FORMATS: [&Format; 5] = [
@@ -34,6 +35,9 @@ pub(super) fn detect(lines: &mut Lines, file: &str) -> Result<&'static Format, P
     }
     if head.contains('\0') {
         return Err(Problem::Binary);
+    }
+    if split_source_name(file).is_some() {
+        return Err(Problem::Source(file.into()));
     }
     // A `.pool` file with a slip in its first line deserves that language's error message.
     let mut opening = head.lines().take(LINES_OF_DOUBT);

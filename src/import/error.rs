@@ -4,7 +4,8 @@ use std::{fmt, io};
 
 use super::encoding::decode;
 use crate::session::SyntaxError;
-use crate::words::{grouped, quoted};
+use crate::tape::TapeError;
+use crate::words::{grouped, quoted, shell_word};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Problem {
@@ -40,6 +41,10 @@ pub enum Problem {
     },
     #[error("this is heaptrack file version {0}, and poolscope reads versions 1 to 3")]
     HeaptrackVersion(u64),
+    #[error("is source code, not a trace; to run it as the allocator, add -a {}", shell_word(.0))]
+    Source(String),
+    #[error(transparent)]
+    Tape(#[from] TapeError),
     #[error(transparent)]
     Syntax(#[from] SyntaxError),
     #[error("`{0}` must come once, before the first operation")]
@@ -72,6 +77,8 @@ impl Problem {
             self,
             Self::Empty
                 | Self::Binary
+                | Self::Source(_)
+                | Self::Tape(_)
                 | Self::MtraceReport
                 | Self::NoValgrindCalls
                 | Self::NoSuchProcess { .. }

@@ -14,6 +14,7 @@ mod lines;
 mod malloclab;
 mod mtrace;
 mod pool;
+mod recording;
 mod settings;
 mod sink;
 mod summary;

@@ -49,6 +49,7 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
     while let Some(line) = lines.next(sink.last_op)? {
         match parse_line(&decode(line.bytes)) {
             Ok((statement, comment)) => reader.take(statement, comment, line.number, sink)?,
+            Err(SyntaxError::NamesSource(_)) if sink.settings.has_allocator => {}
             Err(error) if line.is_open && reader.could_be_cut_short(&error) => {
                 sink.warn(
                     line.number,
@@ -64,7 +65,11 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
 impl PoolReader {
     /// Whether a last line with this error is likelier the work of a kill than of a typist.
     fn could_be_cut_short(&self, error: &SyntaxError) -> bool {
-        self.has_statement && !matches!(error, SyntaxError::NewerVersion(_))
+        self.has_statement
+            && !matches!(
+                error,
+                SyntaxError::NewerVersion(_) | SyntaxError::NamesSource(_)
+            )
     }
 
     fn take(

@@ -9,4 +9,6 @@ pub struct Settings {
     pub pid: Option<u64>,
     /// The caller will not look back, so the names of dead objects may be relabelled and reused.
     pub forgetful: bool,
+    /// The allocator is chosen elsewhere, so a line that names source code is passed over.
+    pub has_allocator: bool,
 }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
+use super::recording::take_recording;
 use super::sink::USUAL_SIZE;
 use super::worker::Worker;
 use super::{Batch, Input, ReadError, ReadSummary, Settings};
@@ -14,6 +15,7 @@ use crate::allocators::fixed::MemoryPool;
 use crate::allocators::{BuiltIn, Spec, UNIT};
 use crate::memory::Size;
 use crate::session::{Op, Script};
+use crate::tape::Recording;
 
 /// How many requests decide the unit when no allocator is named.
 const SAMPLED_REQUESTS: usize = 10_000;
@@ -54,6 +56,10 @@ pub struct Trace {
     pub summary: ReadSummary,
     /// What the file's `allocator` line says.
     pub spec: Option<Spec>,
+    /// The tape that came with the operations, until someone takes it to play.
+    pub recording: Option<Recording>,
+    is_tape: bool,
+    damaged_at: Option<usize>,
     /// The commonest small size among the first requests.
     pub common_size: Size,
     /// The batches that were sampled, and are still to be handed out.
@@ -66,13 +72,18 @@ pub struct Trace {
 
 impl Trace {
     /// Starts reading, and waits for enough of the file to choose an allocator.
-    pub fn open(input: Input, settings: Settings) -> Result<Self, ReadError> {
+    pub fn open(mut input: Input, settings: Settings) -> Result<Self, ReadError> {
+        let recording = take_recording(&mut input)
+            .map_err(|problem| ReadError::in_whole(&input.name, problem))?;
         let bytes_read = Arc::new(AtomicU64::new(0));
         let mut trace = Self {
             name: input.name.clone(),
             len: input.len,
             summary: ReadSummary::default(),
             spec: None,
+            is_tape: recording.is_some(),
+            damaged_at: recording.as_ref().and_then(|it| it.damaged_at),
+            recording,
             common_size: USUAL_SIZE,
             sampled: VecDeque::new(),
             worker: Some(Worker::start(input, settings, bytes_read.clone())),
@@ -140,6 +151,9 @@ impl Trace {
         }
         if let Some(worker) = self.worker.take() {
             self.summary = worker.finish()?;
+            if self.is_tape {
+                self.summary.format = "tape";
+            }
         }
         Ok(Poll::Done)
     }
@@ -172,10 +186,17 @@ impl Trace {
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let warnings = self.summary.warnings.iter();
-        warnings.map(|warning| match warning.line {
+        let damage = self.damaged_at.map(|at| {
+            format!(
+                "{}: is damaged or cut short at byte {at}; what came before is kept",
+                self.name
+            )
+        });
+        let warnings = warnings.map(|warning| match warning.line {
             Some(line) => format!("{}:{line}: {}", self.name, warning.text),
             None => format!("{}: {}", self.name, warning.text),
-        })
+        });
+        warnings.chain(damage)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{DEFAULT_BYTE, FORMAT_VERSION, KEYWORDS, LARGEST_SIZE, Op, SyntaxError, Touch};
 use crate::allocators::Spec;
 use crate::memory::{Address, Size};
-use crate::words::{parse_number, parse_size};
+use crate::words::{parse_number, parse_size, split_source_name};
 
 const A_SIZE: &str = "a number such as 24, 0x18 or 4K, from 0 to the limit of 256 TiB";
 const AN_OFFSET: &str = "a number such as 8 or -8, within 256 TiB";
@@ -83,6 +83,16 @@ impl<'a> Arguments<'a> {
         self.required("NAME")?;
         while self.take().is_some() {}
         let before_comment = &all[..all.len() - self.rest.len()];
+        if let Some((path, _, settings)) = split_source_name(before_comment.trim()) {
+            let settings: Vec<&str> = settings
+                .trim_start_matches(':')
+                .split_whitespace()
+                .collect();
+            return Err(SyntaxError::NamesSource(match settings[..] {
+                [] => path.into(),
+                _ => format!("{path}:{}", settings.join(",")),
+            }));
+        }
         Ok(before_comment.trim_start().parse()?)
     }
 

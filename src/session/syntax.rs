@@ -2,7 +2,7 @@
 
 use super::FORMAT_VERSION;
 use crate::allocators::SpecError;
-use crate::words::{one_of, quoted};
+use crate::words::{one_of, quoted, shell_word};
 
 /// Every keyword, with what follows it.
 pub const KEYWORDS: [(&str, &str); 12] = [
@@ -46,6 +46,9 @@ pub enum SyntaxError {
          {FORMAT_VERSION}; upgrade poolscope"
     )]
     NewerVersion(u64),
+    #[error("this names code to compile, which opening a file never does; \
+         if you trust it, add -a {}", shell_word(.0))]
+    NamesSource(String),
     #[error(transparent)]
     Spec(#[from] SpecError),
 }
