@@ -5,6 +5,7 @@ use std::fmt;
 use super::{Monitor, Profile, Score, score_all};
 use crate::allocators::general::GeneralHeap;
 use crate::allocators::{BuiltIn, DESIGNS, Spec};
+use crate::engine::Inspected;
 use crate::memory::Size;
 use crate::session::OpLog;
 use crate::words::{counted, grouped, percent};
@@ -66,7 +67,11 @@ pub fn advise(ops: &OpLog, unsized_as: Size, monitor: &Monitor) -> Advice {
     let profile = Profile::of(ops, unsized_as);
     let allowance = (MOST_WORK * f64::from(ops.len())) as u64;
     let mut candidates = Vec::new();
-    for score in score_all(&specs_to_try(&profile), ops, allowance, monitor) {
+    let allocators: Vec<Inspected> = specs_to_try(&profile)
+        .into_iter()
+        .map(Inspected::from)
+        .collect();
+    for score in score_all(&allocators, ops, allowance, monitor) {
         candidates.push(Candidate {
             objection: objection(&score, &profile),
             merit: merit(&score, &profile),

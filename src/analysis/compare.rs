@@ -3,21 +3,23 @@
 use super::parallel::in_parallel;
 use super::{Monitor, Profile};
 use crate::allocators::{DESIGNS, Spec};
-use crate::engine::{Counters, Machine};
+use crate::engine::{Counters, Inspected, Keeping, Stop};
 use crate::memory::Size;
 use crate::session::OpLog;
-use crate::words::{grouped, percent};
+use crate::words::{counted, grouped, percent};
 
 /// How many operations a replay runs between looks at its monitor and its allowance.
 const STRIDE: u32 = 1024;
 
 #[derive(Clone, Debug)]
 pub struct Score {
-    pub spec: Spec,
+    pub allocator: Inspected,
     pub counters: Counters,
     pub regions_obtained: u64,
     /// False if the replay was cancelled or went over its allowance.
     pub is_complete: bool,
+    /// Where and why the user's own allocator ended early, so that its figures cover less.
+    pub stop: Option<Stop>,
 }
 
 /// Every allocator: the one in use as it is, and the others with options that suit the operations.
@@ -36,17 +38,37 @@ pub fn lineup(in_use: Option<&Spec>, unit: Size, ops: &OpLog) -> Vec<Spec> {
     specs
 }
 
-pub fn score_all(specs: &[Spec], ops: &OpLog, allowance: u64, monitor: &Monitor) -> Vec<Score> {
-    monitor.expect(specs.len() as u64 * u64::from(ops.len()));
-    in_parallel(specs, |spec| score(spec, ops, allowance, monitor))
+/// The same, after the user's own allocator if that is the one in use.
+pub fn lineup_beside(in_use: Option<&Inspected>, unit: Size, ops: &OpLog) -> Vec<Inspected> {
+    let own = in_use.filter(|allocator| allocator.own_code().is_some());
+    let built_in = lineup(in_use.and_then(Inspected::spec), unit, ops);
+    own.cloned()
+        .into_iter()
+        .chain(built_in.into_iter().map(Inspected::from))
+        .collect()
+}
+
+pub fn score_all(
+    allocators: &[Inspected],
+    ops: &OpLog,
+    allowance: u64,
+    monitor: &Monitor,
+) -> Vec<Score> {
+    monitor.expect(allocators.len() as u64 * u64::from(ops.len()));
+    in_parallel(allocators, |allocator| {
+        score(allocator, ops, allowance, monitor)
+    })
 }
 
 /// Replays `ops`, and gives up once the allocator has made more than `allowance` accesses.
-fn score(spec: &Spec, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
-    let mut machine = Machine::new(spec);
+fn score(allocator: &Inspected, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
+    let mut machine = allocator.start(Keeping::Nothing).machine;
     let mut reported = 0;
     for entry in ops.iter() {
         machine.apply(&entry);
+        if machine.stopped().is_some() {
+            break;
+        }
         if machine.position().is_multiple_of(STRIDE) {
             reported += STRIDE;
             let is_wanted = monitor.advance(STRIDE.into());
@@ -58,7 +80,8 @@ fn score(spec: &Spec, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
     // What a replay leaves out is done with too.
     monitor.advance((ops.len() - reported).into());
     Score {
-        spec: spec.clone(),
+        allocator: allocator.clone(),
+        stop: machine.stopped().cloned(),
         counters: *machine.counters(),
         regions_obtained: machine.mem().tally().obtained,
         is_complete: machine.position() == ops.len(),
@@ -93,10 +116,23 @@ impl Score {
         self.counters.per_op(self.counters.total_work.accesses())
     }
 
+    /// Why the figures of the user's own allocator should not be taken as they stand, if so.
+    pub fn caveat(&self) -> Option<String> {
+        let name = self.allocator.name();
+        if let Some(Stop { at, why }) = &self.stop {
+            return Some(format!(
+                "{name} ends at operation {}, so its figures cover no more: {why}",
+                grouped(at.op)
+            ));
+        }
+        let has_faults = self.allocator.own_code().is_some() && self.counters.faults > 0;
+        has_faults.then(|| format!("{name} has {}", counted(self.counters.faults, "fault")))
+    }
+
     /// One text for each of the columns.
     pub fn cells(&self) -> Vec<String> {
         vec![
-            self.spec.design().name.into(),
+            self.allocator.name(),
             percent(self.counters.served()),
             self.counters.peak_footprint.to_string(),
             percent(self.utilisation()),

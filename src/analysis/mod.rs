@@ -8,7 +8,7 @@ mod profile;
 mod shrink;
 
 pub use advise::{Advice, Candidate, advise};
-pub use compare::{Score, lineup, score_all};
+pub use compare::{Score, lineup, lineup_beside, score_all};
 pub use monitor::Monitor;
 pub use profile::{Profile, Requests};
 pub use shrink::{fails_with, first_fault, shrink};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::engine::{FaultKind, Machine};
+use crate::engine::{FaultKind, Inspected, Keeping};
 use crate::session::{Entry, NameId};
 
 /// Runs this short are tried at every offset, to catch an `enter` beside its `leave`.
@@ -10,8 +10,8 @@ const SHORT_RUN: usize = 2;
 
 /// The kind of the first fault and the number of operations up to it. `None` if there is none, or
 /// if an earlier operation would be an error in a file.
-pub fn first_fault(start: &Machine, entries: &[Entry]) -> Option<(FaultKind, usize)> {
-    let mut machine = start.clone();
+pub fn first_fault(allocator: &Inspected, entries: &[Entry]) -> Option<(FaultKind, usize)> {
+    let mut machine = allocator.start(Keeping::Nothing).machine;
     for (index, entry) in entries.iter().enumerate() {
         machine.admits(&entry.op).ok()?;
         if let Some(fault) = machine.apply(entry).first() {
@@ -22,8 +22,8 @@ pub fn first_fault(start: &Machine, entries: &[Entry]) -> Option<(FaultKind, usi
 }
 
 /// How many operations it takes to reach a first fault of this kind, as [`shrink`] wants to know.
-pub fn fails_with(kind: FaultKind, start: &Machine, entries: &[Entry]) -> Option<usize> {
-    match first_fault(start, entries) {
+pub fn fails_with(kind: FaultKind, allocator: &Inspected, entries: &[Entry]) -> Option<usize> {
+    match first_fault(allocator, entries) {
         Some((found, len)) if found == kind => Some(len),
         _ => None,
     }
@@ -135,7 +135,7 @@ mod tests {
     use super::*;
     use crate::engine::tests::{programs, script, seeded, small_specs};
 
-    fn check_minimal(start: &Machine, entries: &[Entry]) {
+    fn check_minimal(start: &Inspected, entries: &[Entry]) {
         let Some((kind, len)) = first_fault(start, entries) else {
             return;
         };
@@ -157,7 +157,7 @@ mod tests {
         fn nothing_more_can_be_dropped(text in programs(true)) {
             let entries: Vec<Entry> = script(&text).ops.iter().collect();
             for spec in small_specs() {
-                check_minimal(&Machine::new(&spec), &entries);
+                check_minimal(&spec.into(), &entries);
             }
         }
     }

@@ -8,7 +8,7 @@ use clap::Args;
 
 use super::failure::Failure;
 use super::samples;
-use crate::allocators::Spec;
+use crate::engine::Wanted;
 use crate::import::{Filter, Settings, Trace};
 use crate::memory::Size;
 use crate::session::save_as;
@@ -31,18 +31,35 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn open(&self, file: &Path, forgetful: bool) -> Result<Trace, Failure> {
+    /// For a command that takes no allocator from the file.
+    pub fn open(&self, file: &Path) -> Result<Trace, Failure> {
+        self.open_with(file, self.settings(true))
+    }
+
+    /// `has_allocator` says whether the command line names one.
+    pub fn settings(&self, has_allocator: bool) -> Settings {
         let filter = Filter {
             sizes: self.sizes.clone(),
             site: self.site.clone(),
         };
-        let settings = Settings {
+        Settings {
             filter,
             pid: self.pid,
-            has_allocator: false,
-            forgetful,
-        };
-        Ok(Trace::open(samples::open(file)?, settings)?)
+            forgetful: false,
+            has_allocator,
+        }
+    }
+
+    pub fn open_with(&self, file: &Path, settings: Settings) -> Result<Trace, Failure> {
+        let plays_tape = !settings.has_allocator;
+        let trace = Trace::open(samples::open(file)?, settings)?;
+        if plays_tape && trace.recording.is_some() && self.is_filtered() {
+            return Err(Failure::Unusable(format!(
+                "{}: a tape can only be played whole; to filter it, name an allocator with -a",
+                trace.name
+            )));
+        }
+        Ok(trace)
     }
 
     pub fn is_filtered(&self) -> bool {
@@ -103,9 +120,15 @@ fn has_legacy_locale() -> bool {
 pub struct Replay {
     /// A .pool file or a trace; - is standard input
     pub file: PathBuf,
-    /// The allocator and its options, in place of the file's
+    /// The allocator or source file and its options, in place of the file's
     #[arg(short, long, value_name = "SPEC")]
-    pub allocator: Option<Spec>,
+    pub allocator: Option<Wanted>,
+}
+
+impl Replay {
+    pub fn open(&self, reading: &Reading) -> Result<Trace, Failure> {
+        reading.open_with(&self.file, reading.settings(self.allocator.is_some()))
+    }
 }
 
 /// A file to write.

@@ -101,7 +101,7 @@ fn built_in_heats(args: &Bench, effort: Effort) -> Vec<Heat> {
 }
 
 fn trace_heat(args: &Bench, file: &Path) -> Result<Heat, Failure> {
-    let mut trace = args.reading.open(file, false)?;
+    let mut trace = args.reading.open(file)?;
     let mut ops = load(&mut trace)?.ops;
     let len = ops.len();
     ops.truncate(if args.quick {

@@ -6,18 +6,21 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::args::Reading;
+use super::choice::allocator_of;
 use super::failure::Failure;
-use super::output::{write_json, write_table};
+use super::output::{stop_json, write_json, write_table};
 use super::progress::{load, replaying, watching};
-use crate::allocators::Spec;
-use crate::analysis::{Score, lineup, score_all};
+
+use crate::analysis::{Score, lineup_beside, score_all};
+use crate::engine::{Inspected, Wanted};
 use crate::words::Align::{Left, Right};
 use crate::words::counted;
 
 const EXAMPLES: &str = "\
 Examples:
   poolscope compare sample:requests
-  poolscope compare app.trace -a fixed:unit=32 -a masked:unit=32";
+  poolscope compare app.trace -a fixed:unit=32 -a masked:unit=32
+  poolscope compare app.trace -a mm.c";
 
 /// Replay one workload on every allocator, side by side
 #[derive(clap::Args)]
@@ -25,9 +28,10 @@ Examples:
 pub struct Compare {
     /// A .pool file or a trace; - is standard input
     file: PathBuf,
-    /// Compare only this allocator; give it once for each
+    /// Compare only this allocator; give it once for each. One source file alone is put beside
+    /// all the built-in ones
     #[arg(short, long = "allocator", value_name = "SPEC")]
-    allocators: Vec<Spec>,
+    allocators: Vec<Wanted>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -36,14 +40,21 @@ pub struct Compare {
 }
 
 pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
-    let mut trace = args.reading.open(&args.file, false)?;
+    let settings = args.reading.settings(!args.allocators.is_empty());
+    let mut trace = args.reading.open_with(&args.file, settings)?;
+    let mut named = Vec::new();
+    for wanted in &args.allocators {
+        named.push(wanted.prepare()?);
+    }
     let ops = load(&mut trace)?.ops;
+    let (in_file, unit) = (allocator_of(&mut trace), trace.unit());
     let scores = watching(replaying, |monitor| {
-        if !args.allocators.is_empty() {
-            return score_all(&args.allocators, &ops, u64::MAX, monitor);
-        }
-        let specs = lineup(trace.spec.as_ref(), trace.unit(), &ops);
-        score_all(&specs, &ops, u64::MAX, monitor)
+        let allocators = match &named[..] {
+            [] => lineup_beside(in_file.as_ref(), unit, &ops),
+            [own @ Inspected::Own(_)] => lineup_beside(Some(own), unit, &ops),
+            _ => named,
+        };
+        score_all(&allocators, &ops, u64::MAX, monitor)
     });
     if args.json {
         let results = Value::from_iter(scores.iter().map(score_json));
@@ -61,18 +72,21 @@ fn write_scores(out: &mut impl Write, scores: &[Score]) -> io::Result<()> {
     let mut rows = vec![heading];
     for score in scores {
         let mut row = score.cells();
-        row.push(score.spec.settings().join(" "));
+        row.push(score.allocator.settings().join(" "));
         rows.push(row);
     }
     let layout = [Left, Right, Right, Right, Right, Right, Right, Left];
     write_table(out, &layout, &rows)?;
+    for caveat in scores.iter().filter_map(Score::caveat) {
+        writeln!(out, "\n{caveat}.")?;
+    }
     writeln!(out, "\n{}", Score::LEGEND.join("\n"))
 }
 
 pub fn score_json(score: &Score) -> Value {
     let counters = &score.counters;
-    json!({
-        "allocator": score.spec.to_string(),
+    let mut fields = json!({
+        "allocator": score.allocator.to_string(),
         "served": counters.served(),
         "fallbacks": counters.fallbacks,
         "refused": counters.refused,
@@ -84,5 +98,9 @@ pub fn score_json(score: &Score) -> Value {
         "mean_work": score.mean_work(),
         "worst_work": counters.worst_accesses,
         "fault_count": counters.faults,
-    })
+    });
+    if let Some(stop) = &score.stop {
+        fields["stopped"] = stop_json(stop);
+    }
+    fields
 }

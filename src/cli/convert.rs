@@ -6,6 +6,7 @@ use super::args::{Destination, Reading, Replay};
 use super::failure::Failure;
 use super::output::{refuse_same_file, tell};
 use super::progress::load;
+use crate::engine::Wanted;
 use crate::words::{counted, shown_path};
 
 /// Write any trace as a .pool file
@@ -22,9 +23,14 @@ pub struct Convert {
 
 pub fn convert(args: &Convert, out: &mut impl Write) -> Result<(), Failure> {
     refuse_same_file(&args.replay.file, &args.to.output)?;
-    let mut trace = args.reading.open(&args.replay.file, false)?;
+    let mut trace = args.replay.open(&args.reading)?;
     let script = load(&mut trace)?;
-    let spec = args.replay.allocator.as_ref().or(trace.spec.as_ref());
+    let spec = match &args.replay.allocator {
+        Some(Wanted::BuiltIn(spec)) => Some(spec),
+        // A file that named source code could not be opened.
+        Some(Wanted::Source(_)) => None,
+        None => trace.spec.as_ref(),
+    };
     args.to.write(out, |out| script.write_to(out, spec))?;
     if !args.to.is_stdout() {
         tell(format_args!(

@@ -4,6 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use crate::import::ReadError;
+use crate::probe::BuildError;
 use crate::session::RecordError;
 
 /// Anything that ends a command with status 2.
@@ -13,6 +14,8 @@ pub enum Failure {
     Read(#[from] ReadError),
     #[error("{}{}", .0, way_out(.0))]
     Record(#[from] RecordError),
+    #[error(transparent)]
+    Build(#[from] BuildError),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
     #[error("{0}")]

@@ -7,6 +7,7 @@ use super::{advise, bench, capture, compare, convert, inspect, learn, run, show,
 pub const EXAMPLES: &str = "\
 Examples:
   poolscope                                Step through an empty pool
+  poolscope mm.c                           Step through your own allocator
   poolscope learn                          Take the course
   poolscope sample:double-free             Open a sample; `poolscope samples` lists them
   poolscope app.trace -a ring:unit=32      Replay a trace on an allocator of your choice
@@ -14,9 +15,10 @@ Examples:
   poolscope capture -o app.trace -- ./app  Record a real program
   poolscope advise app.trace               Learn whether a pool would help it
 
-FILE is a .pool file or a malloc-lab, heaptrack, mtrace or valgrind trace; - is standard input.
+FILE is a .pool file, a recording, or a malloc-lab, heaptrack, mtrace or valgrind trace; - is
+standard input.
 SPEC is fixed, ring, strings, freelist, bump, arena, general or masked, with any options:
-fixed:unit=16,init=8,grow=4.
+fixed:unit=16,init=8,grow=4. It can also be a .c, .cpp or .rs file: mm.c:align=16,heap=64M.
 Exit status: 0 clean, 1 `run` found faults, 2 unusable input or arguments.";
 
 const COMPLETIONS_EXAMPLE: &str = "\

@@ -6,11 +6,14 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use super::args::{Appearance, Reading};
+use super::choice::choose;
 use super::failure::{Failure, Outcome};
 use super::output::{refuse_same_file, tell};
 use crate::allocators::{DESIGNS, Spec};
-use crate::engine::Deadline;
+use crate::engine::{Deadline, Inspected, Wanted};
+use crate::probe::SourceSpec;
 use crate::session::{Recorder, Script, SessionDir, state_dir};
+use crate::tape::Reel;
 use crate::tui::{self, App, Inspection, Keeper};
 use crate::words::shown_path;
 
@@ -22,11 +25,11 @@ const SIGNAL_STATUS_BASE: u8 = 128;
 
 #[derive(clap::Args, Default)]
 pub struct Inspect {
-    /// A .pool file or a trace to open; - is standard input
+    /// A .pool file, trace or recording to open, or an allocator's source; - is standard input
     pub file: Option<PathBuf>,
-    /// The allocator and its options, in place of the file's
+    /// The allocator or source file and its options, in place of the file's
     #[arg(short, long, value_name = "SPEC")]
-    allocator: Option<Spec>,
+    allocator: Option<Wanted>,
     /// Record the session here, instead of in the state directory
     #[arg(long, value_name = "OUT")]
     record: Option<PathBuf>,
@@ -62,23 +65,28 @@ pub fn need_terminal() -> Result<(), Failure> {
 
 pub fn inspect(args: &Inspect) -> Outcome {
     let dir = SessionDir(state_dir());
-    let file = file_to_open(args, &dir)?;
+    let (file, wanted) = match source_given_as_file(args)? {
+        Some(source) => (None, Some(source)),
+        None => (file_to_open(args, &dir)?, args.allocator.clone()),
+    };
     let mut reason = None;
     let mut inspection = if let Some(file) = &file {
-        let trace = args.reading.open(file, false)?;
+        let settings = args.reading.settings(wanted.is_some());
+        let mut trace = args.reading.open_with(file, settings)?;
+        let choice = choose(&mut trace, wanted.as_ref())?;
         need_terminal()?;
-        let choice = trace.choose(args.allocator.as_ref());
-        reason = choice.reason();
-        let keeper = keeper_for(args, &dir, Some(file), &choice.spec)?;
-        Inspection::reading(choice.spec, trace, keeper)
+        reason = choice.reason;
+        let keeper = keeper_for(args, &dir, Some(file), &choice.allocator)?;
+        Inspection::reading(choice.allocator, trace, keeper)
     } else {
-        need_terminal()?;
-        let spec = match &args.allocator {
-            Some(spec) => spec.or_small(),
-            None => Spec::small(DESIGNS[0]),
+        let allocator = match &wanted {
+            Some(Wanted::BuiltIn(spec)) => spec.or_small().into(),
+            Some(source) => source.prepare()?,
+            None => Spec::small(DESIGNS[0]).into(),
         };
-        let keeper = keeper_for(args, &dir, None, &spec)?;
-        Inspection::new(spec, Script::default(), keeper)
+        need_terminal()?;
+        let keeper = keeper_for(args, &dir, None, &allocator)?;
+        Inspection::new(allocator, Script::default(), keeper)
     };
     if args.resume {
         inspection.go_to_end();
@@ -91,6 +99,17 @@ pub fn inspect(args: &Inspect) -> Outcome {
     match app.take_read_error() {
         Some(error) => Err(error.into()),
         None => present(app),
+    }
+}
+
+/// `poolscope mm.c` is short for `poolscope -a mm.c`.
+fn source_given_as_file(args: &Inspect) -> Result<Option<Wanted>, Failure> {
+    let name = args.file.as_deref().and_then(Path::to_str);
+    match name.and_then(SourceSpec::parse) {
+        Some(_) if args.allocator.is_some() => Ok(None),
+        Some(Ok(source)) => Ok(Some(Wanted::Source(source))),
+        Some(Err(error)) => Err(Failure::Unusable(error.to_string())),
+        None => Ok(None),
     }
 }
 
@@ -109,13 +128,18 @@ fn keeper_for(
     args: &Inspect,
     dir: &SessionDir,
     file: Option<&Path>,
-    spec: &Spec,
+    allocator: &Inspected,
 ) -> Result<Keeper, Failure> {
     if let Some(out) = &args.record {
         if let Some(file) = file {
             refuse_same_file(file, out)?;
         }
-        let recorder = Recorder::at(dir.clone(), out, args.force, spec)?;
+        let recorder = Recorder::at(
+            dir.clone(),
+            out,
+            args.force,
+            allocator.subject(&Reel::default()),
+        )?;
         return Ok(Keeper::new(recorder, None));
     }
     let origin = match file {
@@ -129,6 +153,7 @@ fn keeper_for(
 /// Runs the app in the terminal, and then says what has to be said outside it.
 pub fn present(mut app: App) -> Outcome {
     let ending = tui::run(&mut app);
+    app.finish_recording();
     for farewell in app.farewells() {
         tell(farewell);
     }
@@ -138,8 +163,11 @@ pub fn present(mut app: App) -> Outcome {
         ))
     })?;
     let read_error = app.take_read_error();
-    // Freeing the checkpoints of a large trace one by one would only keep the user waiting.
-    std::mem::forget(app);
+    // Freeing the checkpoints of a large trace one by one would only keep the user waiting. Their
+    // own code, though, has a process and a folder to clear away.
+    if !app.has_built_code() {
+        std::mem::forget(app);
+    }
     match (read_error, signal) {
         (Some(error), _) => Err(error.into()),
         (None, Some(signal)) => Ok(ExitCode::from(SIGNAL_STATUS_BASE + signal as u8)),

@@ -92,7 +92,7 @@ fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
     need_terminal()?;
     let keeper = Keeper::new(Recorder::in_dir(SessionDir(state_dir())), None);
     let mut app = App::new(
-        Inspection::new(Spec::small(DESIGNS[0]), Script::default(), keeper),
+        Inspection::new(Spec::small(DESIGNS[0]).into(), Script::default(), keeper),
         looks,
         state_dir(),
     );
@@ -152,7 +152,7 @@ fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Resul
     )?;
     for (number, page) in (1..).zip(&lesson.pages) {
         let mut inspection = Inspection::new(
-            page.stage.spec.clone(),
+            page.stage.spec.clone().into(),
             page.stage.script.clone(),
             Keeper::default(),
         );

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::failure::Failure;
+use crate::engine::Stop;
 use crate::import::Trace;
 use crate::words::{Align, table};
 
@@ -23,6 +24,10 @@ pub fn warn_about(trace: &Trace) {
 
 pub fn write_json(out: &mut impl Write, value: &serde_json::Value) -> io::Result<()> {
     writeln!(out, "{value:#}")
+}
+
+pub fn stop_json(stop: &Stop) -> serde_json::Value {
+    serde_json::json!({"op": stop.at.op, "why": stop.why})
 }
 
 pub fn write_table(out: &mut impl Write, layout: &[Align], rows: &[Vec<String>]) -> io::Result<()> {

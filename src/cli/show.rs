@@ -6,6 +6,7 @@ use std::time::Duration;
 use ratatui::layout::Size as WindowSize;
 
 use super::args::{Appearance, Reading, Replay};
+use super::choice::choose;
 use super::failure::Failure;
 use super::output::tell;
 use super::progress::{ProgressLine, load};
@@ -84,10 +85,10 @@ fn settle(app: &mut App) {
 
 /// Reads the whole file, and goes to the position and step that were asked for.
 fn inspection_of(args: &Show) -> Result<Inspection, Failure> {
-    let mut trace = args.reading.open(&args.replay.file, false)?;
-    let choice = trace.choose(args.replay.allocator.as_ref());
+    let mut trace = args.replay.open(&args.reading)?;
+    let choice = choose(&mut trace, args.replay.allocator.as_ref())?;
     let script = load(&mut trace)?;
-    if let Some(reason) = choice.reason() {
+    if let Some(reason) = choice.reason {
         tell(reason);
     }
     let len = script.ops.len();
@@ -99,7 +100,7 @@ fn inspection_of(args: &Show) -> Result<Inspection, Failure> {
             counted(len, "operation")
         )));
     }
-    let mut inspection = Inspection::of_trace(choice.spec, script, &trace, Keeper::default());
+    let mut inspection = Inspection::of_trace(choice.allocator, script, &trace, Keeper::default());
     inspection.go(position);
     inspection.show_step(args.step.map(|step| step as usize));
     Ok(inspection)
@@ -126,6 +127,9 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
         app.execute(command)
             .map_err(|error| Failure::Unusable(format!("--do {}: {error}", quoted(command))))?;
         settle(&mut app);
+        if let Some(error) = app.take_build_error() {
+            return Err(error.into());
+        }
     }
     app.clear_status();
     let screen = app.screenshot();

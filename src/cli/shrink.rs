@@ -3,13 +3,14 @@
 use std::io::Write;
 
 use super::args::{Destination, Reading, Replay};
+use super::choice::choose;
 use super::failure::Failure;
 use super::output::refuse_same_file;
 use super::progress::{load, watching};
 use crate::analysis::{self, Monitor, fails_with, first_fault};
-use crate::engine::Machine;
+
 use crate::session::{Entry, PoolWriter};
-use crate::words::{counted, grouped, shown_path};
+use crate::words::{counted, grouped, shell_word, shown_path};
 
 /// Write a minimal .pool file that still has the first fault
 #[derive(clap::Args)]
@@ -25,14 +26,21 @@ pub struct Shrink {
 
 pub fn shrink(args: &Shrink, out: &mut impl Write) -> Result<(), Failure> {
     refuse_same_file(&args.replay.file, &args.to.output)?;
-    let mut trace = args.reading.open(&args.replay.file, false)?;
-    let spec = trace.choose(args.replay.allocator.as_ref()).spec;
-    let script = load(&mut trace)?;
-    let start = Machine::new(&spec);
-    let mut entries: Vec<Entry> = script.ops.iter().collect();
-    let Some((kind, len)) = first_fault(&start, &entries) else {
+    let mut trace = args.replay.open(&args.reading)?;
+    let allocator = choose(&mut trace, args.replay.allocator.as_ref())?.allocator;
+    if allocator.is_recording() {
         return Err(Failure::Unusable(format!(
-            "{}: has no fault on {spec}, so there is nothing to shrink",
+            "{}: shrinking runs the code again, which a recording cannot do; add -a {}",
+            trace.name,
+            shell_word(&allocator.as_argument())
+        )));
+    }
+    let script = load(&mut trace)?;
+
+    let mut entries: Vec<Entry> = script.ops.iter().collect();
+    let Some((kind, len)) = first_fault(&allocator, &entries) else {
+        return Err(Failure::Unusable(format!(
+            "{}: has no fault on {allocator}, so there is nothing to shrink",
             trace.name
         )));
     };
@@ -40,11 +48,18 @@ pub fn shrink(args: &Shrink, out: &mut impl Write) -> Result<(), Failure> {
     let entries = watching(describe, |monitor| {
         analysis::shrink(entries, |entries| {
             monitor.advance(1);
-            fails_with(kind, &start, entries)
+            fails_with(kind, &allocator, entries)
         })
     });
     args.to.write(out, |out| {
-        let mut writer = PoolWriter::start(out, Some(&spec))?;
+        let mut writer = PoolWriter::start(out, allocator.spec())?;
+        if allocator.own_code().is_some() {
+            writeln!(
+                writer.out,
+                "# Fails with -a {}",
+                shell_word(&allocator.as_argument())
+            )?;
+        }
         entries
             .iter()
             .try_for_each(|entry| writer.entry(entry, &script.catalog))

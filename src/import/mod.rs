@@ -31,4 +31,4 @@ pub use input::Input;
 pub use settings::Settings;
 pub use sink::MOST_OBJECTS;
 pub use summary::ReadSummary;
-pub use trace::{ChosenAllocator, Poll, Trace};
+pub use trace::{Poll, Trace};

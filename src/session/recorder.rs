@@ -5,8 +5,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::save::failed;
-use super::{PoolWriter, RecordError, Script, SessionDir};
-use crate::allocators::Spec;
+use super::{PoolWriter, RecordError, Script, SessionDir, Subject};
+use crate::tape::{Reel, TapeWriter};
 
 /// The file that mirrors a session.
 #[derive(Debug)]
@@ -18,6 +18,19 @@ pub struct Recorder {
     file: Option<File>,
     /// An empty recording is not worth resuming.
     has_ops: bool,
+    /// How many exchanges of a tape the file has.
+    taped: usize,
+    naming: Naming,
+}
+
+#[derive(Debug)]
+enum Naming {
+    ByUser,
+    /// A session that goes between a built-in allocator and the user's own has a file of each kind.
+    /// This is the one that is not in use.
+    Automatic {
+        other_kind: Option<PathBuf>,
+    },
 }
 
 impl Recorder {
@@ -28,6 +41,8 @@ impl Recorder {
             path: None,
             file: None,
             has_ops: false,
+            taped: 0,
+            naming: Naming::Automatic { other_kind: None },
         }
     }
 
@@ -36,14 +51,16 @@ impl Recorder {
         dir: SessionDir,
         path: &Path,
         replace: bool,
-        spec: &Spec,
+        subject: Subject,
     ) -> Result<Self, RecordError> {
-        let file = Script::default().save(spec, path, replace)?;
+        let file = Script::default().save(subject, path, replace)?;
         Ok(Self {
             dir,
             path: Some(path.into()),
             file: Some(file),
             has_ops: false,
+            taped: 0,
+            naming: Naming::ByUser,
         })
     }
 
@@ -54,12 +71,12 @@ impl Recorder {
     /// Adds the operations from `position` on, which are new.
     pub fn append(
         &mut self,
-        spec: &Spec,
+        subject: Subject,
         script: &Script,
         position: u32,
     ) -> Result<(), RecordError> {
         let (Some(mut file), Some(path)) = (self.file.take(), &self.path) else {
-            return self.rewrite(spec, script);
+            return self.rewrite(subject, script);
         };
         // One write, so that a kill cannot fall between a line's halves.
         let mut lines = PoolWriter::appending(Vec::new());
@@ -67,7 +84,11 @@ impl Recorder {
             let entry = script.ops.get(index);
             lines.entry(&entry, &script.catalog).map_err(failed(path))?;
         }
-        file.write_all(&lines.out).map_err(failed(path))?;
+        let written = match subject {
+            Subject::BuiltIn(_) => file.write_all(&lines.out),
+            Subject::Taped(..) => TapeWriter(&mut file).script(&lines.out),
+        };
+        written.map_err(failed(path))?;
         self.file = Some(file);
         if !self.has_ops {
             self.has_ops = true;
@@ -76,13 +97,34 @@ impl Recorder {
         Ok(())
     }
 
+    /// Adds what the tape has gained, as it does whenever the replay gets further.
+    pub fn follow_tape(&mut self, reel: &Reel) -> Result<(), RecordError> {
+        if reel.len() > self.taped
+            && let (Some(mut file), Some(path)) = (self.file.take(), &self.path)
+        {
+            TapeWriter(&mut file)
+                .exchanges(reel, self.taped)
+                .map_err(failed(path))?;
+            self.taped = reel.len();
+            self.file = Some(file);
+        }
+        Ok(())
+    }
+
     /// Replaces the file with the whole session, atomically.
-    pub fn rewrite(&mut self, spec: &Spec, script: &Script) -> Result<(), RecordError> {
+    pub fn rewrite(&mut self, subject: Subject, script: &Script) -> Result<(), RecordError> {
         self.file = None;
+        if let Naming::Automatic { other_kind } = &mut self.naming
+            && let Some(path) = &self.path
+            && path.extension() != Some(subject.extension().as_ref())
+        {
+            std::mem::swap(&mut self.path, other_kind);
+        }
         let (path, file) = match &self.path {
-            Some(path) => (path.clone(), script.save(spec, path, true)?),
-            None => self.dir.save_new(spec, script)?,
+            Some(path) => (path.clone(), script.save(subject, path, true)?),
+            None => self.dir.save_new(subject, script)?,
         };
+        self.taped = subject.taped();
         self.has_ops = !script.ops.is_empty();
         if self.has_ops {
             self.dir.set_latest(&path);
@@ -93,10 +135,10 @@ impl Recorder {
     }
 
     /// Saves a session that is about to lose its future, beside the recording.
-    pub fn keep_branch(&self, spec: &Spec, script: &Script) -> Result<PathBuf, RecordError> {
+    pub fn keep_branch(&self, subject: Subject, script: &Script) -> Result<PathBuf, RecordError> {
         match &self.path {
-            Some(path) => script.save_branch(spec, path),
-            None => script.save_branch(spec, &self.dir.stem()?),
+            Some(path) => script.save_branch(subject, path),
+            None => script.save_branch(subject, &self.dir.stem()?),
         }
     }
 

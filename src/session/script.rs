@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Catalog, OpLog, PoolWriter, RecordError, save_as};
+use super::{Catalog, OpLog, PoolWriter, RecordError, Subject, save_as};
 use crate::allocators::Spec;
+use crate::tape::TapeWriter;
 
 /// A bookmark with a caption, after `position` operations.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,30 +66,40 @@ impl Script {
         Ok(())
     }
 
-    pub fn save(&self, spec: &Spec, path: &Path, replace: bool) -> Result<File, RecordError> {
-        save_as(path, replace, |out| self.write_to(out, Some(spec)))
+    pub fn save(&self, subject: Subject, path: &Path, replace: bool) -> Result<File, RecordError> {
+        save_as(path, replace, |out| match subject {
+            Subject::BuiltIn(spec) => self.write_to(out, Some(spec)),
+            Subject::Taped(specimen, reel) => {
+                let mut lines = Vec::new();
+                self.write_to(&mut lines, None)?;
+                let mut tape = TapeWriter(out);
+                tape.begin(specimen)?;
+                tape.script(&lines)?;
+                tape.exchanges(reel, 0)
+            }
+        })
     }
 
-    /// Saves as `NAME-branch-N.pool`, beside `NAME.pool`.
-    pub fn save_branch(&self, spec: &Spec, beside: &Path) -> Result<PathBuf, RecordError> {
+    /// Saves as `NAME-branch-N.pool`, beside `NAME.pool`; or likewise as a `.tape`.
+    pub fn save_branch(&self, subject: Subject, beside: &Path) -> Result<PathBuf, RecordError> {
         let mut stem = beside.with_extension("").into_os_string();
         stem.push("-branch");
-        let (path, _) = self.save_numbered(spec, Path::new(&stem), 1)?;
+        let (path, _) = self.save_numbered(subject, Path::new(&stem), 1)?;
         Ok(path)
     }
 
     /// Saves under the first free name of `STEM-N.pool`, from `first` on.
     pub(super) fn save_numbered(
         &self,
-        spec: &Spec,
+        subject: Subject,
         stem: &Path,
         first: u64,
     ) -> Result<(PathBuf, File), RecordError> {
         let mut number = first;
         loop {
             let mut path = stem.as_os_str().to_owned();
-            path.push(format!("-{number}.pool"));
-            match self.save(spec, Path::new(&path), false) {
+            path.push(format!("-{number}.{}", subject.extension()));
+            match self.save(subject, Path::new(&path), false) {
                 Err(RecordError::Exists(_)) => number += 1,
                 saved => return Ok((path.into(), saved?)),
             }

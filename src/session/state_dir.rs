@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use etcetera::base_strategy::{BaseStrategy, Xdg};
 
-use super::{RecordError, Script, save_as};
-use crate::allocators::Spec;
+use super::{RecordError, Script, Subject, save_as};
 
-/// Recordings are `session-1.pool`, `session-2.pool` and so on.
+/// Recordings are `session-1.pool`, `session-2.tape` and so on.
 const RECORDING_STEM: &str = "session";
 /// The file that holds the path of the recording to resume.
 const LATEST: &str = "latest";
@@ -51,7 +50,7 @@ impl SessionDir {
 
     pub(super) fn save_new(
         &self,
-        spec: &Spec,
+        subject: Subject,
         script: &Script,
     ) -> Result<(PathBuf, File), RecordError> {
         let mut last = 0;
@@ -60,7 +59,7 @@ impl SessionDir {
                 last = last.max(recording_number(&entry).unwrap_or(0));
             }
         }
-        script.save_numbered(spec, &self.stem()?, u64::from(last) + 1)
+        script.save_numbered(subject, &self.stem()?, u64::from(last) + 1)
     }
 
     /// The recording that was written to last, wherever it is.
@@ -82,5 +81,8 @@ impl SessionDir {
 fn recording_number(entry: &fs::DirEntry) -> Option<u32> {
     let name = entry.file_name().into_string().ok()?;
     let number = name.strip_prefix(RECORDING_STEM)?.strip_prefix('-')?;
-    number.strip_suffix(".pool")?.parse().ok()
+    let (number, extension) = number.split_once('.')?;
+    Subject::EXTENSIONS
+        .contains(&extension)
+        .then(|| number.parse().ok())?
 }

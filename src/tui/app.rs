@@ -12,8 +12,8 @@ use ratatui::layout::{Position, Rect};
 
 use super::command::{self, COMMANDS, Command, CourseCommand, LookCommand};
 use super::components::{
-    CommandLine, Course, Editor, Effect, Exit, Finder, Handled, Jobs, Playback, Popup, Purpose,
-    Shared, Stopwatch, allocators, saving,
+    Builder, CommandLine, Course, Editor, Effect, Exit, Finder, Handled, Jobs, Playback, Popup,
+    Purpose, Shared, Stopwatch, allocators, saving,
 };
 use super::drawing::{self, Portrait};
 use super::inspection::{Inspection, Keeper};
@@ -22,6 +22,7 @@ use super::refusal::Refusal;
 use crate::engine::{Deadline, Direction};
 use crate::import::ReadError;
 use crate::lessons::Lesson;
+use crate::probe::BuildError;
 use crate::session::TYPED_KEYWORDS;
 use crate::view::bars::Activity;
 use crate::view::layout::Pane;
@@ -37,6 +38,7 @@ pub struct App {
     command_line: CommandLine,
     popup: Popup,
     jobs: Jobs,
+    builder: Builder,
     stopwatch: Stopwatch,
     exit: Exit,
     /// Input that waits for a jump, a search or the file.
@@ -54,6 +56,7 @@ impl App {
             command_line: CommandLine::default(),
             popup: Popup::default(),
             jobs: Jobs::default(),
+            builder: Builder::default(),
             stopwatch: Stopwatch::default(),
             exit: Exit::default(),
             inbox: VecDeque::new(),
@@ -207,6 +210,7 @@ impl App {
                     script,
                 )))
             }
+            Command::ShowOutput => self.builder.show_output(shared),
             Command::Help => {
                 let typed = [TYPED_KEYWORDS, &COMMANDS].concat();
                 Ok(Effect::OpenSheet(sheet::help(
@@ -256,6 +260,7 @@ impl App {
             Effect::AskForCommand(text) => self.command_line.open(Purpose::Command, &text),
             Effect::AskForAnswer(text) => self.command_line.open(Purpose::Answer, &text),
             Effect::OpenSheet(sheet) => self.popup.open(sheet),
+            Effect::Build(source, destination) => self.builder.start(source, destination),
             Effect::StartSeek(errand) => self.jobs.start_seek(errand),
             Effect::SeekEnded(errand) => {
                 let effect = Finder::conclude(&errand, &mut self.shared);
@@ -286,6 +291,9 @@ impl App {
     fn cancel_work(&mut self) {
         self.inbox.clear();
         self.playback.pause();
+        if self.builder.is_building() {
+            return self.builder.cancel();
+        }
         let effect = self.jobs.cancel(&mut self.shared);
         self.apply(effect);
     }
@@ -325,6 +333,10 @@ impl App {
         let effect = self.jobs.advance_loading(&mut self.shared, deadline);
         self.apply(effect);
         self.jobs.advance_replay(&mut self.shared, deadline);
+        self.shared.inspection.follow_tape();
+        if !self.is_blocked() {
+            self.builder.watch(&self.shared.inspection);
+        }
         let is_idle = self.activity().is_none();
         self.stopwatch.advance(&self.shared.inspection, is_idle);
         self.repaint();
@@ -334,7 +346,10 @@ impl App {
     pub fn finish_work(&mut self) {
         self.work(Deadline::NEVER);
         while !self.quits() && self.has_work() {
-            std::thread::yield_now();
+            match self.patience() {
+                Some(wait) if self.builder.is_building() => std::thread::sleep(wait),
+                _ => std::thread::yield_now(),
+            }
             self.work(Deadline::NEVER);
         }
     }
@@ -343,10 +358,11 @@ impl App {
     pub fn patience(&self) -> Option<Duration> {
         let for_work = match self.jobs.next_poll() {
             Some(poll) => Some(poll),
+            None if self.builder.is_building() => None,
             None if self.has_work() => return Some(Duration::ZERO),
             None => self.stopwatch.due(),
         };
-        let due = [for_work, self.playback.due()]
+        let due = [for_work, self.builder.due(), self.playback.due()]
             .into_iter()
             .flatten()
             .min()?;
@@ -355,7 +371,9 @@ impl App {
 
     /// What long work is under way.
     pub fn activity(&self) -> Option<Activity> {
-        self.jobs.activity(&self.shared.inspection)
+        self.builder
+            .activity()
+            .or_else(|| self.jobs.activity(&self.shared.inspection))
     }
 
     fn has_work(&self) -> bool {
@@ -364,6 +382,8 @@ impl App {
 
     /// Does the work that holds input up.
     fn catch_up(&mut self, deadline: Deadline) {
+        let effect = self.builder.collect(&mut self.shared);
+        self.apply(effect);
         let effect = self.jobs.advance_job(&mut self.shared, deadline);
         self.apply(effect);
         if !self.shared.inspection.has_caught_up() {
@@ -376,7 +396,7 @@ impl App {
     fn is_blocked(&self) -> bool {
         let inspection = &self.shared.inspection;
         let waits_for_file = inspection.loading().is_some() && self.next_key_needs_whole_file();
-        waits_for_file || self.jobs.is_busy(inspection)
+        waits_for_file || self.builder.is_building() || self.jobs.is_busy(inspection)
     }
 
     fn next_key_needs_whole_file(&self) -> bool {
@@ -410,6 +430,7 @@ impl App {
             lesson: self.course.open_lesson(),
             activity: self.activity(),
             timing: self.stopwatch.timing(),
+            is_behind_source: self.builder.is_behind(),
             playing_speed: self.playback.playing_speed(),
             alloc_size: self.editor.alloc_size(&self.shared.inspection),
         }
@@ -480,6 +501,25 @@ impl App {
             .iter()
             .map(|warning| format!("warning: {warning}"));
         warnings.chain(self.keepers().filter_map(Keeper::farewell))
+    }
+
+    /// Gives a recording of the user's own code what it still lacks.
+    pub fn finish_recording(&mut self) {
+        if self.shared.inspection.keeper().path().is_some() {
+            self.shared.inspection.complete_tape();
+        }
+    }
+
+    pub fn has_built_code(&self) -> bool {
+        let inspections = [self.course.outside(), Some(&self.shared.inspection)];
+        inspections
+            .into_iter()
+            .flatten()
+            .any(|it| it.own().is_some())
+    }
+
+    pub fn take_build_error(&mut self) -> Option<BuildError> {
+        self.builder.take_error()
     }
 
     pub fn take_read_error(&mut self) -> Option<ReadError> {

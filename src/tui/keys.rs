@@ -5,10 +5,10 @@ use crossterm::event::KeyCode::{
 };
 use crossterm::event::{KeyEvent, KeyModifiers};
 
-use super::command::AllocatorCommand::{Switch, ToggleSplit};
+use super::command::AllocatorCommand::{Switch, SwitchToOwn, ToggleSplit};
 use super::command::Command::{
     self, Allocator, Cancel, Compare, Confirm, Course, Edit, Find, Help, ListFaults, Look,
-    NextTheme, Quit, Time, Type,
+    NextTheme, Quit, ShowOutput, Time, Type,
 };
 use super::command::CourseCommand::Menu;
 use super::command::EditCommand::{Add, Alloc, AllocTypingSize, Free, Generate, Resize};
@@ -175,6 +175,10 @@ const LOOK: &[Binding] = &[
         "the same on another allocator",
     ),
     bind(
+        &[(Char('0'), Allocator(SwitchToOwn))],
+        "back to your own allocator",
+    ),
+    bind(
         &[(Char('s'), Allocator(ToggleSplit))],
         "two allocators side by side",
     )
@@ -210,6 +214,7 @@ const DEBUG: &[Binding] = &[
     ),
     bind(&[(Char('W'), Find(Writer))], "go to its last writer"),
     bind(&[(Char('m'), Type("note "))], "add a bookmark"),
+    bind(&[(Char('o'), ShowOutput)], "what your code printed"),
 ];
 
 const GENERAL: &[Binding] = &[

@@ -1,6 +1,7 @@
 //! Why a command did nothing, in the words that the user sees.
 
 use crate::allocators::SpecError;
+use crate::engine::WantedError;
 use crate::session::{RecordError, SyntaxError, WorkloadError};
 use crate::view::theme::Theme;
 use crate::words::{one_of, quoted};
@@ -46,6 +47,12 @@ pub enum Refusal {
     // Choosing an allocator.
     #[error(transparent)]
     Spec(#[from] SpecError),
+    #[error(transparent)]
+    Wanted(#[from] WantedError),
+    #[error("None of your own is loaded. :allocator mm.c compiles one.")]
+    NoOwnCode,
+    #[error("A recording cannot be changed. :allocator {0} runs the code itself, if you have it.")]
+    Recorded(String),
     #[error("There is no such allocator.")]
     NoSuchAllocator,
     #[error("{0}: {1}")]

@@ -36,7 +36,7 @@ impl User {
             .clone()
             .map(|dir| Keeper::new(Recorder::in_dir(SessionDir(Some(dir))), None));
         let mut user = Self(App::new(
-            Inspection::new(spec, script(text), keeper.unwrap_or_default()),
+            Inspection::new(spec.into(), script(text), keeper.unwrap_or_default()),
             looks,
             state,
         ));
@@ -316,7 +316,7 @@ fn a_culprit_is_found_by_going_backwards() {
 fn a_long_jump_shows_progress_and_can_be_stopped() {
     let mut app = App::new(
         Inspection::new(
-            "bump".parse().unwrap(),
+            "bump".parse::<Spec>().unwrap().into(),
             script(&"alloc a\n".repeat(20_000)),
             Keeper::default(),
         ),

@@ -33,6 +33,14 @@ pub enum Pane {
     Lesson,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Showing {
+    BuiltIn,
+    /// The user's own code, whose listing needs more room.
+    Source,
+    TwoSides,
+}
+
 /// A pane, the side that it shows, and where it is.
 #[derive(Clone, Copy, Debug)]
 pub struct Tile {
@@ -70,7 +78,7 @@ fn cut_bottom(area: Rect, rows: u16) -> [Rect; 2] {
 
 impl Screen {
     /// `wanted` is the pane that must be seen, and `lesson_rows` what a lesson asks for.
-    pub fn new(window: Rect, sides: usize, wanted: Pane, lesson_rows: Option<u16>) -> Self {
+    pub fn new(window: Rect, showing: Showing, wanted: Pane, lesson_rows: Option<u16>) -> Self {
         const MOST_LESSON_PERCENT: u16 = 60;
         const LEAST_WIDE_BODY: Size = Size::new(110, 26);
 
@@ -89,12 +97,13 @@ impl Screen {
             screen.add(Pane::Lesson, 0, lesson);
             body = above;
         }
-        if sides > 1 {
+        let has_source = showing == Showing::Source;
+        if showing == Showing::TwoSides {
             screen.lay_out_split(body, wanted);
         } else if body.width >= LEAST_WIDE_BODY.width && body.height >= LEAST_WIDE_BODY.height {
-            screen.lay_out_wide(body);
+            screen.lay_out_wide(body, has_source);
         } else {
-            screen.lay_out_compact(body, wanted);
+            screen.lay_out_compact(body, wanted, has_source);
         }
         screen
     }
@@ -110,7 +119,8 @@ impl Screen {
     /// ╭ Bytes ─────────────╮│            │
     /// ╰────────────────────╯╰────────────╯
     /// ```
-    fn lay_out_wide(&mut self, body: Rect) {
+    fn lay_out_wide(&mut self, body: Rect, has_source: bool) {
+        const SOURCE_PERCENT: u16 = 36;
         const SIDEBAR_PERCENT: u16 = 30;
         const LEAST_SIDEBAR_COLUMNS: u16 = 40;
         const MOST_SIDEBAR_COLUMNS: u16 = 60;
@@ -122,7 +132,10 @@ impl Screen {
             .clamp(LEAST_SIDEBAR_COLUMNS, MOST_SIDEBAR_COLUMNS);
         let [main, sidebar] = cut_right(body, sidebar_columns);
 
-        let rows = WideRows::for_body(body.height);
+        let mut rows = WideRows::for_body(body.height);
+        if has_source {
+            rows.steps = percent_of(body.height, SOURCE_PERCENT);
+        }
         let [memory, steps, bytes] =
             Layout::vertical([Fill(1), Length(rows.steps), Length(rows.bytes)]).areas(main);
 
@@ -139,7 +152,8 @@ impl Screen {
     }
 
     /// The compact layout has one row of panes under Memory. Bytes or Counters, when wanted, takes
-    /// all of that row. In a cramped window, only a pane that is wanted gets any room.
+    /// all of that row, as the Steps of the user's source do. In a cramped window, only a pane that
+    /// is wanted gets any room.
     ///
     /// ```text
     ///  usual                             Bytes or Counters wanted
@@ -150,7 +164,8 @@ impl Screen {
     /// ╭ Steps ─────╮╭ Operations ╮      │                          │
     /// ╰────────────╯╰────────────╯      ╰──────────────────────────╯
     /// ```
-    fn lay_out_compact(&mut self, body: Rect, wanted: Pane) {
+    fn lay_out_compact(&mut self, body: Rect, wanted: Pane, has_source: bool) {
+        const SOURCE_PERCENT: u16 = 40;
         const CRAMPED_BELOW_ROWS: u16 = 18;
         const LOWER_ROWS: u16 = 8;
         const COUNTERS_ROWS: u16 = 10;
@@ -163,6 +178,7 @@ impl Screen {
             Pane::Counters => (0, COUNTERS_ROWS.min(two_thirds)),
             Pane::Memory if is_cramped => (1, 0),
             _ if is_cramped => (0, body.height / 2),
+            _ if has_source => (1, percent_of(body.height, SOURCE_PERCENT).max(LOWER_ROWS)),
             _ => (1, LOWER_ROWS),
         };
         let [memory, strip, lower] =
@@ -177,6 +193,10 @@ impl Screen {
         };
         if takes_whole_row {
             self.add(wanted, 0, lower);
+            return;
+        }
+        if has_source && wanted != Pane::Operations {
+            self.add(Pane::Steps, 0, lower);
             return;
         }
         let operations_columns = percent_of(lower.width, OPERATIONS_PERCENT)

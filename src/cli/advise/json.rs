@@ -20,7 +20,7 @@ pub(super) fn advice(advice: &Advice, catalog: &Catalog) -> Value {
     }
     let hot_sizes = profile.hot_sizes().into_iter().map(|(class, _)| class.0);
     json!({
-        "recommended": advice.recommended().map(|best| best.spec.as_argument()),
+        "recommended": advice.recommended().map(|best| best.allocator.as_argument()),
         "verdict": advice.verdict(),
         "requests": profile.counters.requests(),
         "system_footprint_bytes": profile.system_footprint.0,

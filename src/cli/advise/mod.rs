@@ -31,7 +31,7 @@ pub struct Advise {
 }
 
 pub fn advise(args: &Advise, out: &mut impl Write) -> Result<(), Failure> {
-    let mut trace = args.reading.open(&args.file, false)?;
+    let mut trace = args.reading.open(&args.file)?;
     let script = load(&mut trace)?;
     let unsized_as = trace.choose(None).spec.default_size();
     let advice = watching(replaying, |monitor| {

@@ -33,7 +33,7 @@ pub(super) fn write_advice(
     write_candidates(out, advice)?;
     writeln!(out)?;
     if let Some(best) = advice.recommended() {
-        writeln!(out, "Recommended: {}", best.spec.as_argument())?;
+        writeln!(out, "Recommended: {}", best.allocator.as_argument())?;
     }
     for line in wrap(&advice.verdict(), VERDICT_COLUMNS) {
         writeln!(out, "{line}")?;
@@ -159,7 +159,7 @@ fn write_candidates(out: &mut impl Write, advice: &Advice) -> io::Result<()> {
 
 fn candidate_row(candidate: &Candidate) -> Vec<String> {
     let score = &candidate.score;
-    let mut row = vec![score.spec.as_argument()];
+    let mut row = vec![score.allocator.as_argument()];
     if score.is_complete {
         row.push(percent(score.counters.served()));
         row.push(score.counters.peak_footprint.to_string());

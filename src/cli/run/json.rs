@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::replayed::Replayed;
+use crate::cli::fault_json::fault_json;
+use crate::cli::output::stop_json;
 use crate::engine::{Leaks, Machine};
 use crate::memory::{AddressSpace, Size};
 use crate::session::Op;
@@ -46,14 +48,7 @@ pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
     } = replayed;
     let counters = machine.counters();
     let tally = machine.mem().tally();
-    let faults = faults.all().iter().map(|fault| {
-        json!({
-            "op": fault.at.op,
-            "kind": fault.kind().to_string(),
-            "message": fault.message(catalog),
-            "line": fault.at.line,
-        })
-    });
+    let faults = faults.all().iter().map(|fault| fault_json(fault, catalog));
     let leaks = leaks.iter().map(|leak| {
         json!({
             "size": leak.size.0,
@@ -62,9 +57,9 @@ pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
             "site": leak.site.map(|(site, _)| catalog.site(site)),
         })
     });
-    json!({
-        "allocator": choice.spec.to_string(),
-        "allocator_guessed": choice.guessed,
+    let mut report = json!({
+        "allocator": choice.allocator.to_string(),
+        "allocator_guessed": choice.reason.is_some(),
         "format": trace.summary.format,
         "ops": counters.ops,
         "allocs": counters.allocs,
@@ -83,5 +78,9 @@ pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
         "fault_count": counters.faults,
         "faults": faults.collect::<Vec<_>>(),
         "leaks": leaks.collect::<Vec<_>>(),
-    })
+    });
+    if let Some(stop) = machine.stopped() {
+        report["stopped"] = stop_json(stop);
+    }
+    report
 }

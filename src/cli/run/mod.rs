@@ -1,6 +1,7 @@
 //! `poolscope run`.
 
 mod json;
+mod printed;
 mod replayed;
 mod text;
 
@@ -8,11 +9,12 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use super::args::{Reading, Replay};
+use super::choice::choose;
 use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
 use super::progress::ProgressLine;
-use crate::engine::{FaultLog, Leaks, Machine};
-use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError};
+use crate::engine::{FaultLog, Keeping, Leaks, Start};
+use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError, Settings};
 use crate::session::Catalog;
 use crate::words::counted;
 use replayed::Replayed;
@@ -20,7 +22,8 @@ use replayed::Replayed;
 const EXAMPLES: &str = "\
 Examples:
   poolscope run sample:double-free
-  poolscope run app.trace -a freelist:unit=64 --json";
+  poolscope run app.trace -a freelist:unit=64 --json
+  poolscope run app.trace -a mm.c";
 
 /// Replay without a screen, and report totals, faults and leaks
 #[derive(clap::Args)]
@@ -53,8 +56,11 @@ pub fn run(args: &Run, out: &mut impl Write) -> Outcome {
         ));
     }
     if args.events {
-        if let Some(reason) = replayed.choice.reason() {
+        if let Some(reason) = &replayed.choice.reason {
             tell(reason);
+        }
+        if let Some(stop) = machine.stopped() {
+            tell(stop);
         }
     } else if args.json {
         write_json(out, &json::report(&replayed, &Leaks::of(machine)))?;
@@ -72,15 +78,23 @@ pub fn run(args: &Run, out: &mut impl Write) -> Outcome {
 
 /// Keeps nothing of an operation once it has run.
 fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
-    let mut trace = args.reading.open(&args.replay.file, true)?;
-    let choice = trace.choose(args.replay.allocator.as_ref());
-    let mut machine = Machine::new(&choice.spec);
+    let wanted = args.replay.allocator.as_ref();
+    let settings = Settings {
+        forgetful: true,
+        ..args.reading.settings(wanted.is_some())
+    };
+    let mut trace = args.reading.open_with(&args.replay.file, settings)?;
+    let choice = choose(&mut trace, wanted)?;
+    let Start { mut machine, deck } = choice.allocator.start(Keeping::Nothing);
     let mut catalog = Catalog::default();
     let mut faults = FaultLog::default();
     let mut progress = ProgressLine::new();
     while let Some(mut batch) = trace.next_batch()? {
         batch.define_in(&mut catalog);
         for entry in batch.entries.iter() {
+            if machine.stopped().is_some() {
+                break;
+            }
             faults.record(machine.apply(&entry));
             if args.events {
                 json::write_event(out, &entry.op, &machine)?;
@@ -92,6 +106,10 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
         if !args.events {
             progress.reading(&trace, machine.position());
         }
+    }
+    drop(progress);
+    if let Some(deck) = deck {
+        printed::tell_output(&choice.allocator.name(), deck.borrow().output());
     }
     Ok(Replayed {
         trace,

@@ -1,12 +1,13 @@
 //! What is left of a file once `run` has replayed it.
 
+use crate::cli::choice::Choice;
 use crate::engine::{FaultLog, Machine};
-use crate::import::{ChosenAllocator, Trace};
+use crate::import::Trace;
 use crate::session::Catalog;
 
 pub(super) struct Replayed {
     pub trace: Trace,
-    pub choice: ChosenAllocator,
+    pub choice: Choice,
     pub machine: Machine,
     pub catalog: Catalog,
     pub faults: FaultLog,

@@ -6,6 +6,7 @@ use super::replayed::Replayed;
 use crate::cli::output::write_table;
 use crate::engine::{Counters, Leaks, Machine};
 use crate::import::ReadSummary;
+use crate::memory::Size;
 use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent, table};
 
@@ -19,19 +20,22 @@ pub(super) fn write_report(
 ) -> io::Result<()> {
     let Replayed { trace, choice, .. } = replayed;
     let format = trace.summary.format;
-    writeln!(out, "{} ({format}) on {}", trace.name, choice.spec)?;
-    if let Some(reason) = choice.reason() {
+    writeln!(out, "{} ({format}) on {}", trace.name, choice.allocator)?;
+    if let Some(reason) = &choice.reason {
         writeln!(out, "{reason}")?;
     }
     writeln!(out)?;
     let counters = replayed.machine.counters();
     let mut totals = call_rows(counters, &trace.summary);
     totals.extend(memory_rows(&replayed.machine));
-    totals.extend(work_rows(counters));
+    totals.extend(work_rows(&replayed.machine));
     write_table(out, &[Left, Left], &totals)?;
     writeln!(out)?;
     write_faults(out, replayed)?;
-    write_leaks(out, replayed, leaks)
+    match replayed.machine.stopped() {
+        Some(stop) => writeln!(out, "{stop}"),
+        None => write_leaks(out, replayed, leaks),
+    }
 }
 
 fn row(label: &str, figures: String) -> Vec<String> {
@@ -82,10 +86,14 @@ fn memory_rows(machine: &Machine) -> [Vec<String>; 4] {
         percent(usage.utilisation()),
         counters.peak_reserved
     );
-    let waste = format!(
-        "headers {}, rounding {}, dead {}, free {}",
-        usage.headers, usage.rounding, usage.dead, usage.free
-    );
+    let waste = if usage.unexplained > Size::ZERO {
+        format!("{}, in blocks that are not understood", usage.unexplained)
+    } else {
+        format!(
+            "headers {}, rounding {}, dead {}, free {}",
+            usage.headers, usage.rounding, usage.dead, usage.free
+        )
+    };
     let regions = format!(
         "{} obtained, {} released",
         grouped(tally.obtained),
@@ -99,14 +107,18 @@ fn memory_rows(machine: &Machine) -> [Vec<String>; 4] {
     ]
 }
 
-fn work_rows(counters: &Counters) -> [Vec<String>; 2] {
+fn work_rows(machine: &Machine) -> Vec<Vec<String>> {
+    let counters = machine.counters();
     let mean_and_worst = |total, worst| {
         let mean = counters.per_op(total);
         format!("mean {mean:.1}, worst {}", grouped(worst))
     };
     let walked = mean_and_worst(counters.total_work.visits, counters.worst_visits);
     let accesses = mean_and_worst(counters.total_work.accesses(), counters.worst_accesses);
-    [row("blocks walked", walked), row("accesses", accesses)]
+    if machine.traits().is_inferred {
+        return vec![row("accesses", accesses)];
+    }
+    vec![row("blocks walked", walked), row("accesses", accesses)]
 }
 
 fn write_faults(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
@@ -123,6 +135,9 @@ fn write_faults(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
             rows.push(vec![at.op.to_string(), format!("line {}", at.line), beat]);
         }
         write_table(out, &[Right, Left, Left], &rows)?;
+        for line in episode.quotation() {
+            writeln!(out, "  {line}")?;
+        }
         if let Some(aftermath) = episode.aftermath() {
             writeln!(out, "  {aftermath}")?;
         }

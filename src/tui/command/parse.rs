@@ -3,11 +3,11 @@
 use super::values::{
     AllocatorCommand, Command, EditCommand, FindCommand, Landmark, LookCommand, TimeCommand,
 };
-use crate::engine::Direction;
+use crate::engine::{Direction, Wanted};
 use crate::session::{Statement, SyntaxError, TYPED_KEYWORDS, parse_line};
 use crate::tui::refusal::Refusal;
 use crate::view::theme::Theme;
-use crate::words::parse_number;
+use crate::words::{parse_number, split_source_name};
 
 /// Every command that is not a keyword of the file format, with what follows it.
 pub const COMMANDS: [(&str, &str); 13] = [
@@ -53,6 +53,10 @@ pub fn parse(line: &str, end: u32) -> Result<Command<'_>, Refusal> {
         ("goto", text) => go_to(text)?,
         (text, "") if is_number => go_to(text)?,
         ("set", options) => Command::Allocator(AllocatorCommand::SetOptions(options)),
+        // Only here, and never in a file, may it name code to compile.
+        ("allocator", source) if split_source_name(source).is_some() => {
+            Command::Allocator(AllocatorCommand::Choose(source.parse()?))
+        }
         ("split", "") => Command::Allocator(AllocatorCommand::ToggleSplit),
         ("split", spec) => Command::Allocator(AllocatorCommand::SplitWith(spec.parse()?)),
         ("next", what) => Command::Find(run_to(Direction::Forward, what)),
@@ -132,7 +136,9 @@ fn statement(line: &str) -> Result<Command<'_>, Refusal> {
     })?;
     Ok(match statement {
         Statement::Nothing | Statement::Version => Command::Nothing,
-        Statement::Allocator(spec) => Command::Allocator(AllocatorCommand::Choose(spec)),
+        Statement::Allocator(spec) => {
+            Command::Allocator(AllocatorCommand::Choose(Wanted::BuiltIn(spec)))
+        }
         Statement::Op(op) => Command::Edit(EditCommand::Add(op)),
         Statement::Note(text) => Command::Edit(EditCommand::Note(text)),
     })

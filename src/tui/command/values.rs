@@ -3,8 +3,7 @@
 //! Text stays in a command only where its meaning depends on the state: a name, a place, or
 //! settings that are laid over the current ones.
 
-use crate::allocators::Spec;
-use crate::engine::Direction;
+use crate::engine::{Direction, Inspected, Wanted};
 use crate::memory::Address;
 use crate::session::Op;
 use crate::view::theme::Theme;
@@ -19,6 +18,8 @@ pub enum Command<'a> {
     Course(CourseCommand<'a>),
     Compare,
     ListFaults,
+    /// What the user's own code has printed, and what its compiler said.
+    ShowOutput,
     Help,
     /// `name` is the theme as the user spelled it.
     SetTheme {
@@ -86,13 +87,15 @@ pub enum LookCommand<'a> {
 pub enum AllocatorCommand<'a> {
     /// To the allocator with this index in the registry.
     Switch(usize),
+    /// To the user's own allocator that was in use last.
+    SwitchToOwn,
     /// With options that a later `Switch` brings back.
-    Choose(Spec),
+    Choose(Wanted),
     /// With options that are not remembered.
-    Try(Spec),
+    Try(Inspected),
     SetOptions(&'a str),
     ToggleSplit,
-    SplitWith(Spec),
+    SplitWith(Wanted),
 }
 
 #[derive(Clone, Copy, Debug)]

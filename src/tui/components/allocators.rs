@@ -1,10 +1,13 @@
 //! Changes the allocator of a side, and opens and closes the split view.
 
-use super::effect::{Effect, Handled};
+use std::sync::Arc;
+
+use super::effect::{Destination, Effect, Handled};
 use super::shared::Shared;
 use crate::allocators::freelist::FreeList;
 use crate::allocators::general::GeneralHeap;
 use crate::allocators::{BuiltIn, DESIGNS, Design, Spec};
+use crate::engine::{Inspected, OwnCode, Wanted, WantedError};
 use crate::tui::command::AllocatorCommand;
 use crate::tui::refusal::Refusal;
 
@@ -17,41 +20,83 @@ const READOUT_COLUMNS: usize = 24;
 pub fn handle(command: AllocatorCommand, shared: &mut Shared) -> Handled {
     match command {
         AllocatorCommand::Switch(index) => switch(shared, index),
-        AllocatorCommand::Choose(spec) => Ok(choose(shared, spec)),
-        AllocatorCommand::Try(spec) => Ok(install(shared, spec)),
-        AllocatorCommand::SetOptions(options) => {
-            let spec = shared.active_side().spec().with(options)?;
-            Ok(choose(shared, spec))
+        AllocatorCommand::SwitchToOwn => switch_to_own(shared),
+        AllocatorCommand::Choose(Wanted::BuiltIn(spec)) => Ok(choose(shared, spec)),
+        AllocatorCommand::Choose(Wanted::Source(source)) => {
+            Ok(Effect::Build(source, Destination::ActiveSide))
         }
+        AllocatorCommand::Try(allocator) => Ok(install(shared, allocator)),
+        AllocatorCommand::SetOptions(options) => match shared.active_side().allocator() {
+            Inspected::BuiltIn(spec) => {
+                let spec = spec.with(options)?;
+                Ok(choose(shared, spec))
+            }
+            own @ Inspected::Own(code) => {
+                let source = code.spec().ok_or_else(|| Refusal::Recorded(own.name()))?;
+                Ok(Effect::Build(
+                    source.with(options).map_err(WantedError::from)?,
+                    Destination::ActiveSide,
+                ))
+            }
+        },
         AllocatorCommand::ToggleSplit => toggle_split(shared),
-        AllocatorCommand::SplitWith(spec) => Ok(split_with(shared, spec)),
+        AllocatorCommand::SplitWith(Wanted::BuiltIn(spec)) => Ok(split_with(shared, spec.into())),
+        AllocatorCommand::SplitWith(Wanted::Source(source)) => {
+            Ok(Effect::Build(source, Destination::Split))
+        }
+    }
+}
+
+/// Puts code that has just been compiled where it was wanted.
+pub fn receive(shared: &mut Shared, code: Arc<OwnCode>, destination: &Destination) -> Effect {
+    match destination {
+        Destination::ActiveSide => install(shared, Inspected::Own(code)),
+        Destination::Split => split_with(shared, Inspected::Own(code)),
+        Destination::InPlaceOf(old) => {
+            shared.inspection.replace_code(old, &code);
+            shared.status.say(format!(
+                "{} has changed, and is replayed to the same place.",
+                Inspected::Own(code).name()
+            ));
+            Effect::AllocatorChanged
+        }
     }
 }
 
 fn switch(shared: &mut Shared, index: usize) -> Handled {
-    let design = DESIGNS.get(index).ok_or(Refusal::NoSuchAllocator)?;
-    if shared.active_side().name() == design.name {
+    let design = *DESIGNS.get(index).ok_or(Refusal::NoSuchAllocator)?;
+    if shared.active_side().design() == Some(design) {
         return Ok(Effect::None);
     }
     match shared.inspection.spec_for(design) {
-        Ok(spec) => Ok(install(shared, spec)),
+        Ok(spec) => Ok(install(shared, spec.into())),
         Err(error) => Err(Refusal::Unsuited(design.name, error)),
     }
 }
 
-fn choose(shared: &mut Shared, spec: Spec) -> Effect {
-    shared.inspection.remember(&spec);
-    install(shared, spec)
+fn switch_to_own(shared: &mut Shared) -> Handled {
+    let own = shared.inspection.own().ok_or(Refusal::NoOwnCode)?.clone();
+    if shared.active_side().design().is_none() {
+        return Ok(Effect::None);
+    }
+    Ok(install(shared, Inspected::Own(own)))
 }
 
-fn install(shared: &mut Shared, spec: Spec) -> Effect {
-    let summary = spec.design().summary;
-    if usize::from(shared.window.width()) > summary.len() + READOUT_COLUMNS {
-        shared.status.say(summary);
+fn choose(shared: &mut Shared, spec: Spec) -> Effect {
+    shared.inspection.remember(&spec);
+    install(shared, spec.into())
+}
+
+fn install(shared: &mut Shared, allocator: Inspected) -> Effect {
+    if let Some(spec) = allocator.spec() {
+        let summary = spec.design().summary;
+        if usize::from(shared.window.width()) > summary.len() + READOUT_COLUMNS {
+            shared.status.say(summary);
+        }
     }
     shared
         .inspection
-        .set_allocator(shared.viewpoint.side(), spec);
+        .set_allocator(shared.viewpoint.side(), allocator);
     shared.viewpoint.deselect();
     Effect::AllocatorChanged
 }
@@ -62,19 +107,18 @@ fn toggle_split(shared: &mut Shared) -> Handled {
         shared.viewpoint.start_on_side(0);
         return Ok(Effect::None);
     }
-    let design = if shared.inspection.first_side().name() == BASELINE.name {
+    let design = if shared.inspection.first_side().design() == Some(BASELINE) {
         BASELINE_RIVAL
     } else {
         BASELINE
     };
-
     let spec = shared.inspection.spec_for(design)?;
-    Ok(split_with(shared, spec))
+    Ok(split_with(shared, spec.into()))
 }
 
-fn split_with(shared: &mut Shared, spec: Spec) -> Effect {
+fn split_with(shared: &mut Shared, allocator: Inspected) -> Effect {
     let help = "Number keys change the marked side, Tab marks the other, and s closes the split.";
-    shared.inspection.set_allocator(1, spec);
+    shared.inspection.set_allocator(1, allocator);
     shared.viewpoint.start_on_side(1);
     shared.status.say(help);
     Effect::SideAdded

@@ -7,7 +7,7 @@ use super::effect::{Effect, Handled};
 use super::open_lesson::OpenLesson;
 use super::shared::Shared;
 use super::viewpoint::Viewpoint;
-use crate::allocators::Spec;
+use crate::allocators::{DESIGNS, Spec};
 use crate::engine::Deadline;
 use crate::lessons::{self, Lesson, Progress, Stage};
 use crate::session::{Recorder, SessionDir};
@@ -75,7 +75,12 @@ impl Course {
             lessons: &lessons,
             progress: &progress,
             suggested: self.next_unfinished(&lessons, &progress).unwrap_or(0),
-            allocator: shared.inspection.first_side().name(),
+            allocator: shared
+                .inspection
+                .first_side()
+                .design()
+                .unwrap_or(DESIGNS[0])
+                .name,
             is_in_course: self.open.is_some(),
         };
         Effect::OpenSheet(menu.sheet(shared.window.width(), shared.window.theme()))
@@ -112,7 +117,8 @@ impl Course {
     }
 
     fn practise(&mut self, shared: &mut Shared) -> Effect {
-        let spec = Spec::small(shared.inspection.first_side().spec().design());
+        let design = shared.inspection.first_side().design();
+        let spec = Spec::small(design.unwrap_or(DESIGNS[0]));
         match lessons::practice(&spec, fastrand::u64(..PRACTICE_SEEDS), PRACTICE_QUESTIONS) {
             Ok(lesson) => self.start(lesson, shared),
             Err(error) => {
@@ -205,9 +211,9 @@ impl Course {
     fn inspection_of(&self, stage: Stage) -> Inspection {
         let recorder = Recorder::in_dir(SessionDir(self.state_dir.clone()));
         let keeper = Keeper::new(recorder, Some("the lesson".into()));
-        let mut inspection = Inspection::new(stage.spec, stage.script, keeper);
+        let mut inspection = Inspection::new(stage.spec.into(), stage.script, keeper);
         if let Some(spec) = stage.beside {
-            inspection.set_allocator(1, spec);
+            inspection.set_allocator(1, spec.into());
         }
         inspection.go(stage.position);
         inspection.show_step(stage.step);

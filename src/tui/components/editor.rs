@@ -25,6 +25,12 @@ pub struct Editor {
 
 impl Editor {
     pub fn handle(&mut self, command: EditCommand, shared: &mut Shared) -> Handled {
+        let adds_ops = !matches!(command, EditCommand::Note(_) | EditCommand::Resize(_));
+        for side in shared.inspection.sides() {
+            if adds_ops && side.allocator().is_recording() {
+                return Err(Refusal::Recorded(side.allocator().name()));
+            }
+        }
         match command {
             EditCommand::Alloc => Ok(self.alloc(shared)),
             EditCommand::AllocTypingSize => Ok(ask_for_size(shared)),

@@ -1,6 +1,9 @@
 //! What a component asks of the others, once it has done its own part.
 
-use crate::engine::{Direction, Seek};
+use std::sync::Arc;
+
+use crate::engine::{Direction, OwnCode, Seek};
+use crate::probe::SourceSpec;
 use crate::tui::refusal::Refusal;
 use crate::view::sheet::Sheet;
 
@@ -21,8 +24,17 @@ pub enum Effect {
     AskForCommand(String),
     AskForAnswer(String),
     OpenSheet(Sheet),
+    /// Compiles the user's code.
+    Build(SourceSpec, Destination),
     StartSeek(Box<Errand>),
     SeekEnded(Box<Errand>),
+}
+
+/// Where code goes once it is compiled.
+pub enum Destination {
+    ActiveSide,
+    Split,
+    InPlaceOf(Arc<OwnCode>),
 }
 
 /// A search through the history, and what to do with its hits.

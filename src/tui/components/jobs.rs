@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::background::Background;
 use super::effect::{Effect, Errand, Handled};
 use super::shared::Shared;
-use crate::analysis::{Score, lineup, score_all};
+use crate::analysis::{Score, lineup_beside, score_all};
 use crate::engine::Deadline;
 use crate::import::{MOST_OBJECTS, ReadError};
 use crate::tui::inspection::Inspection;
@@ -40,11 +40,16 @@ impl Jobs {
         if inspection.end() == 0 {
             return Err(Refusal::NothingToCompare);
         }
-        let in_use = inspection.first_side().spec().clone();
+        let in_use = inspection.first_side().allocator().clone();
         let unit = inspection.unit();
         let ops = inspection.script().ops.clone();
         self.job = Some(Job::Compare(Background::start(move |monitor| {
-            score_all(&lineup(Some(&in_use), unit, &ops), &ops, u64::MAX, monitor)
+            score_all(
+                &lineup_beside(Some(&in_use), unit, &ops),
+                &ops,
+                u64::MAX,
+                monitor,
+            )
         })));
         Ok(Effect::None)
     }

@@ -5,6 +5,7 @@
 
 pub mod allocators;
 mod background;
+mod builder;
 mod command_line;
 mod course;
 mod editor;
@@ -22,6 +23,7 @@ mod stopwatch;
 mod viewpoint;
 mod window;
 
+pub use builder::Builder;
 pub use command_line::{CommandLine, Purpose};
 pub use course::Course;
 pub use editor::Editor;

@@ -6,7 +6,7 @@ use super::viewpoint::Viewpoint;
 use super::window::Window;
 use crate::memory::Address;
 use crate::tui::inspection::{Inspection, Side};
-use crate::view::layout::{Pane, Screen, inside};
+use crate::view::layout::{Pane, Screen, Showing, inside};
 use crate::view::panes::grain_for;
 use crate::view::picture::{Cursor, Picture, View};
 use crate::view::theme::{Looks, Theme};
@@ -81,9 +81,16 @@ impl Shared {
     /// Lays out the panes and paints the pictures.
     pub fn repaint(&mut self, lesson_rows: Option<u16>) {
         let sides = self.inspection.sides().len();
+        let showing = if self.inspection.is_split() {
+            Showing::TwoSides
+        } else if self.inspection.first_side().design().is_none() {
+            Showing::Source
+        } else {
+            Showing::BuiltIn
+        };
         let screen = Screen::new(
             self.window.area(),
-            sides,
+            showing,
             self.viewpoint.focus(),
             lesson_rows,
         );

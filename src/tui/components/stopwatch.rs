@@ -57,10 +57,11 @@ impl Stopwatch {
     pub fn advance(&mut self, inspection: &Inspection, is_idle: bool) {
         self.phase = match mem::take(&mut self.phase) {
             Phase::WaitingUntil(start) if is_idle && Instant::now() >= start => {
-                let spec = inspection.first_side().spec().clone();
+                // The user's own code runs with a hook at every access, so its time means nothing.
+                let spec = inspection.first_side().allocator().spec().cloned();
                 let ops = inspection.script().ops.clone();
                 Phase::Running(Background::start(move |monitor| {
-                    time_script(&spec, &ops, monitor)
+                    time_script(&spec?, &ops, monitor)
                 }))
             }
             Phase::Running(work) if work.is_finished() => Phase::Done(work.join().flatten()),

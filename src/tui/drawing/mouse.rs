@@ -2,7 +2,7 @@
 
 use ratatui::layout::Position;
 
-use super::portrait::Portrait;
+use super::portrait::{OWN_KEY, Portrait};
 use crate::engine::Direction;
 use crate::tui::command::{AllocatorCommand, Command, LookCommand, TimeCommand};
 use crate::view::layout::{Pane, Screen, Tile};
@@ -14,8 +14,12 @@ pub fn click_command(portrait: &Portrait, point: Position) -> Option<Command<'st
     if let Some(position) = portrait.status_bar().position_at(point) {
         return Some(Command::Time(TimeCommand::GoTo(position)));
     }
-    let tab = portrait.header().tab_at(point)?;
-    Some(Command::Allocator(AllocatorCommand::Switch(tab)))
+    Some(Command::Allocator(
+        match portrait.header().key_at(point)? {
+            OWN_KEY => AllocatorCommand::SwitchToOwn,
+            key => AllocatorCommand::Switch(key - 1),
+        },
+    ))
 }
 
 fn click_in_pane(portrait: &Portrait, tile: Tile, point: Position) -> Option<Command<'static>> {

@@ -19,6 +19,9 @@ use crate::view::panes::{
 };
 use crate::view::pen::{PLAIN, Pen};
 
+/// The number of the tab of the user's own allocator. The built-in ones count from 1.
+pub(super) const OWN_KEY: usize = 0;
+
 const TOO_SMALL: &str =
     "The window is too small. poolscope needs 40 by 12, and likes 80 by 24. q quits.";
 
@@ -30,6 +33,8 @@ pub struct Portrait<'a> {
     pub lesson: Option<&'a OpenLesson>,
     pub activity: Option<Activity>,
     pub timing: Option<&'a ScriptTiming>,
+    /// The user's source has changed, and does not compile.
+    pub is_behind_source: bool,
     pub playing_speed: Option<u32>,
     pub alloc_size: Size,
 }
@@ -83,7 +88,7 @@ impl Portrait<'_> {
     fn draw_pane(&self, tile: Tile, panel: &mut Panel) {
         let side = &self.shared.inspection.sides()[tile.side];
         match tile.pane {
-            Pane::Memory => self.memory_pane(side, &side.title()).draw(panel),
+            Pane::Memory => self.memory_pane(side, &self.title_of(side)).draw(panel),
             Pane::Operations => self.operations_pane(tile.side).draw(panel),
             Pane::Bytes => self.bytes_pane(tile.side).draw(panel),
             Pane::Counters => self.counters_pane(tile.side).draw(panel),
@@ -100,6 +105,17 @@ impl Portrait<'_> {
                     lesson.pane().draw(panel);
                 }
             }
+        }
+    }
+
+    fn title_of(&self, side: &Side) -> String {
+        let allocator = side.allocator();
+        if allocator.is_recording() {
+            format!("{allocator} · recorded")
+        } else if self.is_behind_source && side.design().is_none() {
+            format!("{allocator} · ✗ its last good build")
+        } else {
+            allocator.to_string()
         }
     }
 
@@ -155,15 +171,26 @@ impl Portrait<'_> {
         }
     }
 
-    pub(super) fn header(&self) -> Header<'_> {
+    pub(super) fn header(&self) -> Header {
         let sides = self.shared.inspection.sides();
-        let tabs = DESIGNS.iter().map(|design| Tab {
-            name: design.name,
-            is_in_use: sides.iter().any(|side| side.name() == design.name),
-        });
+        let mut tabs = Vec::new();
+        if let Some(own) = self.shared.inspection.own() {
+            tabs.push(Tab {
+                key: OWN_KEY,
+                name: own.short_name(),
+                is_in_use: sides.iter().any(|side| side.design().is_none()),
+            });
+        }
+        for (key, &design) in (1..).zip(DESIGNS) {
+            tabs.push(Tab {
+                key,
+                name: design.name.into(),
+                is_in_use: sides.iter().any(|side| side.design() == Some(design)),
+            });
+        }
         Header {
             area: self.shared.window.screen().header,
-            tabs: tabs.collect(),
+            tabs,
         }
     }
 

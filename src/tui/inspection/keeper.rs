@@ -1,9 +1,12 @@
 //! Sees to it that nothing a user does is lost.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use crate::allocators::Spec;
+use super::side::Side;
+use crate::engine::Inspected;
 use crate::session::{RecordError, Recorder, Script};
+use crate::tape::Reel;
 use crate::words::shown_path;
 
 #[derive(Default)]
@@ -17,7 +20,13 @@ pub struct Keeper {
     /// The session has been saved elsewhere since the trouble.
     is_rescued: bool,
     /// Abandoned futures that could not be written.
-    stranded: Vec<(Spec, Script)>,
+    stranded: Vec<Stranded>,
+}
+
+struct Stranded {
+    allocator: Inspected,
+    reel: Arc<Reel>,
+    script: Script,
 }
 
 impl Keeper {
@@ -42,42 +51,60 @@ impl Keeper {
     }
 
     /// Records a change. `appended_at` is where new operations start, if nothing else changed.
-    pub fn changed(&mut self, spec: &Spec, script: &Script, appended_at: Option<u32>) {
+    pub fn changed(&mut self, side: &Side, script: &Script, appended_at: Option<u32>) {
         self.origin = None;
-        self.write(spec, script, appended_at);
+        self.write(side, script, appended_at);
     }
 
     /// Brings a recording up to date with another allocator, or with a file that has loaded.
     /// If there is none, this is only browsing, and starts none.
-    pub fn refresh(&mut self, spec: &Spec, script: &Script) {
+    pub fn refresh(&mut self, side: &Side, script: &Script) {
         if self.path().is_some() {
-            self.write(spec, script, None);
+            self.write(side, script, None);
         }
     }
 
-    fn write(&mut self, spec: &Spec, script: &Script, appended_at: Option<u32>) {
+    fn write(&mut self, side: &Side, script: &Script, appended_at: Option<u32>) {
         let Some(recorder) = &mut self.recorder else {
             return;
         };
+        let reel = side.reel();
+        let subject = side.allocator().subject(&reel);
         let written = match appended_at {
-            Some(position) => recorder.append(spec, script, position),
-            None => recorder.rewrite(spec, script),
+            Some(position) => recorder.append(subject, script, position),
+            None => recorder.rewrite(subject, script),
         };
         self.trouble = written.err().map(|error| error.to_string());
         self.is_rescued = false;
     }
 
+    /// Records what the user's own code has done since the last time.
+    pub fn follow_tape(&mut self, side: &Side) {
+        if let Some(recorder) = &mut self.recorder
+            && let Err(error) = recorder.follow_tape(&side.reel())
+        {
+            self.trouble = Some(error.to_string());
+            self.is_rescued = false;
+        }
+    }
+
     /// Keeps a script whose future is about to go, and says where.
-    pub fn keep_branch(&mut self, spec: &Spec, script: &Script) -> Result<String, RecordError> {
+    pub fn keep_branch(&mut self, side: &Side, script: &Script) -> Result<String, RecordError> {
         if let Some(origin) = &self.origin {
             return Ok(origin.clone());
         }
+        let reel = side.reel();
+        let subject = side.allocator().subject(&reel);
         let kept = match &self.recorder {
-            Some(recorder) => recorder.keep_branch(spec, script),
+            Some(recorder) => recorder.keep_branch(subject, script),
             None => Err(RecordError::NoStateDir),
         };
         if kept.is_err() {
-            self.stranded.push((spec.clone(), script.clone()));
+            self.stranded.push(Stranded {
+                allocator: side.allocator().clone(),
+                reel,
+                script: script.clone(),
+            });
         }
         Ok(shown_path(&kept?))
     }
@@ -85,16 +112,21 @@ impl Keeper {
     /// Writes a copy with any stranded futures beside it, and returns how many of those there were.
     pub fn save(
         &mut self,
-        spec: &Spec,
+        side: &Side,
         script: &Script,
         path: &Path,
         replace: bool,
     ) -> Result<usize, RecordError> {
-        script.save(spec, path, replace)?;
+        script.save(side.allocator().subject(&side.reel()), path, replace)?;
         self.is_rescued = true;
         let count = self.stranded.len();
-        while let Some((spec, script)) = self.stranded.last() {
-            script.save_branch(spec, path)?;
+        while let Some(Stranded {
+            allocator,
+            reel,
+            script,
+        }) = self.stranded.last()
+        {
+            script.save_branch(allocator.subject(reel), path)?;
             self.stranded.pop();
         }
         Ok(count)

@@ -1,20 +1,23 @@
 //! The script, its sides and the position, kept in step with each other and with the recording.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::keeper::Keeper;
 use super::side::Side;
 use crate::allocators::{Design, Spec, SpecError};
-use crate::engine::{Deadline, Seek};
+use crate::engine::{Deadline, Inspected, OwnCode, Seek};
 use crate::import::{MOST_OBJECTS, Poll, ReadError, Trace};
 use crate::memory::Size;
 use crate::session::{Catalog, Entry, Note, Op, RecordError, Script};
 use crate::view::picture::Picture;
-use crate::view::scene::Scene;
 
 /// How long to wait for the reader before looking at the clock again.
 const READER_WAIT: Duration = Duration::from_millis(2);
+
+/// A tape that would take longer to complete is saved as far as it has got.
+const LONGEST_COMPLETION: Duration = Duration::from_secs(10);
 
 pub struct Inspection {
     script: Script,
@@ -33,10 +36,12 @@ pub struct Inspection {
     unit: Size,
     /// Options that the user chose, which a number key brings back.
     chosen: Vec<Spec>,
+    /// The user's own allocator that was in use last, which a key brings back too.
+    own: Option<Arc<OwnCode>>,
 }
 
 impl Inspection {
-    pub fn new(spec: Spec, script: Script, keeper: Keeper) -> Self {
+    pub fn new(allocator: Inspected, script: Script, keeper: Keeper) -> Self {
         Self {
             script,
             position: 0,
@@ -45,24 +50,25 @@ impl Inspection {
             loading: None,
             chases_end: false,
             keeper,
-            unit: spec.default_size(),
-            chosen: vec![spec.clone()],
-            sides: vec![Side::new(spec)],
+            unit: allocator.default_size(),
+            chosen: Vec::from_iter(allocator.spec().cloned()),
+            own: allocator.own_code().cloned(),
+            sides: vec![Side::new(allocator)],
         }
     }
 
     /// `script` is what has been read of the trace.
-    pub fn of_trace(spec: Spec, script: Script, trace: &Trace, keeper: Keeper) -> Self {
+    pub fn of_trace(allocator: Inspected, script: Script, trace: &Trace, keeper: Keeper) -> Self {
         Self {
-            unit: spec.unit().unwrap_or(trace.common_size),
+            unit: allocator.unit().unwrap_or(trace.common_size),
             source: Some(trace.name.clone()),
-            ..Self::new(spec, script, keeper)
+            ..Self::new(allocator, script, keeper)
         }
     }
 
     /// The trace is read a slice at a time, by `load`.
-    pub fn reading(spec: Spec, trace: Trace, keeper: Keeper) -> Self {
-        let mut inspection = Self::of_trace(spec, Script::default(), &trace, keeper);
+    pub fn reading(allocator: Inspected, trace: Trace, keeper: Keeper) -> Self {
+        let mut inspection = Self::of_trace(allocator, Script::default(), &trace, keeper);
         inspection.loading = Some(trace);
         inspection
     }
@@ -172,7 +178,7 @@ impl Inspection {
             if let Some(step) = self.step {
                 frame = frame.at_step(step);
             }
-            side.scene = Scene::new(frame, Some(&side.scene));
+            side.show(frame);
         }
     }
 
@@ -241,7 +247,7 @@ impl Inspection {
         if self.chases_end {
             self.go_to_end();
         }
-        self.keeper.refresh(self.sides[0].spec(), &self.script);
+        self.keeper.refresh(&self.sides[0], &self.script);
         outcome
     }
 
@@ -264,15 +270,63 @@ impl Inspection {
     }
 
     /// Replays the same operations on another allocator. Side 1 is added if there is none.
-    pub fn set_allocator(&mut self, side: usize, spec: Spec) {
-        if side == 0 {
-            self.keeper.refresh(&spec, &self.script);
+    pub fn set_allocator(&mut self, side: usize, allocator: Inspected) {
+        if let Some(code) = allocator.own_code() {
+            self.own = Some(code.clone());
         }
         match self.sides.get_mut(side) {
-            Some(side) => *side = Side::new(spec),
-            None => self.sides.push(Side::new(spec)),
+            Some(side) => *side = Side::new(allocator),
+            None => self.sides.push(Side::new(allocator)),
+        }
+        if side == 0 {
+            self.keeper.refresh(&self.sides[0], &self.script);
         }
         self.step = None;
+    }
+
+    /// The user's own allocator that was in use last.
+    pub fn own(&self) -> Option<&Arc<OwnCode>> {
+        self.own.as_ref()
+    }
+
+    /// That one, and any on screen. One may come twice.
+    pub fn own_codes(&self) -> impl Iterator<Item = &Arc<OwnCode>> {
+        let shown = self
+            .sides
+            .iter()
+            .filter_map(|side| side.allocator().own_code());
+        shown.chain(&self.own)
+    }
+
+    /// Puts a new build of the user's code wherever the old one is, and keeps the position.
+    pub fn replace_code(&mut self, old: &Arc<OwnCode>, new: &Arc<OwnCode>) {
+        let is_old = |code: &Arc<OwnCode>| Arc::ptr_eq(code, old);
+        if self.own.as_ref().is_some_and(is_old) {
+            self.own = Some(new.clone());
+        }
+        for (index, side) in self.sides.iter_mut().enumerate() {
+            if side.allocator().own_code().is_some_and(is_old) {
+                side.restart(Inspected::Own(new.clone()));
+                if index == 0 {
+                    self.keeper.refresh(side, &self.script);
+                }
+            }
+        }
+    }
+
+    /// Records what the user's code has done since the last time.
+    pub fn follow_tape(&mut self) {
+        self.keeper.follow_tape(&self.sides[0]);
+    }
+
+    /// Runs the user's code on the operations that it has not met, so that a recording has them.
+    pub fn complete_tape(&mut self) {
+        let (side, end) = (&mut self.sides[0], self.script.ops.len());
+        if side.design().is_none() && !side.allocator().is_recording() {
+            side.timeline
+                .scan(&self.script, end, Deadline::after(LONGEST_COMPLETION));
+            self.follow_tape();
+        }
     }
 
     pub fn close_split(&mut self) {
@@ -287,11 +341,12 @@ impl Inspection {
         let position = self.position;
         let mut branch = None;
         if position < self.end() {
-            branch = Some(self.keeper.keep_branch(self.sides[0].spec(), &self.script));
+            self.complete_tape();
+            branch = Some(self.keeper.keep_branch(&self.sides[0], &self.script));
         }
         self.script.truncate(position);
         for side in &mut self.sides {
-            side.timeline.truncate(position);
+            side.truncate(position);
         }
         self.script.ops.extend(ops.into_iter().map(Entry::from));
         let appended_at = if branch.is_none() {
@@ -300,7 +355,7 @@ impl Inspection {
             None
         };
         self.keeper
-            .changed(self.sides[0].spec(), &self.script, appended_at);
+            .changed(&self.sides[0], &self.script, appended_at);
         self.go(position + 1);
         branch
     }
@@ -310,13 +365,13 @@ impl Inspection {
             position: self.position,
             text: text.into(),
         });
-        self.keeper
-            .changed(self.sides[0].spec(), &self.script, None);
+        self.keeper.changed(&self.sides[0], &self.script, None);
     }
 
     /// Writes a copy, and returns how many abandoned futures had to be written beside it.
     pub fn save(&mut self, path: &Path, replaces: bool) -> Result<usize, RecordError> {
+        self.complete_tape();
         self.keeper
-            .save(self.sides[0].spec(), &self.script, path, replaces)
+            .save(&self.sides[0], &self.script, path, replaces)
     }
 }

@@ -5,26 +5,35 @@ use ratatui::layout::{Position, Rect};
 
 use crate::view::pen::{BOLD, Pen};
 use crate::view::theme::Theme;
+use crate::words::{clipped, width};
 
-/// A narrower window names only the allocators that are in use.
-const LEAST_COLUMNS_FOR_ALL_NAMES: u16 = 80;
+const MOST_NAME_COLUMNS: usize = 24;
+/// Around a name: its key, and three spaces or brackets.
+const TRIM_COLUMNS: usize = 4;
 const LEAST_COLUMNS_FOR_BRAND: usize = 13;
 
-pub struct Tab<'a> {
-    pub name: &'a str,
+pub struct Tab {
+    pub key: usize,
+    pub name: String,
     pub is_in_use: bool,
 }
 
-pub struct Header<'a> {
+pub struct Header {
     pub area: Rect,
-    pub tabs: Vec<Tab<'a>>,
+    pub tabs: Vec<Tab>,
 }
 
-impl Header<'_> {
+/// A tab's text, cut where its style changes.
+struct TabLabel {
+    key: String,
+    name: String,
+}
+
+impl Header {
     pub fn draw(&self, buffer: &mut Buffer, theme: Theme) {
         let mut pen = Pen::new(buffer, self.area);
-        for (index, tab) in self.tabs.iter().enumerate() {
-            let TabLabel { key, name } = self.label(index);
+        for tab in &self.tabs {
+            let TabLabel { key, name } = self.label(tab);
             if tab.is_in_use {
                 pen.put(key + &name, theme.selected());
             } else {
@@ -36,38 +45,37 @@ impl Header<'_> {
         }
     }
 
-    /// The index of the tab at a point.
-    pub fn tab_at(&self, point: Position) -> Option<usize> {
+    /// The key of the tab at a point.
+    pub fn key_at(&self, point: Position) -> Option<usize> {
         if !self.area.contains(point) {
             return None;
         }
         let mut end = 0;
-        for index in 0..self.tabs.len() {
-            let TabLabel { key, name } = self.label(index);
-            end += key.len() + name.len();
+        for tab in &self.tabs {
+            let TabLabel { key, name } = self.label(tab);
+            end += width(&key) + width(&name);
             if usize::from(point.x) < end {
-                return Some(index);
+                return Some(tab.key);
             }
         }
         None
     }
 
-    fn label(&self, index: usize) -> TabLabel {
-        let Tab { name, is_in_use } = self.tabs[index];
-        let key = index + 1;
-        let (key, name) = if is_in_use {
+    /// A narrow window names only the allocators that are in use.
+    fn label(&self, tab: &Tab) -> TabLabel {
+        let (key, name) = (tab.key, clipped(&tab.name, MOST_NAME_COLUMNS));
+        let (key, name) = if tab.is_in_use {
             (format!("[{key}"), format!(" {name}]"))
-        } else if self.area.width >= LEAST_COLUMNS_FOR_ALL_NAMES {
+        } else if self.has_room_for_all_names() {
             (format!(" {key}"), format!(" {name} "))
         } else {
             (format!(" {key}"), " ".into())
         };
         TabLabel { key, name }
     }
-}
 
-/// A tab's text, cut where its style changes.
-struct TabLabel {
-    key: String,
-    name: String,
+    fn has_room_for_all_names(&self) -> bool {
+        let columns = |tab: &Tab| width(&tab.name).min(MOST_NAME_COLUMNS) + TRIM_COLUMNS;
+        self.tabs.iter().map(columns).sum::<usize>() <= self.area.width.into()
+    }
 }

@@ -81,7 +81,7 @@ impl CountersPane<'_> {
         label(pen, theme, "utilised").put(format!("{:<5}", percent(usage.utilisation())), BOLD);
         gauge(pen, usage, theme, pen.columns_left());
         pen.newline();
-        let [_live, overheads @ ..] = portions(usage, theme);
+        let overheads = &portions(usage, theme)[1..];
         for pair in overheads.chunks(2) {
             for (half, portion) in pair.iter().enumerate() {
                 pen.column((half * pen.width() / 2).max(pen.x))
@@ -141,7 +141,9 @@ impl CountersPane<'_> {
         label(pen, theme, "")
             .put(row(HEADINGS), theme.accent())
             .newline();
-        label(pen, theme, "walked").plain(walked).newline();
+        if !self.scene.machine().traits().is_inferred {
+            label(pen, theme, "walked").plain(walked).newline();
+        }
         label(pen, theme, "accesses").plain(accesses).newline();
         if let Some(timing) = self.timing {
             label(pen, theme, "measured")

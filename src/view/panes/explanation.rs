@@ -113,7 +113,15 @@ fn sentences(view: View) -> Vec<Sentence> {
     if (frame.step.is_some() || faults.is_empty())
         && let Some(step) = frame.shown_steps().last()
     {
-        let text = placement(view).unwrap_or_default() + &step.narration.sentence;
+        let text = match placement(view) {
+            // The last step of real code only says the same again.
+            Some(placement)
+                if frame.step.is_none() && step.narration.listing.language.is_some() =>
+            {
+                placement
+            }
+            placement => placement.unwrap_or_default() + &step.narration.sentence,
+        };
         sentences.push(Sentence { text, style: BOLD });
     }
     for fault in faults {
@@ -150,8 +158,9 @@ fn placement(view: View) -> Option<String> {
 
 fn changed_fields(scene: &Scene) -> Vec<Bullet> {
     let mut bullets = Vec::new();
-    for field in scene.machine().fields() {
-        if let Some(old) = scene.frame.old_value(&field) {
+    // A field that lies in memory is told of as an access.
+    for field in scene.fields.iter().filter(|field| field.at.is_none()) {
+        if let Some(old) = scene.frame.old_value(field) {
             let text = format!("{} {}", field.name, scene.change(old, field.value, " → "));
             bullets.push(Bullet {
                 text,
@@ -179,7 +188,7 @@ fn describe(scene: &Scene, access: &Access) -> String {
         return format!("{name}, {}", access.extent.len);
     }
     let show = |bits: u64| match field.as_ref().map(|field| field.holding(bits)) {
-        Some(value @ Value::Pointer(_)) => scene.show(value),
+        Some(value @ (Value::Pointer(_) | Value::Size { .. })) => scene.show(value),
         _ => scene.show_bits(bits),
     };
     let new = show(access.new.word());

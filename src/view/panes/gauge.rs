@@ -17,7 +17,7 @@ pub struct Portion {
 }
 
 /// The live bytes, and then each kind of overhead.
-pub fn portions(usage: Usage, theme: Theme) -> [Portion; 5] {
+pub fn portions(usage: Usage, theme: Theme) -> Vec<Portion> {
     let of_role = |name, bytes, role| {
         let (glyph, style) = pattern(role, theme);
         Portion {
@@ -27,13 +27,19 @@ pub fn portions(usage: Usage, theme: Theme) -> [Portion; 5] {
             style,
         }
     };
+    if usage.unexplained > Size::ZERO {
+        return vec![
+            of_role("live", usage.payload, Role::Live),
+            of_role("not understood", usage.unexplained, Role::Unknown),
+        ];
+    }
     let rounding = Portion {
         name: "rounding",
         bytes: usage.rounding,
         glyph: "░",
         style: theme.accent(),
     };
-    [
+    vec![
         of_role("live", usage.payload, Role::Live),
         rounding,
         of_role("headers", usage.headers, Role::Header),

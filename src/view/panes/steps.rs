@@ -9,6 +9,7 @@
 
 use super::explanation::Explanation;
 use super::panel::Panel;
+use super::source::SourceListing;
 use crate::memory::StepRecord;
 use crate::view::pen::{PLAIN, Pen};
 use crate::view::picture::View;
@@ -17,9 +18,14 @@ use crate::words::{clipped, counted, grouped};
 const MOST_TITLE_COLUMNS: usize = 26;
 const LEAST_LISTING_COLUMNS: usize = 46;
 const MOST_LISTING_COLUMNS: usize = 62;
+/// Real code has longer lines.
+const LEAST_SOURCE_COLUMNS: usize = 72;
+const MOST_SOURCE_COLUMNS: usize = 90;
 /// Between those, the listing gets this much more than half.
 const LISTING_BONUS_COLUMNS: usize = 6;
 const LEAST_EXPLANATION_COLUMNS: usize = 40;
+/// From this height, a blank row parts the user's source from the explanation.
+const LEAST_ROWS_FOR_GAP: usize = 9;
 const GUTTER_COLUMNS: usize = 2;
 /// From this height, the current line of the listing is shown however long the explanation is.
 const LEAST_ROWS_FOR_LISTING: usize = 4;
@@ -55,19 +61,38 @@ impl StepsPane<'_> {
             );
         }
 
+        if let Some(source) = self.source(current) {
+            source.draw_calls(panel);
+        }
         let mut pen = panel.pen();
-        if pen.width() >= LEAST_LISTING_COLUMNS + LEAST_EXPLANATION_COLUMNS {
+        let least_listing = match self.source(current) {
+            Some(_) => LEAST_SOURCE_COLUMNS,
+            None => LEAST_LISTING_COLUMNS,
+        };
+        if pen.width() >= least_listing + LEAST_EXPLANATION_COLUMNS {
             self.side_by_side(&mut pen, current);
         } else {
             self.stacked(&mut pen, current);
         }
     }
 
+    fn source<'s>(&'s self, current: &'s StepRecord) -> Option<SourceListing<'s>> {
+        Some(SourceListing {
+            current: &current.narration,
+            done: self.view.scene.frame.done_steps(),
+            language: current.narration.listing.language?,
+            theme: self.view.theme,
+        })
+    }
+
     fn side_by_side(&self, pen: &mut Pen, current: &StepRecord) {
         let (width, height) = (pen.width(), pen.height());
-        let columns = (width / 2 + LISTING_BONUS_COLUMNS)
-            .clamp(LEAST_LISTING_COLUMNS, MOST_LISTING_COLUMNS)
-            .min(width - LEAST_EXPLANATION_COLUMNS);
+        let wanted = match self.source(current) {
+            Some(_) => MOST_SOURCE_COLUMNS,
+            None => (width / 2 + LISTING_BONUS_COLUMNS)
+                .clamp(LEAST_LISTING_COLUMNS, MOST_LISTING_COLUMNS),
+        };
+        let columns = wanted.min(width - LEAST_EXPLANATION_COLUMNS);
         self.listing(&mut pen.part(0, 0, columns, height), current);
         Explanation::of(self.view).draw(&mut pen.part(columns + GUTTER_COLUMNS, 0, width, height));
     }
@@ -77,16 +102,22 @@ impl StepsPane<'_> {
         let explanation = Explanation::of(self.view);
         let listing_with_title = current.narration.listing.lines.len() + 1;
         let least = usize::from(height >= LEAST_ROWS_FOR_LISTING);
+        let is_source = self.source(current).is_some();
+        let gap = usize::from(is_source && height >= LEAST_ROWS_FOR_GAP);
+        let explanation_rows = explanation.least_rows(width) + gap;
         let rows = height
-            .saturating_sub(explanation.least_rows(width))
+            .saturating_sub(explanation_rows)
             .min(listing_with_title)
             .max(least);
         self.listing(&mut pen.part(0, 0, width, rows), current);
-        explanation.draw(&mut pen.part(0, rows, width, height));
+        explanation.draw(&mut pen.part(0, rows + gap, width, height));
     }
 
     /// Lines that the operation has run are dotted, and the current one is marked.
     fn listing(&self, pen: &mut Pen, current: &StepRecord) {
+        if let Some(source) = self.source(current) {
+            return source.draw(pen);
+        }
         let theme = self.view.theme;
         let (listing, current_line) = (&current.narration.listing, current.narration.line);
         if pen.height() > listing.lines.len() {

@@ -28,13 +28,15 @@ impl StripPane<'_> {
             figure(pen, theme, "faults", &grouped(counters.faults), theme.bad());
         }
         figure(pen, theme, "utilised", &percent(usage.utilisation()), BOLD);
-        figure(
-            pen,
-            theme,
-            "walked",
-            &grouped(counters.last_work.visits),
-            BOLD,
-        );
+        if !self.machine.traits().is_inferred {
+            figure(
+                pen,
+                theme,
+                "walked",
+                &grouped(counters.last_work.visits),
+                BOLD,
+            );
+        }
         figure(
             pen,
             theme,

@@ -38,9 +38,12 @@ pub fn comparison(window_width: u16, theme: Theme, scores: &[Score]) -> Sheet {
             Span::styled(format!("{bar:bar_columns$}{GAP}"), theme.accent()),
         ];
         if sheet.columns() >= LEAST_COLUMNS_FOR_OPTIONS {
-            spans.push(Span::raw(score.spec.settings().join(" ")));
+            spans.push(Span::raw(score.allocator.settings().join(" ")));
         }
-        sheet.add_row(spans, Some(Pick::Allocator(score.spec.clone())));
+        sheet.add_row(spans, Some(Pick::Allocator(score.allocator.clone())));
+    }
+    for caveat in scores.iter().filter_map(Score::caveat) {
+        sheet.add_text(&caveat, theme.bad());
     }
     sheet.add_blank();
     for line in Score::LEGEND {

@@ -40,6 +40,12 @@ fn add_stories(sheet: &mut Sheet, theme: Theme, timeline: &Timeline, catalog: &C
             let label = format!("  {:MOMENT_COLUMNS$} ", at.to_string());
             sheet.add_entry(&label, &beat, Some(Pick::Position(at.op)));
         }
+        for line in episode.quotation() {
+            sheet.add_row(
+                vec![Span::styled(format!("    {line}"), theme.free())],
+                None,
+            );
+        }
         if let Some(aftermath) = episode.aftermath() {
             sheet.add_entry("  ", &aftermath, None);
         }

@@ -5,6 +5,7 @@ mod course;
 mod faults;
 mod help;
 mod history;
+mod output;
 mod overlay;
 mod rows;
 
@@ -13,5 +14,6 @@ pub use course::CourseMenu;
 pub use faults::faults;
 pub use help::{KeyGroup, KeyHelp, help};
 pub use history::{HISTORY_LENGTH, History};
+pub use output::{compiler_output, output};
 pub use overlay::Overlay;
 pub use rows::{Pick, Sheet};

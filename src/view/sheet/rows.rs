@@ -3,7 +3,7 @@
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use crate::allocators::Spec;
+use crate::engine::Inspected;
 use crate::view::pen::PLAIN;
 use crate::words::{width, wrap};
 
@@ -16,7 +16,7 @@ const MOST_TEXT_COLUMNS: usize = 130;
 #[derive(Clone, Debug)]
 pub enum Pick {
     Position(u32),
-    Allocator(Spec),
+    Allocator(Inspected),
     Lesson(usize),
     Practice,
     LeaveCourse,

@@ -1,11 +1,13 @@
 //! The words that Tab offers.
 
 use crate::allocators::{DESIGNS, Design};
+use crate::probe::SourceSpec;
 use crate::session::Pattern;
 use crate::tui::command::typed_words;
 use crate::tui::components::shared::Shared;
 use crate::view::scene::Scene;
 use crate::view::theme::Theme;
+use crate::words::split_source_name;
 
 const MOST_NAMES: usize = 2000;
 const MOST_REGIONS: usize = 16;
@@ -21,10 +23,11 @@ pub fn words_after(earlier: &str, shared: &Shared) -> Vec<String> {
         ["allocator" | "split", name, ..] => {
             match DESIGNS.iter().find(|design| design.name == name) {
                 Some(design) => options_of(design),
+                None if split_source_name(name).is_some() => source_options(),
                 None => Vec::new(),
             }
         }
-        ["set", ..] => options_of(side.spec().design()),
+        ["set", ..] => side.design().map_or_else(source_options, options_of),
         ["gen"] => owned(Pattern::ALL.map(|(name, _)| name)),
         ["gen", ..] => owned(["seed=", "live=", "size="]),
         ["next" | "prev"] => [owned(["fault", "bookmark", "region"]), live_names(shared)].concat(),
@@ -50,6 +53,10 @@ fn options_of(design: &Design) -> Vec<String> {
         .iter()
         .map(|option| format!("{}=", option.name))
         .collect()
+}
+
+fn source_options() -> Vec<String> {
+    SourceSpec::OPTIONS.map(|name| format!("{name}=")).into()
 }
 
 fn live_names(shared: &Shared) -> Vec<String> {

@@ -1,0 +1,34 @@
+//! A fault in JSON.
+
+use serde_json::{Value, json};
+
+use crate::engine::Fault;
+use crate::memory::SourcePlace;
+use crate::session::Catalog;
+
+pub fn fault_json(fault: &Fault, catalog: &Catalog) -> Value {
+    let mut fields = json!({
+        "op": fault.at.op,
+        "kind": fault.kind().to_string(),
+        "message": fault.message(catalog),
+        "line": fault.at.line,
+    });
+    if !fault.source.is_empty() {
+        fields["source"] = source_json(&fault.source);
+    }
+    fields
+}
+
+/// `calls` is a line and then its callers.
+fn source_json(calls: &[SourcePlace]) -> Value {
+    let Some((place, callers)) = calls.split_first() else {
+        return Value::Null;
+    };
+    let mut source = place_json(place);
+    source["callers"] = callers.iter().map(place_json).collect();
+    source
+}
+
+fn place_json(place: &SourcePlace) -> Value {
+    json!({"file": place.file.title, "line": place.line, "function": place.function})
+}
