@@ -47,6 +47,11 @@ fn run(line: &str) -> Ran {
         folder.path().join("app.trace"),
     )
     .unwrap();
+    fs::copy(
+        fixture("allocators/lab-explicit.c"),
+        folder.path().join("mm.c"),
+    )
+    .unwrap();
     let path = format!(
         "{}:{}",
         Path::new(BINARY).parent().unwrap().display(),
