@@ -13,6 +13,8 @@ mod player;
 mod printed;
 mod sentence;
 mod source;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 mod trial;
 
 pub use deck::{Deck, Keeping};
