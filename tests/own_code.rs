@@ -1,0 +1,10 @@
+//! The user's own allocator, through the real binary.
+
+#![cfg(all(target_os = "linux", feature = "cli"))]
+
+mod common;
+
+mod own_code {
+    pub mod building;
+    pub mod desk;
+}
