@@ -5,6 +5,8 @@
 mod common;
 
 mod own_code {
+    pub mod broken;
     pub mod building;
+    pub mod commands;
     pub mod desk;
 }
