@@ -9,4 +9,5 @@ mod own_code {
     pub mod building;
     pub mod commands;
     pub mod desk;
+    pub mod inspector;
 }
