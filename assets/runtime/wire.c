@@ -9,6 +9,7 @@
 #define FNV_PRIME 16777619u
 /* Above the descriptors that a program would use by mistake. */
 #define FIRST_PRIVATE_FD 200
+#define LOOKS_BEFORE_SLEEP 100
 
 OURS int request_fd, reply_fd;
 OURS unsigned char inbox[16 * 1024], outbox[FRAME_HEADER + FRAME_BYTES];
@@ -26,8 +27,16 @@ static void open_wire(void) {
     setvbuf(stdout, NULL, _IONBF, 0);
 }
 
+/* In a replay the next request is microseconds away, and to sleep and be woken takes far longer. */
+static void linger(void) {
+    struct pollfd requests = {.fd = request_fd, .events = POLLIN};
+    for (int look = 0; look < LOOKS_BEFORE_SLEEP && poll(&requests, 1, 0) == 0; look++)
+        sched_yield();
+}
+
 static unsigned char get_byte(void) {
     while (inbox_start == inbox_end) {
+        linger();
         ssize_t count = read(request_fd, inbox, sizeof inbox);
         if (count == 0 || (count < 0 && errno != EINTR))
             _exit(0);

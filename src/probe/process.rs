@@ -20,6 +20,7 @@ use crate::tape::Reply;
 const OUTPUT_PER_CALL: usize = 4 << 10;
 const OUTPUT_IN_ALL: usize = 16 << 20;
 const LONGEST_REPLY: usize = 512 << 20;
+const LOOKS_BEFORE_SLEEP: u32 = 100;
 /// How often a silent process is looked at.
 const GLANCE: Timespec = Timespec {
     tv_sec: 0,
@@ -159,14 +160,26 @@ impl Process {
         }
     }
 
+    /// Most replies are microseconds away, and to sleep and be woken takes far longer than that.
     fn wait(&self) -> io::Result<Ready> {
+        for _ in 0..LOOKS_BEFORE_SLEEP {
+            let ready = self.poll(&Timespec::default())?;
+            if ready.reply || ready.output {
+                return Ok(ready);
+            }
+            std::thread::yield_now();
+        }
+        self.poll(&GLANCE)
+    }
+
+    fn poll(&self, patience: &Timespec) -> io::Result<Ready> {
         let replies = PollFd::new(&self.replies, PollFlags::IN);
         let (output, pipes) = match &self.output {
             Some(output) => (PollFd::new(output, PollFlags::IN), 2),
             None => (replies.clone(), 1),
         };
         let mut fds = [replies, output];
-        match poll(&mut fds[..pipes], Some(&GLANCE)) {
+        match poll(&mut fds[..pipes], Some(patience)) {
             Ok(_) | Err(rustix::io::Errno::INTR) => Ok(Ready {
                 reply: !fds[0].revents().is_empty(),
                 output: !fds[1].revents().is_empty(),
