@@ -136,12 +136,20 @@ fn links_lead_somewhere() {
 }
 
 #[test]
-fn the_picture_in_the_readme_is_current() {
-    let command = "poolscope show sample:fixed --at 12 --size 134x38 --theme dark --format svg";
-    assert!(
-        run(command).out == fs::read_to_string(project("docs/inspector.svg")).unwrap(),
-        "run: {command} > docs/inspector.svg"
-    );
+fn the_pictures_are_current() {
+    let tape = fixture("formats/version-1.tape");
+    for (picture, arguments) in [
+        ("inspector", "sample:fixed --at 12 --size 134x38".into()),
+        (
+            "own-code",
+            format!("'{tape}' --at 10 --step 16 --size 80x24"),
+        ),
+    ] {
+        let command = format!("poolscope show {arguments} --theme dark --format svg");
+        let path = format!("docs/{picture}.svg");
+        let is_current = run(&command).out == fs::read_to_string(project(&path)).unwrap();
+        assert!(is_current, "run: {command} > {path}");
+    }
 }
 
 #[test]
