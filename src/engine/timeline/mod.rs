@@ -1,13 +1,13 @@
 //! The history of one allocator under a script: the operations, plus copies to replay from.
 //!
 //! ```text
-//! 0            checkpoints                 trail  target        frontier
+//! 0            checkpoints             footholds  target        frontier
 //! ●────────────●─────────────●─────────────○────○─○─────────────▶ not yet run
 //! ```
 
 mod checkpoints;
+mod footholds;
 mod samples;
-mod trail;
 
 pub use samples::Sample;
 
@@ -17,8 +17,8 @@ use crate::memory::Size;
 use crate::session::Script;
 
 use checkpoints::Checkpoints;
+use footholds::Footholds;
 use samples::Samples;
-use trail::Trail;
 
 pub enum NearestFault {
     At(u32),
@@ -31,7 +31,7 @@ pub struct Timeline {
     /// The furthest state reached. Faults, samples and checkpoints are known up to it.
     frontier: Machine,
     checkpoints: Checkpoints,
-    trail: Trail,
+    footholds: Footholds,
     faults: FaultLog,
     samples: Samples,
 }
@@ -43,7 +43,7 @@ impl Timeline {
             samples: Samples::new(&start),
             checkpoints: Checkpoints::new(start.clone()),
             frontier: start,
-            trail: Trail::default(),
+            footholds: Footholds::default(),
             faults: FaultLog::default(),
         }
     }
@@ -115,20 +115,20 @@ impl Timeline {
         target: u32,
         deadline: Deadline,
     ) -> Option<Machine> {
-        if !self.scan(script, target.saturating_sub(trail::REACH), deadline) {
+        if !self.scan(script, target.saturating_sub(footholds::REACH), deadline) {
             return None;
         }
         let mut machine = self.nearest(target).clone();
-        if target - machine.position() > trail::REACH {
+        if target - machine.position() > footholds::REACH {
             // A copy so far back was left by a replay that ran out of time. Keeping it would only
             // make this replay copy its pages again.
-            self.trail.forget(machine.position());
+            self.footholds.forget(machine.position());
         }
-        for distance in trail::DISTANCES {
+        for distance in footholds::DISTANCES {
             let stop = target.saturating_sub(distance);
             if machine.position() < stop {
                 replay(&mut machine, script, stop, deadline);
-                self.trail.leave(machine.clone(), target);
+                self.footholds.leave(machine.clone(), target);
                 if machine.position() < stop {
                     return None;
                 }
@@ -150,7 +150,7 @@ impl Timeline {
     /// The latest known state at or before `position`.
     pub fn nearest(&self, position: u32) -> &Machine {
         let mut nearest = self.checkpoints.nearest(position);
-        for known in [&self.frontier].into_iter().chain(self.trail.copies()) {
+        for known in [&self.frontier].into_iter().chain(self.footholds.copies()) {
             if nearest.position() < known.position() && known.position() <= position {
                 nearest = known;
             }
@@ -160,7 +160,7 @@ impl Timeline {
 
     /// Forgets what comes after `position`, where the script is about to change.
     pub fn truncate(&mut self, position: u32) {
-        self.trail.truncate(position);
+        self.footholds.truncate(position);
         if self.frontier.position() > position {
             self.frontier = self.nearest(position).clone();
             self.checkpoints.truncate(self.frontier.position());

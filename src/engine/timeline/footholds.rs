@@ -11,11 +11,11 @@ const KEPT_WITHIN: u32 = 2 * REACH;
 const MOST_COPIES: usize = 8;
 
 #[derive(Debug, Default)]
-pub struct Trail {
+pub struct Footholds {
     copies: Vec<Machine>,
 }
 
-impl Trail {
+impl Footholds {
     pub fn copies(&self) -> &[Machine] {
         &self.copies
     }
