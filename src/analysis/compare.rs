@@ -62,7 +62,7 @@ pub fn score_all(
 
 /// Replays `ops`, and gives up once the allocator has made more than `allowance` accesses.
 fn score(allocator: &Inspected, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
-    let mut machine = allocator.start(Keeping::Nothing).machine;
+    let mut machine = allocator.start(Keeping::Recent).machine;
     let mut reported = 0;
     for entry in ops.iter() {
         machine.apply(&entry);

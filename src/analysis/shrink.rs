@@ -11,7 +11,7 @@ const SHORT_RUN: usize = 2;
 /// The kind of the first fault and the number of operations up to it. `None` if there is none, or
 /// if an earlier operation would be an error in a file.
 pub fn first_fault(allocator: &Inspected, entries: &[Entry]) -> Option<(FaultKind, usize)> {
-    let mut machine = allocator.start(Keeping::Nothing).machine;
+    let mut machine = allocator.start(Keeping::Recent).machine;
     for (index, entry) in entries.iter().enumerate() {
         machine.admits(&entry.op).ok()?;
         if let Some(fault) = machine.apply(entry).first() {

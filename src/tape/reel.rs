@@ -74,11 +74,34 @@ impl Reel {
         self.weight() >= LARGEST_REEL
     }
 
-    /// Drops every exchange so far, for a replay that never looks back.
-    pub fn forget(&mut self) {
-        self.forgotten = self.len();
-        self.starts.clear();
-        self.bytes.clear();
+    /// Drops old exchanges now and then, and keeps at least the last `len` bytes of them.
+    pub fn forget_all_but(&mut self, len: usize) {
+        if self.bytes.len() <= 2 * len {
+            return;
+        }
+        let oldest_byte = self.bytes.len() - len;
+        let dropped = self.starts.partition_point(|&start| start <= oldest_byte) - 1;
+        let cut = self.starts[dropped];
+        self.forgotten += dropped;
+        self.bytes.drain(..cut);
+        self.starts.drain(..dropped);
+        for start in &mut self.starts {
+            *start -= cut;
+        }
+    }
+
+    /// The exchanges of operation `op`, and those in the `len` bytes before them.
+    pub fn leading_to(&self, op: u32, len: usize) -> impl Iterator<Item = Exchange<'_>> {
+        let read = |&start: &usize| Exchange::read(&mut Unread(&self.bytes[start..]));
+        let count_while = |is_counted: &dyn Fn(u32) -> bool| {
+            self.starts
+                .partition_point(|start| read(start).is_some_and(|it| is_counted(it.op)))
+        };
+        let earlier = &self.starts[..count_while(&|other| other < op)];
+        let oldest_byte = earlier.last().map_or(0, |last| last.saturating_sub(len));
+        let first = earlier.partition_point(|&start| start < oldest_byte);
+        let end = count_while(&|other| other <= op).max(first);
+        self.starts[first..end].iter().filter_map(read)
     }
 
     /// The exchanges from `first` on, in runs of about `len` bytes.
@@ -118,5 +141,25 @@ impl Reel {
 
     pub(super) fn weight(&self) -> usize {
         self.bytes.len() + size_of_val(self.starts.as_slice())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_recent_past_is_kept_and_found_by_operation() {
+        let mut reel = Reel::default();
+        for op in 1..=1000 {
+            for request in [b"call", b"fill"] {
+                reel.forget_all_but(100);
+                reel.push(op, request, &Reply::default());
+            }
+        }
+        assert_eq!(reel.len(), 2000);
+        assert_eq!((reel.get(1970), reel.get(1990).unwrap().op), (None, 996));
+        let ops: Vec<u32> = reel.leading_to(999, 25).map(|it| it.op).collect();
+        assert_eq!(ops, [997, 998, 998, 999, 999]);
     }
 }

@@ -1,6 +1,6 @@
 //! What poolscope asks of the process that runs an allocator.
 
-use super::numbers::put_number;
+use super::numbers::{Unread, put_number};
 use crate::memory::{Address, Extent, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub enum Request<'a> {
     Plan(Address),
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
     /// Whether the process replies with events.
     pub fn has_reply(self) -> bool {
         matches!(
@@ -45,6 +45,27 @@ impl Request<'_> {
                 | Self::Reset
                 | Self::Sweep
         )
+    }
+
+    /// Reads one that a tape can hold, as [`Self::encode`] wrote it.
+    pub fn decode(encoded: &'a [u8]) -> Option<Self> {
+        let mut unread = Unread(encoded);
+        let Some(code) = unread.byte() else {
+            return Some(Self::Start);
+        };
+        Some(match code {
+            1 => Self::Alloc(Size(unread.number()?)),
+            2 => Self::Free(extent(&mut unread)?),
+            3 => Self::Realloc(extent(&mut unread)?, Size(unread.number()?)),
+            4 => Self::Reset,
+            6 => Self::Fill(extent(&mut unread)?, unread.number()? as u8),
+            7 => Self::Write(Address(unread.number()?), unread.bytes()?),
+            8 => Self::Copy {
+                to: extent(&mut unread)?,
+                from: Address(unread.number()?),
+            },
+            _ => return None,
+        })
     }
 
     /// The codes are those of `enum request` in the runtime's protocol.h.
@@ -69,6 +90,38 @@ impl Request<'_> {
         }
         if let Self::Write(_, bytes) = self {
             out.extend_from_slice(bytes);
+        }
+    }
+}
+
+fn extent(unread: &mut Unread) -> Option<Extent> {
+    Some(Address(unread.number()?).extent(Size(unread.number()?)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_a_tape_holds_reads_back() {
+        let (at, size) = (Address(0x5000_0010), Size(300));
+        let to = at.extent(Size(24));
+        for request in [
+            Request::Start,
+            Request::Alloc(size),
+            Request::Free(to),
+            Request::Realloc(to, size),
+            Request::Reset,
+            Request::Fill(to, 0xA1),
+            Request::Write(at, b"text"),
+            Request::Copy {
+                to,
+                from: at + size,
+            },
+        ] {
+            let mut encoded = Vec::new();
+            request.encode(&mut encoded);
+            assert_eq!(Request::decode(&encoded), Some(request));
         }
     }
 }

@@ -85,7 +85,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     };
     let mut trace = args.reading.open_with(&args.replay.file, settings)?;
     let choice = choose(&mut trace, wanted)?;
-    let Start { mut machine, deck } = choice.allocator.start(Keeping::Nothing);
+    let Start { mut machine, deck } = choice.allocator.start(Keeping::Recent);
     let mut catalog = Catalog::default();
     let mut faults = FaultLog::default();
     let mut progress = ProgressLine::new();

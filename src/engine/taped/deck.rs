@@ -15,14 +15,16 @@ use crate::tape::{Death, Event, Events, Exchange, Happening, Origin, Reel, Reply
 /// How many loads of one call are fetched, and for how many calls they are remembered.
 const LOADS_FETCHED: u64 = 200_000;
 const CALLS_REMEMBERED: usize = 16;
+/// How much of the tape a trail can reach back into: some ten thousand operations.
+pub(super) const RECENT_BYTES: usize = 1 << 20;
 /// A heap with more in it than this takes too long to copy at a key press.
 const LARGEST_COPY: Size = Size(16 << 20);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keeping {
     Everything,
-    /// For a replay that never looks back.
-    Nothing,
+    /// For a replay that looks back only for a fault's trail.
+    Recent,
 }
 
 #[derive(Clone, Debug)]
@@ -94,8 +96,8 @@ impl Deck {
             let reply = self.ask(&encoded, request.has_reply())?;
             self.output.add(op, &reply.output);
             let reel = Arc::make_mut(&mut self.reel);
-            if self.keeping == Keeping::Nothing {
-                reel.forget();
+            if self.keeping == Keeping::Recent {
+                reel.forget_all_but(RECENT_BYTES);
             }
             reel.push(op, &encoded, &reply);
         }
