@@ -30,5 +30,5 @@ pub use inspected::{Inspected, Start, Wanted, WantedError};
 pub use machine::Machine;
 pub use report::{FaultLog, Leaks};
 pub use seek::{Goal, Hit, Seek};
-pub use taped::{Deck, Keeping, OwnCode, Printed};
+pub use taped::{Clue, Deck, Keeping, OwnCode, Printed};
 pub use timeline::{NearestFault, Sample, Timeline};

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::allocation::{Allocation, Moment};
 use super::finding::{FaultKind, Finding};
-use crate::memory::{Address, SourcePlace};
+use crate::memory::{Address, CodeAddress, SourcePlace};
 use crate::session::Catalog;
 
 /// One line of a story: when, and what happened then.
@@ -19,6 +19,8 @@ pub struct Fault {
     pub cause: Option<Rc<Fault>>,
     /// In the user's allocator: the line at fault, and then its callers.
     pub source: Vec<SourcePlace>,
+    /// That line's instruction.
+    pub code: CodeAddress,
     pub(super) hint: Option<&'static str>,
 }
 

@@ -10,7 +10,7 @@ use super::fault::Fault;
 use super::finding::{Call, Finding};
 use super::ledger::Id;
 use crate::allocators::layout::Break;
-use crate::memory::{AccessKind, Address, AddressSpace, Extent, Size, SourcePlace};
+use crate::memory::{AccessKind, Address, AddressSpace, CodeAddress, Extent, Size, SourcePlace};
 use crate::session::{NameId, Touch};
 
 impl Books {
@@ -210,6 +210,7 @@ impl Books {
             finding,
             cause,
             source: Vec::new(),
+            code: CodeAddress::UNKNOWN,
             hint: None,
         });
     }
@@ -219,6 +220,7 @@ impl Books {
         &mut self,
         finding: Finding,
         address: Address,
+        code: CodeAddress,
         source: Vec<SourcePlace>,
         hint: Option<&'static str>,
     ) {
@@ -228,6 +230,7 @@ impl Books {
             finding,
             cause: None,
             source,
+            code,
             hint,
         };
         if !self.faults().iter().any(|earlier| {

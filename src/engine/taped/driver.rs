@@ -10,13 +10,14 @@ use super::marks::Marks;
 use super::operation::{Operation, TapeCursor};
 use super::player::Player;
 use super::source::Source;
+use super::trail::{Clue, trail};
 use crate::allocators::layout::Decode;
-use crate::engine::books::Books;
+use crate::engine::books::{Books, Fault};
 use crate::engine::driver::Driver;
 use crate::engine::machine::Machine;
 use crate::engine::steps::Step;
 use crate::memory::{Memory, Sandbox, Size};
-use crate::session::Entry;
+use crate::session::{Catalog, Entry};
 
 /// What an `alloc` with no size asks for, unless the allocator serves only less.
 const USUAL_SIZE: u64 = 16;
@@ -46,6 +47,19 @@ pub fn start(source: Arc<Source>, deck: Rc<RefCell<Deck>>) -> Machine {
 /// The marks of a machine that [`start`] made.
 pub fn marks_of(machine: &Machine) -> Option<&Marks> {
     Some(&machine.driver_as::<Taped>()?.heap.marks)
+}
+
+impl Machine {
+    /// What led to a fault that this machine has met, if that is in the user's own allocator.
+    pub fn trail_of(&self, fault: &Fault, catalog: &Catalog) -> Vec<Clue> {
+        match self.driver_as::<Taped>() {
+            Some(taped) if !fault.source.is_empty() => {
+                let reel = taped.deck.borrow().reel();
+                trail(fault, &reel, &taped.heap, self, catalog)
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl Driver for Taped {

@@ -15,8 +15,10 @@ mod sentence;
 mod source;
 #[cfg(all(test, target_os = "linux"))]
 mod tests;
+mod trail;
 mod trial;
 
 pub use deck::{Deck, Keeping};
 pub use own_code::OwnCode;
 pub use printed::Printed;
+pub use trail::Clue;

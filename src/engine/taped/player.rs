@@ -479,6 +479,6 @@ impl<'a> Player<'a> {
         } else {
             None
         };
-        self.books.report_in_source(finding, at, source, hint);
+        self.books.report_in_source(finding, at, code, source, hint);
     }
 }
