@@ -2,11 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::engine::Fault;
+use crate::engine::{Clue, Fault};
 use crate::memory::SourcePlace;
 use crate::session::Catalog;
 
-pub fn fault_json(fault: &Fault, catalog: &Catalog) -> Value {
+pub fn fault_json(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Value {
     let mut fields = json!({
         "op": fault.at.op,
         "kind": fault.kind().to_string(),
@@ -15,8 +15,13 @@ pub fn fault_json(fault: &Fault, catalog: &Catalog) -> Value {
     });
     if !fault.source.is_empty() {
         fields["source"] = source_json(&fault.source);
+        fields["trail"] = trail.iter().map(clue_json).collect();
     }
     fields
+}
+
+fn clue_json(clue: &Clue) -> Value {
+    json!({"op": clue.op, "message": clue.message, "source": source_json(&clue.source)})
 }
 
 /// `calls` is a line and then its callers.
@@ -29,6 +34,6 @@ fn source_json(calls: &[SourcePlace]) -> Value {
     source
 }
 
-fn place_json(place: &SourcePlace) -> Value {
+pub fn place_json(place: &SourcePlace) -> Value {
     json!({"file": place.file.title, "line": place.line, "function": place.function})
 }

@@ -15,6 +15,7 @@ mod places;
 mod report;
 mod seek;
 mod simulated;
+mod spot;
 mod steps;
 mod taped;
 #[cfg(test)]
@@ -28,7 +29,8 @@ pub use frame::Frame;
 pub use index::AddressIndex;
 pub use inspected::{Inspected, Start, Wanted, WantedError};
 pub use machine::Machine;
-pub use report::{FaultLog, Leaks};
+pub use report::{Beat, FaultLog, Leaks, Trails, story_of};
 pub use seek::{Goal, Hit, Seek};
+pub use spot::Spot;
 pub use taped::{Clue, Deck, Keeping, OwnCode, Printed};
 pub use timeline::{NearestFault, Sample, Timeline};

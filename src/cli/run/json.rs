@@ -45,10 +45,14 @@ pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
         machine,
         catalog,
         faults,
+        trails,
     } = replayed;
     let counters = machine.counters();
     let tally = machine.mem().tally();
-    let faults = faults.all().iter().map(|fault| fault_json(fault, catalog));
+    let faults = faults
+        .all()
+        .iter()
+        .map(|fault| fault_json(fault, trails.of(fault), catalog));
     let leaks = leaks.iter().map(|leak| {
         json!({
             "size": leak.size.0,

@@ -13,7 +13,7 @@ use super::choice::choose;
 use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
 use super::progress::ProgressLine;
-use crate::engine::{FaultLog, Keeping, Leaks, Start};
+use crate::engine::{FaultLog, Keeping, Leaks, Start, Trails};
 use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError, Settings};
 use crate::session::Catalog;
 use crate::words::counted;
@@ -88,6 +88,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     let Start { mut machine, deck } = choice.allocator.start(Keeping::Recent);
     let mut catalog = Catalog::default();
     let mut faults = FaultLog::default();
+    let mut trails = Trails::default();
     let mut progress = ProgressLine::new();
     while let Some(mut batch) = trace.next_batch()? {
         batch.define_in(&mut catalog);
@@ -96,6 +97,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
                 break;
             }
             faults.record(machine.apply(&entry));
+            trails.record(&machine, &catalog);
             if args.events {
                 json::write_event(out, &entry.op, &machine)?;
             }
@@ -117,6 +119,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
         machine,
         catalog,
         faults,
+        trails,
     })
 }
 

@@ -1,7 +1,7 @@
 //! What is left of a file once `run` has replayed it.
 
 use crate::cli::choice::Choice;
-use crate::engine::{FaultLog, Machine};
+use crate::engine::{FaultLog, Machine, Trails};
 use crate::import::Trace;
 use crate::session::Catalog;
 
@@ -11,4 +11,5 @@ pub(super) struct Replayed {
     pub machine: Machine,
     pub catalog: Catalog,
     pub faults: FaultLog,
+    pub trails: Trails,
 }

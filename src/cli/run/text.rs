@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::replayed::Replayed;
 use crate::cli::output::write_table;
-use crate::engine::{Counters, Leaks, Machine};
+use crate::engine::{Beat, Counters, Leaks, Machine, story_of};
 use crate::import::ReadSummary;
 use crate::memory::Size;
 use crate::words::Align::{Left, Right};
@@ -130,14 +130,11 @@ fn write_faults(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
     let mut told = 0;
     for episode in replayed.faults.episodes().iter().take(EPISODES_SHOWN) {
         writeln!(out, "\n{}", episode.title())?;
-        let mut rows = Vec::new();
-        for (at, beat) in episode.story(&replayed.catalog) {
-            rows.push(vec![at.op.to_string(), format!("line {}", at.line), beat]);
-        }
-        write_table(out, &[Right, Left, Left], &rows)?;
-        for line in episode.quotation() {
-            writeln!(out, "  {line}")?;
-        }
+        let fault = episode.outcome();
+        write_story(
+            out,
+            &story_of(fault, replayed.trails.of(fault), &replayed.catalog),
+        )?;
         if let Some(aftermath) = episode.aftermath() {
             writeln!(out, "  {aftermath}")?;
         }
@@ -148,6 +145,25 @@ fn write_faults(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
         writeln!(out, "\nand {untold} more; --json lists them")?;
     }
     writeln!(out)
+}
+
+fn write_story(out: &mut impl Write, story: &[Beat]) -> io::Result<()> {
+    let mut rows = Vec::new();
+    let unnumbered = |text| vec![String::new(), String::new(), text];
+    for beat in story {
+        let line = match beat.at.line {
+            0 => String::new(),
+            line => format!("line {line}"),
+        };
+        rows.push(vec![beat.at.op.to_string(), line, beat.text.clone()]);
+        if let Some((place, text)) = beat.quotation() {
+            rows.push(unnumbered(format!("  {place} | {text}")));
+        }
+    }
+    if let Some(callers) = story.last().and_then(Beat::callers) {
+        rows.push(unnumbered(format!("  {callers}")));
+    }
+    write_table(out, &[Right, Left, Left], &rows)
 }
 
 fn write_leaks(out: &mut impl Write, replayed: &Replayed, leaks: &[Leaks]) -> io::Result<()> {

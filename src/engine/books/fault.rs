@@ -7,8 +7,8 @@ use super::finding::{FaultKind, Finding};
 use crate::memory::{Address, CodeAddress, SourcePlace};
 use crate::session::Catalog;
 
-/// One line of a story: when, and what happened then.
-type Beat = (Moment, String);
+/// When, and what happened then.
+type Happened = (Moment, String);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
@@ -61,7 +61,7 @@ impl Fault {
     }
 
     /// The operations that led here and the fault itself, in order.
-    pub fn story(&self, catalog: &Catalog) -> Vec<Beat> {
+    pub fn story(&self, catalog: &Catalog) -> Vec<Happened> {
         let mut story = match &self.cause {
             Some(cause) => cause.story(catalog),
             None => Vec::new(),
@@ -94,7 +94,7 @@ impl Fault {
 }
 
 /// An allocation's birth, and its end if that has come.
-fn life_of(record: &Allocation, catalog: &Catalog) -> Vec<Beat> {
+fn life_of(record: &Allocation, catalog: &Catalog) -> Vec<Happened> {
     let name = catalog.name(record.name);
     let mut birth = format!("{name} is allocated, {}", record.size);
     if let Some(site) = record.site {

@@ -5,11 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::engine::{Fault, Moment};
-use crate::session::Catalog;
-use crate::words::Align::Left;
-use crate::words::{counted, table};
-
-const LINES_QUOTED: usize = 4;
+use crate::words::counted;
 
 /// The first faults of a replay, in order. The machine counts them all.
 #[derive(Clone, Debug, Default)]
@@ -104,21 +100,9 @@ impl<'a> Episode<'a> {
         parts.join(", then ")
     }
 
-    pub fn story(&self, catalog: &Catalog) -> Vec<(Moment, String)> {
-        self.thread
-            .last()
-            .map(|fault| fault.story(catalog))
-            .unwrap_or_default()
-    }
-
-    /// The line of the user's source at which the story ends, and its callers.
-    pub fn quotation(&self) -> Vec<String> {
-        let places = self.thread.last().map_or(&[][..], |fault| &fault.source);
-        let mut rows = Vec::new();
-        for place in places.iter().take(LINES_QUOTED) {
-            rows.push(vec![place.to_string(), format!("| {}", place.text())]);
-        }
-        table(&[Left, Left], &rows)
+    /// The fault at which its story ends.
+    pub fn outcome(&self) -> &'a Fault {
+        self.thread[self.thread.len() - 1]
     }
 
     /// What the story leaves out.

@@ -2,6 +2,10 @@
 
 mod faults;
 mod leaks;
+mod story;
+mod trails;
 
 pub use faults::FaultLog;
 pub use leaks::Leaks;
+pub use story::{Beat, story_of};
+pub use trails::Trails;

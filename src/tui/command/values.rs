@@ -3,7 +3,7 @@
 //! Text stays in a command only where its meaning depends on the state: a name, a place, or
 //! settings that are laid over the current ones.
 
-use crate::engine::{Direction, Inspected, Wanted};
+use crate::engine::{Direction, Inspected, Spot, Wanted};
 use crate::memory::Address;
 use crate::session::Op;
 use crate::view::theme::Theme;
@@ -60,6 +60,8 @@ pub enum EditCommand<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum TimeCommand {
     GoTo(u32),
+    /// To a step of a fault's story.
+    Visit(Spot),
     /// By this many operations.
     Travel(Direction, u32),
     Step(Direction),

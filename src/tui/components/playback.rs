@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::effect::{Effect, Handled};
 use super::shared::Shared;
 use crate::engine::Direction::{self, Backward, Forward};
+use crate::engine::{Deadline, Spot};
 use crate::tui::command::TimeCommand;
 use crate::tui::refusal::Refusal;
 use crate::words::counted;
@@ -35,6 +36,7 @@ impl Playback {
     pub fn handle(&mut self, command: TimeCommand, shared: &mut Shared) -> Handled {
         match command {
             TimeCommand::GoTo(position) => shared.go(position),
+            TimeCommand::Visit(spot) => visit(shared, spot),
             TimeCommand::Travel(direction, distance) => travel(shared, direction, distance)?,
             TimeCommand::Step(direction) => step(shared, direction)?,
             TimeCommand::Leap(direction) => {
@@ -135,6 +137,17 @@ impl Playback {
         }
         self.play();
         Ok(())
+    }
+}
+
+fn visit(shared: &mut Shared, spot: Spot) {
+    shared.go(spot.op);
+    // A story tells only of what has been replayed, so a checkpoint is near.
+    shared.inspection.catch_up(Deadline::NEVER);
+    let step = spot.step_in(&shared.active_side().scene.frame);
+    shared.inspection.show_step(step);
+    if shared.active_side().scene.piece_at(spot.address).is_some() {
+        shared.viewpoint.select(spot.address);
     }
 }
 

@@ -13,11 +13,17 @@ pub struct Popup {
     sheet: Option<Sheet>,
     /// The chosen row; or the top one, in a sheet with nothing to choose.
     cursor: usize,
+    /// The sheet in which a step was chosen last: its title, its length, and that row.
+    bookmark: Option<(String, usize, usize)>,
 }
 
 impl Popup {
+    /// A story opens again where it was left, so that it can be followed a line at a time.
     pub fn open(&mut self, sheet: Sheet) {
-        self.cursor = sheet.start();
+        self.cursor = match &self.bookmark {
+            Some((title, len, row)) if title == sheet.title() && *len == sheet.rows().len() => *row,
+            _ => sheet.start(),
+        };
         self.sheet = Some(sheet);
     }
 
@@ -45,7 +51,11 @@ impl Popup {
             Command::Time(TimeCommand::Edge(direction)) => self.travel(direction, usize::MAX, page),
             Command::Confirm => {
                 let sheet = self.sheet.take()?;
-                return sheet.rows().get(self.cursor)?.pick.clone().map(command_of);
+                let pick = sheet.rows().get(self.cursor)?.pick.clone()?;
+                if matches!(pick, Pick::Spot(_)) {
+                    self.bookmark = Some((sheet.title().into(), sheet.rows().len(), self.cursor));
+                }
+                return Some(command_of(pick));
             }
             // A key that opens a sheet also closes one.
             Command::Cancel
@@ -98,6 +108,7 @@ impl Popup {
 fn command_of(pick: Pick) -> Command<'static> {
     match pick {
         Pick::Position(position) => Command::Time(TimeCommand::GoTo(position)),
+        Pick::Spot(spot) => Command::Time(TimeCommand::Visit(spot)),
         Pick::Allocator(spec) => Command::Allocator(AllocatorCommand::Try(spec)),
         Pick::Lesson(index) => Command::Course(CourseCommand::Start(index)),
         Pick::Practice => Command::Course(CourseCommand::Practise),

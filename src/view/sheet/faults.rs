@@ -3,7 +3,7 @@
 use ratatui::text::Span;
 
 use super::rows::{Pick, Sheet};
-use crate::engine::{Leaks, Machine, Timeline};
+use crate::engine::{Beat, Leaks, Machine, Timeline, story_of};
 use crate::session::{Catalog, Script};
 use crate::view::pen::{BOLD, PLAIN};
 use crate::view::theme::Theme;
@@ -11,7 +11,11 @@ use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, table};
 
 const MOST_LISTED: usize = 300;
+/// A trail takes some milliseconds to find.
+const MOST_TRAILS: usize = 5;
+/// For an operation's number with its line in the file, and without.
 const MOMENT_COLUMNS: usize = 14;
+const OP_COLUMNS: usize = 4;
 
 pub fn faults(window_width: u16, theme: Theme, timeline: &Timeline, script: &Script) -> Sheet {
     let mut sheet = Sheet::new("Faults and leaks", window_width);
@@ -34,18 +38,21 @@ fn add_stories(sheet: &mut Sheet, theme: Theme, timeline: &Timeline, catalog: &C
         sheet.add_text("No faults.", BOLD);
     }
     let mut untold = timeline.frontier().counters().faults;
-    for episode in timeline.faults().episodes().iter().take(MOST_LISTED) {
+    for (number, episode) in timeline
+        .faults()
+        .episodes()
+        .iter()
+        .take(MOST_LISTED)
+        .enumerate()
+    {
         sheet.add_text(&episode.title(), theme.bad());
-        for (at, beat) in episode.story(catalog) {
-            let label = format!("  {:MOMENT_COLUMNS$} ", at.to_string());
-            sheet.add_entry(&label, &beat, Some(Pick::Position(at.op)));
-        }
-        for line in episode.quotation() {
-            sheet.add_row(
-                vec![Span::styled(format!("    {line}"), theme.free())],
-                None,
-            );
-        }
+        let fault = episode.outcome();
+        let trail = if number < MOST_TRAILS {
+            timeline.frontier().trail_of(fault, catalog)
+        } else {
+            Vec::new()
+        };
+        add_story(sheet, theme, &story_of(fault, &trail, catalog));
         if let Some(aftermath) = episode.aftermath() {
             sheet.add_entry("  ", &aftermath, None);
         }
@@ -56,6 +63,33 @@ fn add_stories(sheet: &mut Sheet, theme: Theme, timeline: &Timeline, catalog: &C
             &format!("and {} more; n goes to each in turn", grouped(untold)),
             PLAIN,
         );
+    }
+}
+
+fn add_story(sheet: &mut Sheet, theme: Theme, story: &[Beat]) {
+    let has_lines = story.iter().any(|beat| beat.at.line > 0);
+    let columns = if has_lines {
+        MOMENT_COLUMNS
+    } else {
+        OP_COLUMNS
+    };
+    let add_aside = |sheet: &mut Sheet, place: String, text: &str| {
+        let place = Span::styled(format!("  {:columns$}   {place}", ""), theme.faint());
+        sheet.add_row(
+            vec![place, Span::styled(text.to_owned(), theme.free())],
+            None,
+        );
+    };
+    for beat in story {
+        let label = format!("  {:columns$} ", beat.at.to_string());
+        let pick = beat.spot.map_or(Pick::Position(beat.at.op), Pick::Spot);
+        sheet.add_entry(&label, &beat.text, Some(pick));
+        if let Some((place, text)) = beat.quotation() {
+            add_aside(sheet, format!("{place}  "), text);
+        }
+    }
+    if let Some(callers) = story.last().and_then(Beat::callers) {
+        add_aside(sheet, callers, "");
     }
 }
 

@@ -3,7 +3,7 @@
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use crate::engine::Inspected;
+use crate::engine::{Inspected, Spot};
 use crate::view::pen::PLAIN;
 use crate::words::{width, wrap};
 
@@ -16,6 +16,7 @@ const MOST_TEXT_COLUMNS: usize = 130;
 #[derive(Clone, Debug)]
 pub enum Pick {
     Position(u32),
+    Spot(Spot),
     Allocator(Inspected),
     Lesson(usize),
     Practice,

@@ -1,0 +1,73 @@
+//! A fault's story with its trail woven in, as every report tells it.
+
+use crate::engine::{Clue, Fault, Moment, Spot};
+use crate::memory::SourcePlace;
+use crate::session::Catalog;
+
+/// How many callers are named after a line.
+const CALLERS_NAMED: usize = 3;
+
+/// One line of a story.
+pub struct Beat {
+    pub at: Moment,
+    pub text: String,
+    /// In the user's allocator: the line that does it, its callers, and the step.
+    pub source: Vec<SourcePlace>,
+    pub spot: Option<Spot>,
+}
+
+impl Beat {
+    /// The line of source, and where it is: `mm.c:27`.
+    pub fn quotation(&self) -> Option<(String, &str)> {
+        let place = self.source.first()?;
+        Some((format!("{}:{}", place.file.title, place.line), place.text()))
+    }
+
+    /// Such as `called from release:60, mm_free:114`.
+    pub fn callers(&self) -> Option<String> {
+        let callers = self.source.iter().skip(1).take(CALLERS_NAMED);
+        let names: Vec<String> = callers
+            .map(|it| format!("{}:{}", it.function, it.line))
+            .collect();
+        if names.is_empty() {
+            return None;
+        }
+        Some(format!("called from {}", names.join(", ")))
+    }
+
+    pub fn of_clue(clue: &Clue) -> Self {
+        Self {
+            at: Moment {
+                op: clue.op,
+                line: 0,
+            },
+            text: clue.message.clone(),
+            source: clue.source.clone(),
+            spot: Some(Spot::of_clue(clue)),
+        }
+    }
+}
+
+/// In order of time. The last beat is the fault itself.
+pub fn story_of(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Vec<Beat> {
+    let mut beats = Vec::new();
+    for (at, text) in fault.story(catalog) {
+        beats.push(Beat {
+            at,
+            text,
+            source: Vec::new(),
+            spot: None,
+        });
+    }
+    let ending = beats.pop();
+    beats.extend(trail.iter().map(Beat::of_clue));
+    beats.sort_by_key(|beat| beat.at.op);
+    if let Some(mut ending) = ending {
+        if !fault.source.is_empty() {
+            ending.source = fault.source.clone();
+            ending.spot = Some(Spot::of_fault(fault));
+        }
+        beats.push(ending);
+    }
+    beats
+}
