@@ -1,6 +1,6 @@
 /* The ways in which a call can fail to return. Each ends the process, with the tape kept. */
 
-#define TICK_MS 20
+#define TICK_MS 4
 /* So many stray stores in one call are a runaway, which would only fill the machine's memory. */
 #define MOST_STRAY_STORES 4096
 /* A fault this near the stack pointer is the stack running out. */

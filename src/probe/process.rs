@@ -24,7 +24,7 @@ const LOOKS_BEFORE_SLEEP: u32 = 100;
 /// How often a silent process is looked at.
 const GLANCE: Timespec = Timespec {
     tv_sec: 0,
-    tv_nsec: 50_000_000,
+    tv_nsec: 10_000_000,
 };
 const GLANCE_TIME: Duration = Duration::from_nanos(GLANCE.tv_nsec as u64);
 /// The runtime ends a call that uses up its time. If the code has disabled that, a call may take

@@ -4,14 +4,15 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::deck::{Deck, Keeping, Program};
 use super::driver::{default_size, start};
 use super::source::Source;
 use super::trial::Trial;
 use crate::engine::machine::Machine;
-use crate::memory::Size;
-use crate::probe::{self, BuildError, NEWER_LAB_BASE, SourceSpec};
+use crate::memory::{CodeAddress, Size, SourcePlace};
+use crate::probe::{self, BuildError, Launch, NEWER_LAB_BASE, SourceSpec};
 use crate::tape::{Interface, Reel, Specimen};
 use crate::words::printable;
 
@@ -108,6 +109,55 @@ impl OwnCode {
 
     pub fn default_size(&self) -> Size {
         default_size(&self.source)
+    }
+
+    /// The line of the user's own that an instruction comes from.
+    pub fn place_of(&self, code: CodeAddress) -> Option<SourcePlace> {
+        self.source.places(code, &[]).into_iter().next()
+    }
+
+    /// The most memory that it may hold. A recording does not know.
+    pub fn heap(&self) -> Option<Size> {
+        match &self.basis {
+            Basis::Built { program, .. } => Some(program.launch.heap),
+            Basis::Recorded(_) => None,
+        }
+    }
+
+    /// The same build, as if it had been named with `heap=`.
+    pub fn with_heap(&self, heap: Size) -> Self {
+        let mut specimen = self.specimen().clone();
+        specimen
+            .settings
+            .retain(|setting| !setting.starts_with("heap="));
+        specimen.settings.push(format!("heap={}", heap.0));
+        let mut basis = self.basis.clone();
+        if let Basis::Built { spec, program, .. } = &mut basis {
+            spec.heap = Some(heap);
+            program.launch.heap = heap;
+        }
+        Self {
+            source: Arc::new(Source::new(specimen)),
+            basis,
+        }
+    }
+
+    /// The same build, with a tape that keeps so many loads before it only counts them.
+    pub fn keeping_loads(&self, loads: u64) -> Self {
+        self.launched_with(|launch| launch.load_credit = loads)
+    }
+
+    /// The same build, with less time for a call.
+    pub fn impatient(&self, timeout: Duration) -> Self {
+        self.launched_with(|launch| launch.timeout = timeout)
+    }
+
+    fn launched_with(&self, change: impl FnOnce(&mut Launch)) -> Self {
+        let mut code = self.clone();
+        if let Basis::Built { program, .. } = &mut code.basis {
+            change(&mut program.launch);
+        }
+        code
     }
 
     /// A new run: its first machine, and the deck that all copies of that will share.
