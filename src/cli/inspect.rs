@@ -9,6 +9,8 @@ use super::args::{Appearance, Reading};
 use super::choice::choose;
 use super::failure::{Failure, Outcome};
 use super::output::{refuse_same_file, tell};
+use super::progress::load;
+use super::whereabouts::Whereabouts;
 use crate::allocators::{DESIGNS, Spec};
 use crate::engine::{Deadline, Inspected, Wanted};
 use crate::probe::SourceSpec;
@@ -39,6 +41,8 @@ pub struct Inspect {
     /// Reopen the latest recording, at its end
     #[arg(long, conflicts_with = "file")]
     resume: bool,
+    #[command(flatten)]
+    whereabouts: Whereabouts,
     #[command(flatten)]
     appearance: Appearance,
     #[command(flatten)]
@@ -77,7 +81,18 @@ pub fn inspect(args: &Inspect) -> Outcome {
         need_terminal()?;
         reason = choice.reason;
         let keeper = keeper_for(args, &dir, Some(file), &choice.allocator)?;
-        Inspection::reading(choice.allocator, trace, keeper)
+        if args.whereabouts.is_given() {
+            let script = load(&mut trace)?;
+            let mut inspection = Inspection::of_trace(choice.allocator, script, &trace, keeper);
+            args.whereabouts.go(&mut inspection, &trace.name)?;
+            inspection
+        } else {
+            Inspection::reading(choice.allocator, trace, keeper)
+        }
+    } else if args.whereabouts.is_given() {
+        return Err(Failure::Unusable(
+            "--at and --step need a file to open".into(),
+        ));
     } else {
         let allocator = match &wanted {
             Some(Wanted::BuiltIn(spec)) => spec.or_small().into(),
@@ -88,7 +103,7 @@ pub fn inspect(args: &Inspect) -> Outcome {
         let keeper = keeper_for(args, &dir, None, &allocator)?;
         Inspection::new(allocator, Script::default(), keeper)
     };
-    if args.resume {
+    if args.resume && !args.whereabouts.is_given() {
         inspection.go_to_end();
     }
     let mut app = App::new(inspection, args.appearance.looks(), dir.0);

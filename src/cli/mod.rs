@@ -14,11 +14,13 @@ mod inspect;
 mod learn;
 mod manual;
 mod output;
+mod printed;
 mod progress;
 mod run;
 mod samples;
 mod show;
 mod shrink;
+mod whereabouts;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -10,6 +10,7 @@ use super::choice::choose;
 use super::failure::Failure;
 use super::output::tell;
 use super::progress::{ProgressLine, load};
+use super::whereabouts::Whereabouts;
 use crate::engine::Deadline;
 use crate::tui::{App, Inspection, Keeper};
 use crate::view::export;
@@ -36,12 +37,8 @@ enum PictureFormat {
 pub struct Show {
     #[command(flatten)]
     replay: Replay,
-    /// Show the state after this many operations
-    #[arg(long, value_name = "N")]
-    at: Option<u32>,
-    /// Stop after this many steps of that operation
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
-    step: Option<u32>,
+    #[command(flatten)]
+    whereabouts: Whereabouts,
     /// Columns and rows
     #[arg(long, default_value = "120x36", value_parser = frame_size)]
     size: WindowSize,
@@ -91,18 +88,8 @@ fn inspection_of(args: &Show) -> Result<Inspection, Failure> {
     if let Some(reason) = choice.reason {
         tell(reason);
     }
-    let len = script.ops.len();
-    let position = args.at.unwrap_or(len);
-    if position > len {
-        return Err(Failure::Unusable(format!(
-            "{}: has {}, so --at can be 0 to {len}",
-            trace.name,
-            counted(len, "operation")
-        )));
-    }
     let mut inspection = Inspection::of_trace(choice.allocator, script, &trace, Keeper::default());
-    inspection.go(position);
-    inspection.show_step(args.step.map(|step| step as usize));
+    args.whereabouts.go(&mut inspection, &trace.name)?;
     Ok(inspection)
 }
 
@@ -117,7 +104,11 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     app.resize(args.size.width, args.size.height);
     settle(&mut app);
     let (position, steps) = (app.inspection().position(), app.inspection().steps());
-    if args.step.is_some_and(|step| step as usize > steps) {
+    if args
+        .whereabouts
+        .step
+        .is_some_and(|step| step as usize > steps)
+    {
         return Err(Failure::Unusable(format!(
             "operation {position} has only {}",
             counted(steps as u64, "step")

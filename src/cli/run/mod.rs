@@ -1,7 +1,6 @@
 //! `poolscope run`.
 
 mod json;
-mod printed;
 mod replayed;
 mod text;
 
@@ -12,6 +11,7 @@ use super::args::{Reading, Replay};
 use super::choice::choose;
 use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
+use super::printed::tell_output;
 use super::progress::ProgressLine;
 use crate::engine::{FaultLog, Keeping, Leaks, Start, Trails};
 use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError, Settings};
@@ -111,7 +111,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     }
     drop(progress);
     if let Some(deck) = deck {
-        printed::tell_output(&choice.allocator.name(), deck.borrow().output());
+        tell_output(&choice.allocator.name(), deck.borrow().output());
     }
     Ok(Replayed {
         trace,

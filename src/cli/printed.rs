@@ -1,13 +1,13 @@
 //! What the user's allocator printed. It goes to standard error, so that it cannot spoil JSON.
 
-use crate::cli::output::tell;
+use super::output::tell;
 use crate::engine::Printed;
 use crate::words::{counted, printable};
 
 /// The last lines are the ones that explain a crash.
 const LINES_SHOWN: usize = 20;
 
-pub(super) fn tell_output(name: &str, printed: &Printed) {
+pub fn tell_output(name: &str, printed: &Printed) {
     if printed.line_count() == 0 {
         return;
     }
