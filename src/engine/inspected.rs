@@ -132,12 +132,9 @@ impl Inspected {
 
     /// The form to type after `-a`.
     pub fn as_argument(&self) -> String {
-        if let Self::BuiltIn(spec) = self {
-            return spec.as_argument();
-        }
-        match self.settings().join(",") {
-            settings if settings.is_empty() => self.name(),
-            settings => format!("{}:{settings}", self.name()),
+        match self {
+            Self::BuiltIn(spec) => spec.as_argument(),
+            Self::Own(code) => code.as_argument(),
         }
     }
 

@@ -38,19 +38,24 @@ impl Fault {
         root
     }
 
-    /// What happened, in a clause.
+    /// What happened, in a clause, with the line of source if there is one.
     pub fn headline(&self, catalog: &Catalog) -> String {
-        let mut headline = self.finding.describe(catalog);
-        if let Some(owner) = self.finding.owner() {
-            headline += &format!(", and the bytes belong to {}", catalog.name(owner.name));
+        let what = self.what_happened(catalog);
+        match self.source.first() {
+            Some(place) => format!("{what} ({place})"),
+            None => what,
         }
-        if let Some(place) = self.source.first() {
-            headline += &format!(" ({place})");
+    }
+
+    pub fn what_happened(&self, catalog: &Catalog) -> String {
+        let mut what = self.finding.describe(catalog);
+        if let Some(owner) = self.finding.owner() {
+            what += &format!(", and the bytes belong to {}", catalog.name(owner.name));
         }
         if let Some(hint) = self.hint {
-            headline += &format!(". {hint}");
+            what += &format!(". {hint}");
         }
-        headline
+        what
     }
 
     /// Whether it is the same mistake, made by the same line of the user's allocator.

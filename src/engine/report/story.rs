@@ -35,6 +35,15 @@ impl Beat {
         Some(format!("called from {}", names.join(", ")))
     }
 
+    pub fn of_fault(fault: &Fault, catalog: &Catalog) -> Self {
+        Self {
+            at: fault.at,
+            text: format!("{}: {}", fault.kind(), fault.what_happened(catalog)),
+            source: fault.source.clone(),
+            spot: (!fault.source.is_empty()).then(|| Spot::of_fault(fault)),
+        }
+    }
+
     pub fn of_clue(clue: &Clue) -> Self {
         Self {
             at: Moment {
@@ -59,15 +68,10 @@ pub fn story_of(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Vec<Beat> {
             spot: None,
         });
     }
-    let ending = beats.pop();
+    // The last is the fault, which comes again with its source.
+    beats.pop();
     beats.extend(trail.iter().map(Beat::of_clue));
     beats.sort_by_key(|beat| beat.at.op);
-    if let Some(mut ending) = ending {
-        if !fault.source.is_empty() {
-            ending.source = fault.source.clone();
-            ending.spot = Some(Spot::of_fault(fault));
-        }
-        beats.push(ending);
-    }
+    beats.push(Beat::of_fault(fault, catalog));
     beats
 }

@@ -91,6 +91,15 @@ impl OwnCode {
         printable(file.rsplit('/').next().unwrap_or(file)).into_owned()
     }
 
+    /// The form to type after `-a`.
+    pub fn as_argument(&self) -> String {
+        let Specimen { file, settings, .. } = self.specimen();
+        if settings.is_empty() {
+            return printable(file).into_owned();
+        }
+        printable(&format!("{file}:{}", settings.join(","))).into_owned()
+    }
+
     /// How it was built. A recording has none, and can only be replayed as it is.
     pub fn spec(&self) -> Option<&SourceSpec> {
         match &self.basis {
@@ -166,6 +175,11 @@ impl OwnCode {
             Basis::Built { program, .. } => Deck::live(program.clone(), keeping),
             Basis::Recorded(reel) => Deck::recorded(reel.clone()),
         }));
-        (start(self.source.clone(), deck.clone()), deck)
+        (self.start_on(deck.clone()), deck)
+    }
+
+    /// Another machine at the start of a run that has begun.
+    pub fn start_on(&self, deck: Rc<RefCell<Deck>>) -> Machine {
+        start(self.source.clone(), deck)
     }
 }

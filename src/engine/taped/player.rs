@@ -28,7 +28,7 @@ pub enum Halt {
 pub struct Returned {
     pub value: u64,
     pub code: CodeAddress,
-    /// The last instruction that copied or stored more than a word, if any did.
+    /// The last instruction that copied, or stored more than a word, if any did.
     pub last_copy: Option<CodeAddress>,
 }
 
@@ -125,7 +125,8 @@ impl<'a> Player<'a> {
                 self.store(code, extent, |mem| mem.fill_by(code, extent, byte))?
             }
             Happening::Copy { to, from } => {
-                self.store(code, to, |mem| mem.copy_by(code, from, to))?
+                self.store(code, to, |mem| mem.copy_by(code, from, to))?;
+                self.last_copy = Some(code);
             }
             Happening::Obtain(extent, origin) => self.obtain(code, extent, origin)?,
             Happening::Resize(extent) => self.resize(code, extent)?,

@@ -6,6 +6,7 @@ use crate::memory::{Address, CodeAddress, Extent, Size};
 use crate::tape::{Death, Event, Events, Exchange, Happening, Origin, Request};
 
 const WORD: Size = Size(8);
+const LONGEST_INDEXED: Size = Size(64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bytes<'a> {
@@ -45,7 +46,7 @@ pub struct Record<'a> {
 }
 
 /// What some bytes held, as far as the history reaches.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Reading {
     pub value: Option<u64>,
     /// The last record that gave any of them its value.
@@ -55,8 +56,9 @@ pub struct Reading {
 #[derive(Default)]
 pub struct History<'a> {
     pub records: Vec<Record<'a>>,
-    /// The records that give bytes a value.
-    writers: Vec<usize>,
+    /// The records that give bytes a value: by each aligned word that they touch, or else as long.
+    short_writers: FxHashMap<u64, Vec<usize>>,
+    long_writers: Vec<usize>,
     /// Each call of a function, with the one that it was made in.
     calls: Vec<(CodeAddress, Option<usize>)>,
     region_ends: FxHashMap<Address, Address>,
@@ -143,14 +145,38 @@ impl<'a> History<'a> {
     }
 
     fn add(&mut self, like: Record<'a>, act: Act<'a>, extent: Extent) {
+        let (record, index) = (
+            Record {
+                act,
+                extent,
+                ..like
+            },
+            self.records.len(),
+        );
         if matches!(act, Act::Store(_) | Act::Fill(_) | Act::Obtain) {
-            self.writers.push(self.records.len());
+            if extent.len > LONGEST_INDEXED {
+                self.long_writers.push(index);
+            } else if self.is_repeat(&record) {
+                return;
+            } else {
+                for word in words_of(extent) {
+                    self.short_writers.entry(word).or_default().push(index);
+                }
+            }
         }
-        self.records.push(Record {
-            act,
-            extent,
-            ..like
-        });
+        self.records.push(record);
+    }
+
+    /// An endless loop stores the same again and again, which would hide what came before it.
+    fn is_repeat(&self, store: &Record) -> bool {
+        let mut words = words_of(store.extent);
+        let last = words
+            .next()
+            .and_then(|word| self.short_writers.get(&word)?.last());
+        last.map(|&last| &self.records[last]).is_some_and(|last| {
+            (last.call, last.code, last.extent, last.act)
+                == (store.call, store.code, store.extent, store.act)
+        })
     }
 
     /// The calls that were open at a record, the outermost first.
@@ -165,33 +191,35 @@ impl<'a> History<'a> {
         callers
     }
 
-    /// The records before `before` that gave a value to some of these bytes, the latest first.
-    pub fn writers_of(&self, extent: Extent, before: usize) -> impl Iterator<Item = usize> {
-        let earlier = &self.writers[..self.writers.partition_point(|&it| it < before)];
-        let latest_first = earlier.iter().rev().copied();
-        latest_first.filter(move |&it| self.records[it].extent.intersects(extent))
+    /// The last record before `before` that gave a value to some byte of a word.
+    pub fn writer_of(&self, word: Extent, before: usize) -> Option<usize> {
+        let mut latest = None;
+        let short = words_of(word).filter_map(|word| self.short_writers.get(&word));
+        for writers in short.chain([&self.long_writers]) {
+            let earlier = &writers[..writers.partition_point(|&it| it < before)];
+            let mut candidates = earlier.iter().rev().take_while(|&&it| Some(it) > latest);
+            let found = candidates.find(|&&it| self.records[it].extent.intersects(word));
+            latest = found.copied().or(latest);
+        }
+        latest
     }
 
     /// What the first word of `extent` held just before a record.
     pub fn read(&self, extent: Extent, before: usize) -> Reading {
         let word = extent.start.extent(extent.len.min(WORD));
-        let mut bytes = vec![None; word.len.0 as usize];
-        let mut reading = Reading::default();
-        for writer in self.writers_of(word, before) {
-            reading.writer.get_or_insert(writer);
-            let record = &self.records[writer];
-            for (offset, byte) in (0..).zip(&mut bytes) {
-                let at = word.start + Size(offset);
-                if byte.is_none() && record.extent.contains(at) {
-                    *byte = Some(record.byte_at(at));
-                }
-            }
-            if !bytes.contains(&None) {
-                reading.value = little_endian(bytes.into_iter().flatten());
-                break;
-            }
+        let writer = self.writer_of(word, before);
+        let bytes = (0..word.len.0).map(|offset| {
+            let at = word.start + Size(offset);
+            let own_writer = match writer? {
+                writer if self.records[writer].extent.contains(at) => writer,
+                writer => self.writer_of(at.extent(Size(1)), writer)?,
+            };
+            self.records[own_writer].byte_at(at)
+        });
+        Reading {
+            value: little_endian(bytes),
+            writer,
         }
-        reading
     }
 }
 
@@ -225,6 +253,10 @@ impl Record<'_> {
     pub fn is_own_store(&self) -> bool {
         matches!(self.act, Act::Store(_)) && self.code != CodeAddress::UNKNOWN
     }
+}
+
+fn words_of(extent: Extent) -> impl Iterator<Item = u64> {
+    extent.start.0 / WORD.0..extent.end().0.div_ceil(WORD.0)
 }
 
 fn extent_of(at: Address, bytes: &[u8]) -> Extent {

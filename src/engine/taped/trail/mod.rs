@@ -15,6 +15,8 @@ use history::History;
 pub use telling::Clue;
 use telling::Teller;
 
+const MOST_NEAR: usize = 5;
+
 /// In the order in which they happened. `machine` has come at least as far as the fault.
 pub fn trail(
     fault: &Fault,
@@ -24,19 +26,20 @@ pub fn trail(
     catalog: &Catalog,
 ) -> Vec<Clue> {
     let history = History::of(reel.leading_to(fault.at.op, RECENT_BYTES));
-    let mut leads: Vec<_> = search::leads_to(fault, &history)
-        .into_iter()
-        .enumerate()
-        .collect();
-    leads.sort_by_key(|(_, lead)| lead.record());
+    let mut leads = search::leads_to(fault, &history);
+    // The first is always told, and only the first few of the near ones.
+    for (rank, found) in leads.iter_mut().enumerate() {
+        found.is_near = rank == 0 || found.is_near && rank < MOST_NEAR;
+    }
+    leads.sort_by_key(|found| found.lead.record());
     let teller = Teller {
         history: &history,
         heap,
         machine,
         catalog,
     };
-    let clues = leads
-        .into_iter()
-        .filter_map(|(rank, lead)| teller.tell(lead, rank));
-    clues.collect()
+    leads
+        .iter()
+        .filter_map(|found| teller.tell(found))
+        .collect()
 }

@@ -6,14 +6,18 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::history::{Act, History, Reading};
+use super::history::{Act, Bytes, History, Reading};
 use crate::engine::books::{Fault, FaultKind};
 use crate::memory::{Address, Extent, Size};
 
 const MOST_LEADS: usize = 8;
+const MOST_FOLLOWED: usize = 300;
+/// The distance from which a lead is only a possibility.
+const REMOTE: u32 = 3;
 /// How many of a call's latest loads could explain what it does next.
 const LOADS_CONSIDERED: usize = 48;
 /// How many of them are followed up for no better reason than that they came last.
@@ -22,6 +26,7 @@ const LOADS_SUSPECTED: usize = 10;
 const FIELD_REACH: u64 = 32;
 /// Lower numbers are sizes, counts and flags, or else null.
 const LOWEST_ADDRESS: u64 = 1 << 22;
+const NARROWEST_POINTER: Size = Size(4);
 /// An access this near a region's end has run past it.
 const OVERRUN: Size = Size(256);
 
@@ -56,16 +61,24 @@ impl Lead {
     }
 }
 
+pub struct Found {
+    pub lead: Lead,
+    /// Whether a short chain of values joins it to the fault.
+    pub is_near: bool,
+}
+
 struct Search<'a> {
     history: &'a History<'a>,
     /// Records to follow up, by their distance from the fault and then the latest first.
     queue: BinaryHeap<(Reverse<u32>, usize)>,
     followed: FxHashSet<usize>,
-    leads: Vec<Lead>,
+    /// How far from the fault the search has got.
+    distance: u32,
+    leads: Vec<Found>,
 }
 
 /// The nearest to the fault come first.
-pub fn leads_to(fault: &Fault, history: &History) -> Vec<Lead> {
+pub fn leads_to(fault: &Fault, history: &History) -> Vec<Found> {
     let Some(scene) = scene_of(fault, history) else {
         return Vec::new();
     };
@@ -73,12 +86,15 @@ pub fn leads_to(fault: &Fault, history: &History) -> Vec<Lead> {
         history,
         queue: BinaryHeap::new(),
         followed: FxHashSet::default(),
+        distance: 0,
         leads: Vec::new(),
     };
     search.begin(fault, scene);
     while search.leads.len() < MOST_LEADS
+        && search.followed.len() < MOST_FOLLOWED
         && let Some((Reverse(distance), index)) = search.queue.pop()
     {
+        search.distance = distance;
         if history.records[index].act == Act::Load {
             search.follow_load(index, distance);
         } else {
@@ -111,32 +127,60 @@ impl Search<'_> {
     fn begin(&mut self, fault: &Fault, scene: usize) {
         let record = self.history.records[scene];
         self.followed.insert(scene);
+        // The last words that a call read decided its course. That matters most where there is
+        // no bad address to explain, or where a good one was chosen wrongly.
+        let mut suspicion = REMOTE;
         match fault.kind() {
-            FaultKind::Corruption | FaultKind::LostData => self.begin_at_word(fault.address, scene),
-            _ if record.act == Act::Death => {}
-            _ => self.explain(record.extent.start.0, scene, 0),
-        }
-        if matches!(fault.kind(), FaultKind::OutOfBounds | FaultKind::Crash) {
-            self.blame_region(record.extent, scene);
+            FaultKind::Corruption => self.begin_at_checker(fault.address, scene),
+            FaultKind::LostData => self.begin_at_lost_byte(fault.address, scene),
+            _ if record.act == Act::Death => suspicion = 0,
+            kind => {
+                self.explain(record.extent.start.0, scene, 0);
+                if record.act == Act::Stray {
+                    self.blame_region(record.extent, scene);
+                } else if kind == FaultKind::Overlap {
+                    suspicion = 1;
+                }
+            }
         }
         self.suspect_foreign_bytes(scene, 0);
         for (rank, (load, _)) in (0..).zip(self.loads_before(scene)).take(LOADS_SUSPECTED) {
-            self.suspect(load, 1 + rank / 2);
+            self.suspect(load, suspicion + rank / 2);
         }
     }
 
-    /// For damage that was found after the call: what wrote there, and what else the call wrote.
-    fn begin_at_word(&mut self, at: Address, scene: usize) {
-        let history = self.history;
-        if let Some(writer) = history.read(at.extent(Size(1)), scene).writer
-            && history.records[writer].is_own_store()
-        {
-            self.suspect(writer, 0);
-        }
-        for index in history.records[scene].call..scene {
-            if history.records[index].is_own_store() {
+    /// What wrote the word that the checker read last, and what else the call wrote.
+    fn begin_at_checker(&mut self, at: Address, scene: usize) {
+        self.suspect_writer(at, 0..scene, 0);
+        for index in self.history.records[scene].call..scene {
+            if self.history.records[index].is_own_store() {
                 self.suspect(index, 1);
             }
+        }
+    }
+
+    /// What the call wrote over the byte, where it is or where it was; or where the copy stopped.
+    fn begin_at_lost_byte(&mut self, at: Address, scene: usize) {
+        let record = self.history.records[scene];
+        let offset = at - record.extent.start;
+        let is_moved = !record.extent.start.is_null();
+        self.suspect_writer(at, record.call..scene, 0);
+        if is_moved {
+            let copy = self
+                .history
+                .writer_of(record.extent, scene)
+                .unwrap_or(scene);
+            self.suspect_writer(record.moving.start + offset, record.call..copy, 0);
+            self.suspect_writer(at - Size(1), record.call..scene, 1);
+        }
+    }
+
+    fn suspect_writer(&mut self, at: Address, among: Range<usize>, distance: u32) {
+        if let Some(writer) = self.history.writer_of(at.extent(Size(1)), among.end)
+            && among.contains(&writer)
+            && self.history.records[writer].is_own_store()
+        {
+            self.suspect(writer, distance);
         }
     }
 
@@ -170,8 +214,9 @@ impl Search<'_> {
             };
             (record.op, code, record.extent.start)
         };
-        if !self.leads.iter().any(|&known| key(known) == key(lead)) {
-            self.leads.push(lead);
+        if !self.leads.iter().any(|known| key(known.lead) == key(lead)) {
+            let is_near = self.distance < REMOTE;
+            self.leads.push(Found { lead, is_near });
         }
     }
 
@@ -199,7 +244,7 @@ impl Search<'_> {
     /// Tells of a word that the allocator wrote and then, in the same operation, handed out.
     fn look_under_fill(&mut self, word: Extent, fill: usize, distance: u32) {
         let records = &self.history.records;
-        if let Some(store) = self.history.writers_of(word, fill).next()
+        if let Some(store) = self.history.writer_of(word, fill)
             && records[store].is_own_store()
             && records[store].op == records[fill].op
             && matches!(records[fill].act, Act::Fill(_))
@@ -216,6 +261,7 @@ impl Search<'_> {
         self.add(Lead::Store { store, load });
         let record = self.history.records[store];
         match record.stored() {
+            _ if record.act == Act::Store(Bytes::Copied) => {}
             Some(value @ LOWEST_ADDRESS..) => self.explain(value, store, distance + 1),
             _ => self.explain_number(store, distance + 1),
         }
@@ -226,23 +272,33 @@ impl Search<'_> {
     /// Suspects the load that an address most likely came from.
     fn explain(&mut self, address: u64, user: usize, distance: u32) {
         let is_near = |other: u64| other.abs_diff(address) <= FIELD_REACH;
-        let mut kinds_found = (false, false);
-        for (load, reading) in self.loads_before(user) {
-            let Some(value) = reading.value else { continue };
-            let word = self.history.records[load].extent;
-            let is_pointer = word.len >= Size(4) && (value >= LOWEST_ADDRESS || value == 0);
-            let ends = [
-                word.start.0.wrapping_add(value),
-                word.start.0.wrapping_sub(value),
-            ];
-            let gives_it = is_pointer && is_near(value);
-            let leads_to_it = value > 1 && word.start.0 != address && ends.into_iter().any(is_near);
-            if gives_it && !kinds_found.0 || leads_to_it && !kinds_found.1 {
-                // The first match is the likeliest, and one of the other kind is worth a look.
-                let is_second = kinds_found != (false, false);
-                self.suspect(load, distance + u32::from(is_second));
-                kinds_found = (kinds_found.0 || gives_it, kinds_found.1 || leads_to_it);
-            }
+        let loads = self.loads_before(user);
+        let holds_it = loads.iter().find(|&&(load, reading)| {
+            let is_wide = self.history.records[load].extent.len >= NARROWEST_POINTER;
+            let is_pointer = |value| value == 0 || value >= LOWEST_ADDRESS;
+            is_wide
+                && reading
+                    .value
+                    .is_some_and(|value| is_pointer(value) && is_near(value))
+        });
+        let leads_to_it = loads.iter().find(|&&(load, reading)| {
+            let Address(at) = self.history.records[load].extent.start;
+            let is_distance =
+                |size| is_near(at.wrapping_add(size)) || is_near(at.wrapping_sub(size));
+            at != address
+                && reading
+                    .value
+                    .is_some_and(|size| size > 1 && is_distance(size))
+        });
+        // The later one is the likelier.
+        let mut matches: Vec<usize> = [holds_it, leads_to_it]
+            .into_iter()
+            .flatten()
+            .map(|&(load, _)| load)
+            .collect();
+        matches.sort_by_key(|&load| Reverse(load));
+        for (extra, load) in (0..).zip(matches) {
+            self.suspect(load, distance + extra);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Puts a lead into words.
 
 use super::history::{Act, History, Record};
-use super::search::Lead;
+use super::search::{Found, Lead};
 use crate::allocators::layout::Value;
 use crate::engine::machine::Machine;
 use crate::engine::taped::infer::Inferred;
@@ -17,8 +17,8 @@ pub struct Clue {
     pub source: Vec<SourcePlace>,
     pub code: CodeAddress,
     pub address: Address,
-    /// 0 for the clue that is nearest to the fault by cause, and so on.
-    pub rank: usize,
+    /// Whether it is one of the few that are nearest to the fault by cause.
+    pub is_near: bool,
 }
 
 pub struct Teller<'a> {
@@ -30,7 +30,7 @@ pub struct Teller<'a> {
 
 impl Teller<'_> {
     /// `None` if no line of the user's is known for it.
-    pub fn tell(&self, lead: Lead, rank: usize) -> Option<Clue> {
+    pub fn tell(&self, &Found { lead, is_near }: &Found) -> Option<Clue> {
         let record = &self.history.records[lead.record()];
         let source = self.places(lead.record());
         let function = &source.first()?.function;
@@ -55,7 +55,7 @@ impl Teller<'_> {
             source,
             code: record.code,
             address: record.extent.start,
-            rank,
+            is_near,
         })
     }
 
