@@ -36,7 +36,7 @@ fn check_at_line(statement: &str, kind: &str, words: &str) -> Value {
 fn a_call_that_dies_ends_the_replay_at_its_line() {
     for (statement, words) in [
         ("*(volatile int *)0 = 1;", "segmentation fault"),
-        ("calls = *(volatile int *)16;", "a read through null"),
+        ("calls = *(volatile int *)16;", "a read at null+16"),
         ("exit(3);", "3"),
         ("abort();", "abort"),
         ("assert(size == 0);", "assert"),

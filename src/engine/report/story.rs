@@ -20,7 +20,7 @@ impl Beat {
     /// The line of source, and where it is: `mm.c:27`.
     pub fn quotation(&self) -> Option<(String, &str)> {
         let place = self.source.first()?;
-        Some((format!("{}:{}", place.file.title, place.line), place.text()))
+        Some((place.brief(), place.text()))
     }
 
     /// Such as `called from release:60, mm_free:114`.

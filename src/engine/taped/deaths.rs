@@ -42,8 +42,10 @@ pub fn is_deliberate(death: Death) -> bool {
 
 fn bad_access(kind: AccessKind, at: Address, mem: &AddressSpace) -> String {
     let verb = kind.word();
-    if at.0 < NULL_REACH || at.0.wrapping_neg() < NULL_REACH {
+    if at.is_null() {
         format!("a segmentation fault: a {verb} through null")
+    } else if at.0 < NULL_REACH || at.0.wrapping_neg() < NULL_REACH {
+        format!("a segmentation fault: a {verb} at null{:+}", at.0 as i64)
     } else {
         format!(
             "a segmentation fault: a {verb} of unmapped memory at {}",

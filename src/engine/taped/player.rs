@@ -55,6 +55,7 @@ pub struct Player<'a> {
     /// The limit on memory, if the call has been refused some.
     refused_at: Option<Size>,
     sweep: Change,
+    last_load: CodeAddress,
     last_copy: Option<CodeAddress>,
 }
 
@@ -69,6 +70,7 @@ impl<'a> Player<'a> {
             step: OpenStep::default(),
             refused_at: None,
             sweep: Change::Initial,
+            last_load: CodeAddress::UNKNOWN,
             last_copy: None,
         }
     }
@@ -114,9 +116,12 @@ impl<'a> Player<'a> {
         match happening {
             Happening::Enter => self.calls.push(code),
             Happening::Leave => _ = self.calls.pop(),
-            Happening::Load(extent) => self.access(AccessKind::Read, code, extent, |mem| {
-                mem.load_by(code, extent)
-            })?,
+            Happening::Load(extent) => {
+                self.last_load = code;
+                self.access(AccessKind::Read, code, extent, |mem| {
+                    mem.load_by(code, extent)
+                })?;
+            }
             Happening::Store(at, bytes) => {
                 let extent = at.extent(Size(bytes.len() as u64));
                 self.store(code, extent, |mem| mem.store_by(code, at, bytes))?;
@@ -125,8 +130,7 @@ impl<'a> Player<'a> {
                 self.store(code, extent, |mem| mem.fill_by(code, extent, byte))?
             }
             Happening::Copy { to, from } => {
-                self.store(code, to, |mem| mem.copy_by(code, from, to))?;
-                self.last_copy = Some(code);
+                self.store(code, to, |mem| mem.copy_by(code, from, to))?
             }
             Happening::Obtain(extent, origin) => self.obtain(code, extent, origin)?,
             Happening::Resize(extent) => self.resize(code, extent)?,
@@ -258,7 +262,10 @@ impl<'a> Player<'a> {
         if code != CodeAddress::UNKNOWN {
             self.heap.note_store(extent, code);
         }
-        if extent.len > Size(self.heap.source.specimen.symbols.pointer_width) {
+        // A call of memcpy is a load and a store by one instruction.
+        if code == self.last_load
+            || extent.len > Size(self.heap.source.specimen.symbols.pointer_width)
+        {
             self.last_copy = Some(code);
         }
         if let Some(victim) = self.heap.marks.owner(extent, self.moving)

@@ -179,6 +179,14 @@ impl<'a> History<'a> {
         })
     }
 
+    /// Whether a store is a call of memcpy, which is a load and a store by one instruction.
+    pub fn is_copy(&self, store: usize) -> bool {
+        let record = &self.records[store];
+        let previous = self.records[..store].last();
+        record.act == Act::Store(Bytes::Copied)
+            || previous.is_some_and(|it| it.act == Act::Load && it.code == record.code)
+    }
+
     /// The calls that were open at a record, the outermost first.
     pub fn callers(&self, index: usize) -> Vec<CodeAddress> {
         let mut callers = Vec::new();

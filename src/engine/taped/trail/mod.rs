@@ -11,7 +11,7 @@ use crate::engine::books::Fault;
 use crate::engine::machine::Machine;
 use crate::session::Catalog;
 use crate::tape::Reel;
-use history::History;
+use history::{History, Record};
 pub use telling::Clue;
 use telling::Teller;
 
@@ -27,9 +27,16 @@ pub fn trail(
 ) -> Vec<Clue> {
     let history = History::of(reel.leading_to(fault.at.op, RECENT_BYTES));
     let mut leads = search::leads_to(fault, &history);
-    // The first is always told, and only the first few of the near ones.
-    for (rank, found) in leads.iter_mut().enumerate() {
-        found.is_near = rank == 0 || found.is_near && rank < MOST_NEAR;
+    // A global that is set as the allocator starts is a constant, and seldom the matter.
+    let is_setting = |record: &Record| {
+        let symbols = &heap.source.specimen.symbols;
+        record.op == 1 && record.call == 0 && symbols.global_at(record.extent.start).is_some()
+    };
+    let mut near = 0;
+    for found in &mut leads {
+        let is_dull = is_setting(&history.records[found.lead.record()]);
+        found.is_near = !is_dull && (near == 0 || found.is_near && near < MOST_NEAR);
+        near += usize::from(found.is_near);
     }
     leads.sort_by_key(|found| found.lead.record());
     let teller = Teller {

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::history::{Act, Bytes, History, Reading};
+use super::history::{Act, History, Reading};
 use crate::engine::books::{Fault, FaultKind};
 use crate::memory::{Address, Extent, Size};
 
@@ -136,7 +136,7 @@ impl Search<'_> {
             _ if record.act == Act::Death => suspicion = 0,
             kind => {
                 self.explain(record.extent.start.0, scene, 0);
-                if record.act == Act::Stray {
+                if record.act == Act::Stray || kind == FaultKind::OutOfBounds {
                     self.blame_region(record.extent, scene);
                 } else if kind == FaultKind::Overlap {
                     suspicion = 1;
@@ -190,7 +190,7 @@ impl Search<'_> {
             let record = &self.history.records[index];
             match record.act {
                 Act::Release => record.extent.intersects(stray),
-                Act::Obtain => record.extent.end().extent(OVERRUN).intersects(stray),
+                Act::Obtain => record.extent.end().0.abs_diff(stray.start.0) <= OVERRUN.0,
                 _ => false,
             }
         };
@@ -230,7 +230,7 @@ impl Search<'_> {
         if let Some(writer) = self.foreign_writer(load, reading) {
             self.add(Lead::Foreign { load, writer });
             self.look_under_fill(extent, writer, distance);
-            self.explain(extent.start.0, load, distance);
+            self.explain(extent.start.0, load, distance + 1);
             return;
         }
         if let Some(writer) = reading.writer
@@ -261,12 +261,12 @@ impl Search<'_> {
         self.add(Lead::Store { store, load });
         let record = self.history.records[store];
         match record.stored() {
-            _ if record.act == Act::Store(Bytes::Copied) => {}
+            _ if self.history.is_copy(store) => {}
             Some(value @ LOWEST_ADDRESS..) => self.explain(value, store, distance + 1),
             _ => self.explain_number(store, distance + 1),
         }
         self.explain(record.extent.start.0, store, distance + 2);
-        self.suspect_foreign_bytes(store, distance + 1);
+        self.suspect_foreign_bytes(store, distance + 2);
     }
 
     /// Suspects the load that an address most likely came from.

@@ -35,6 +35,10 @@ impl Teller<'_> {
         let source = self.places(lead.record());
         let function = &source.first()?.function;
         let deed = match lead {
+            Lead::Store { store, .. } if self.history.is_copy(store) => {
+                let to = self.machine.mem().place(record.extent.start);
+                format!("copies {} to {to}", record.extent.len)
+            }
             Lead::Store { load: None, .. } => self.store(record),
             Lead::Store {
                 load: Some(load), ..
@@ -76,6 +80,9 @@ impl Teller<'_> {
         match self.heap.read_word(mem, store.extent, bits) {
             (word, Value::Pointer(to)) if !to.is_null() => {
                 format!("points {word} to {}", mem.place(to))
+            }
+            (word, Value::Number(bits)) if bits > u32::MAX.into() => {
+                format!("sets {word} to {bits:#x}")
             }
             (word, value) => format!("sets {word} to {}", value.show(mem)),
         }
