@@ -1,6 +1,7 @@
 //! Answers that take many replays: which allocator, which options, and which operations matter.
 
 mod advise;
+pub mod check;
 mod compare;
 mod monitor;
 mod parallel;

@@ -1,0 +1,17 @@
+//! Looks for a bug in the user's allocator, and scores it if there is none.
+
+mod case;
+mod checker;
+mod hot_lines;
+mod plan;
+mod quality;
+mod reduce;
+mod score;
+mod sizes;
+mod tester;
+mod workloads;
+
+pub use case::Case;
+pub use hot_lines::HotLine;
+pub use plan::{Report, UserTrace, Verdict, check};
+pub use score::{Figures, Score};
