@@ -2,12 +2,13 @@
 
 use clap::{Parser, Subcommand};
 
-use super::{advise, bench, capture, compare, convert, inspect, learn, run, show, shrink};
+use super::{advise, bench, capture, check, compare, convert, inspect, learn, run, show, shrink};
 
 pub const EXAMPLES: &str = "\
 Examples:
   poolscope                                Step through an empty pool
   poolscope mm.c                           Step through your own allocator
+  poolscope check mm.c                     Find the bug in it
   poolscope learn                          Take the course
   poolscope sample:double-free             Open a sample; `poolscope samples` lists them
   poolscope app.trace -a ring:unit=32      Replay a trace on an allocator of your choice
@@ -19,7 +20,7 @@ FILE is a .pool file, a recording, or a malloc-lab, heaptrack, mtrace or valgrin
 standard input.
 SPEC is fixed, ring, strings, freelist, bump, arena, general or masked, with any options:
 fixed:unit=16,init=8,grow=4. It can also be a .c, .cpp or .rs file: mm.c:align=16,heap=64M.
-Exit status: 0 clean, 1 `run` found faults, 2 unusable input or arguments.";
+Exit status: 0 clean, 1 `run` or `check` found faults, 2 unusable input or arguments.";
 
 const COMPLETIONS_EXAMPLE: &str = "\
 Example:
@@ -39,6 +40,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Verb {
     Run(run::Run),
+    Check(check::Check),
     Show(show::Show),
     Shrink(shrink::Shrink),
     Capture(capture::Capture),

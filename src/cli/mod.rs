@@ -4,6 +4,7 @@ mod advise;
 mod args;
 mod bench;
 mod capture;
+mod check;
 mod choice;
 mod compare;
 mod convert;
@@ -57,6 +58,7 @@ fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
         Some(Verb::Learn(args)) => status = learn::learn(&args, out)?,
         Some(Verb::Practice(args)) => status = learn::practice(&args, out)?,
         Some(Verb::Run(args)) => status = run::run(&args, out)?,
+        Some(Verb::Check(args)) => status = check::check(&args, out)?,
         Some(Verb::Capture(args)) => status = capture::capture(args)?,
         Some(Verb::Show(args)) => show::show(&args, out)?,
         Some(Verb::Shrink(args)) => shrink::shrink(&args, out)?,

@@ -24,6 +24,12 @@ pub struct SourcePlace {
 }
 
 impl SourcePlace {
+    /// Such as `mm.c:27`, with no folder.
+    pub fn brief(&self) -> String {
+        let file = self.file.title.rsplit('/').next().unwrap_or_default();
+        format!("{file}:{}", self.line)
+    }
+
     pub fn text(&self) -> &str {
         self.file
             .lines

@@ -62,6 +62,19 @@ impl SessionDir {
         script.save_numbered(subject, &self.stem()?, u64::from(last) + 1)
     }
 
+    /// Saves operations under a name that comes from them, so that they are saved only once.
+    pub fn save_case(&self, script: &Script) -> Result<PathBuf, RecordError> {
+        let mut text = Vec::new();
+        script
+            .write_to(&mut text, None)
+            .expect("writing to memory succeeds");
+        let path = self
+            .made()?
+            .join(format!("check-{:08x}.pool", crc32fast::hash(&text)));
+        save_as(&path, true, |out| out.write_all(&text))?;
+        Ok(path)
+    }
+
     /// The recording that was written to last, wherever it is.
     pub fn latest(&self) -> Option<PathBuf> {
         let path = fs::read_to_string(self.0.as_ref()?.join(LATEST)).ok()?;

@@ -35,7 +35,10 @@ pub use spans::pattern;
 pub use view::{Cursor, View, Zoom};
 
 use super::pen::Pen;
+use super::scene::Scene;
+use super::theme::Theme;
 use crate::memory::{Address, Size};
+use crate::session::Catalog;
 use body::Shown;
 use layout::Layout;
 use painter::Painter;
@@ -83,6 +86,28 @@ impl Picture {
         let (_, at) = self.spots.iter().rfind(|(spot, _)| spot.contains(point))?;
         Some(*at)
     }
+}
+
+/// A picture by itself, for a report. It keeps `look_at` in sight, if that is in the heap.
+pub fn thumbnail(
+    scene: &Scene,
+    catalog: &Catalog,
+    theme: Theme,
+    look_at: Option<Address>,
+    (columns, rows): (u16, u16),
+) -> Buffer {
+    const GRAIN: Size = Size(4);
+    let in_heap = look_at.filter(|&at| scene.mem().region(at).is_some());
+    let view = View {
+        scene,
+        catalog,
+        theme,
+        zoom: Zoom::Objects,
+        cursor: None,
+        follow: in_heap.or(scene.subject()),
+        grain: GRAIN,
+    };
+    Picture::paint(view, Rect::new(0, 0, columns, rows), Anchor::default()).buffer
 }
 
 /// Fills the rows between the head and the fallbacks.
