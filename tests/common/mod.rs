@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test program uses its own part")]
 
+pub mod mutants;
 #[cfg(unix)]
 pub mod pty;
 
