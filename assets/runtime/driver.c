@@ -135,8 +135,11 @@ static void end_call(uintptr_t result, size_t kept) {
 static void start_allocator(void) {
     unsigned result = 0;
     if (poolscope_user_init && (interface == SEGMENT || interface == RUST)) {
-        obtain(0, heap_base, (size_t)most_bytes, ORIGIN_SEGMENT);
-        result = (unsigned)poolscope_user_init((void *)heap_base, (size_t)most_bytes);
+        size_t len = (size_t)most_bytes;
+        obtain(0, heap_base, len, ORIGIN_SEGMENT);
+        /* A panic or an exception allocates. If that were refused, it would pass for giving up. */
+        most_bytes += MIB;
+        result = (unsigned)poolscope_user_init((void *)heap_base, len);
     } else if (poolscope_user_init) {
         result = (unsigned)poolscope_user_init(NULL, 0);
     }

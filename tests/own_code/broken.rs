@@ -132,3 +132,12 @@ fn the_process_never_outlives_poolscope() {
     );
     assert_eq!(ran.status, 0, "{ran:?}");
 }
+
+#[test]
+fn a_panic_in_a_segment_is_a_crash() {
+    let desk = Desk::new();
+    desk.edit("list.rs", 24, "let", "assert!(size != 48, \"{size}\"); let");
+    let fault = &desk.report("list.rs")["faults"][0];
+    assert_eq!((&fault["kind"], &fault["op"]), (&"crash".into(), &2.into()));
+    assert_eq!(fault["source"]["line"], 24);
+}
