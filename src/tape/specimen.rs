@@ -143,6 +143,11 @@ pub struct Specimen {
 }
 
 impl Specimen {
+    /// Whether it is given all its memory as it starts.
+    pub fn has_segment(&self) -> bool {
+        matches!(self.interface, Interface::Segment | Interface::Rust) && self.init.is_some()
+    }
+
     pub(super) fn is_sound(&self) -> bool {
         self.align.is_power_of_two()
             && self.symbols.is_sound()

@@ -12,7 +12,6 @@ use crate::analysis::Monitor;
 use crate::engine::OwnCode;
 use crate::memory::Size;
 use crate::session::Script;
-use crate::tape::Interface;
 
 const SMALL_CHURN: &str = "small churn";
 const LARGE_CHURN: &str = "large churn";
@@ -121,6 +120,12 @@ fn run_workloads(checker: &mut Checker, code: &OwnCode, traces: &[UserTrace]) ->
     if checker.findings.sizes.largest().is_none() {
         return Ok(());
     }
+    if let Some(size) = checker.findings.sizes.gap() {
+        checker.warn(format!(
+            "It refuses {} in an empty heap, though it grants larger requests.",
+            Size(size)
+        ));
+    }
     checker.round("neighbours", workloads::neighbours)?;
     checker.round("splits", workloads::splits)?;
     let stayed = checker.round("realloc", workloads::reallocs)?;
@@ -175,9 +180,10 @@ fn run_out(checker: &mut Checker, code: &OwnCode) -> Checked {
     let (Some(first), Some(usual)) = (first, code.heap()) else {
         return Ok(());
     };
-    let least = match code.specimen().interface {
-        Interface::Segment | Interface::Rust => SMALLEST_SEGMENT,
-        _ => SMALLEST_HEAP,
+    let least = if code.specimen().has_segment() {
+        SMALLEST_SEGMENT
+    } else {
+        SMALLEST_HEAP
     };
     let tight = first.round_up(SMALLEST_HEAP).max(least).min(usual);
     let roomy = (tight * 2 + ROOM_TO_RUN_OUT).min(usual);

@@ -6,12 +6,15 @@ use super::tester::{Go, Tester};
 use super::workloads::{Churn, fill};
 use crate::engine::OwnCode;
 use crate::memory::Size;
+use crate::words::counted;
 
 /// A heap that takes more objects than this is too large to experiment in.
 const MOST_OBJECTS: usize = 1200;
 /// The objects that fill the heap are this many times smaller than the largest that it grants.
 const SMALL_BY: u64 = 64;
 const SMALLEST_OBJECT: u64 = 64;
+/// Even powers of two with a header do better than this share.
+const POOR_FILLING: f64 = 0.25;
 
 struct Bench<'a, 'b> {
     checker: &'a mut Checker<'b>,
@@ -31,9 +34,20 @@ pub fn examine(checker: &mut Checker, code: &OwnCode, name: &str) -> Checked {
         .findings
         .sizes
         .fit((largest / SMALL_BY).max(SMALLEST_OBJECT));
-    let filled = checker.round_on(code, name, |tester| fill(tester, small, MOST_OBJECTS))?;
-    let capacity = filled.map_or(0, |names| names.len());
-    if capacity == 0 || capacity == MOST_OBJECTS {
+    let filled = checker.round_on(code, name, |tester| {
+        Ok((fill(tester, small, MOST_OBJECTS)?.len(), tester.held()))
+    })?;
+    let Some((capacity @ 1..MOST_OBJECTS, held)) = filled else {
+        return Ok(());
+    };
+    let segment = code.heap().filter(|_| code.specimen().has_segment());
+    let room = held.max(Size(largest)).max(segment.unwrap_or_default());
+    if (Size(small) * capacity as u64).share_of(room) < POOR_FILLING {
+        let objects = counted(capacity as u64, "object");
+        checker.warn(format!(
+            "It is full early: with {room} to use, it takes only {objects} of {}.",
+            Size(small)
+        ));
         return Ok(());
     }
     let mut bench = Bench {

@@ -31,6 +31,13 @@ impl Sizes {
         Some(size)
     }
 
+    /// A size that was refused though larger ones were granted, unless it serves only one.
+    pub fn gap(&self) -> Option<u64> {
+        let mut smaller = self.tried.range(..self.largest()?);
+        let (&size, _) = smaller.find(|(_, is_granted)| !**is_granted)?;
+        (self.granted.len() > 1).then_some(size)
+    }
+
     /// A size between two that were granted is taken to be served too.
     fn serves(&self, size: u64) -> bool {
         let neighbours = [
@@ -79,5 +86,9 @@ mod tests {
         assert_eq!((pool.fit(20), pool.ceiling()), (20, Some(49)));
         let exact = serving(|size| size == 48);
         assert!((1..300).all(|size| exact.fit(size) == 48));
+        assert_eq!(
+            [heap, pool, exact, serving(|size| size != 9)].map(|it| it.gap()),
+            [None, None, None, Some(9)]
+        );
     }
 }
