@@ -17,6 +17,7 @@ pub struct Checker<'a> {
     pub scores: Vec<Score>,
     pub warnings: Vec<String>,
     usual: &'a OwnCode,
+    has_given_up: bool,
     dice: Rng,
     monitor: &'a Monitor,
 }
@@ -28,6 +29,7 @@ impl<'a> Checker<'a> {
             scores: Vec::new(),
             warnings: Vec::new(),
             usual,
+            has_given_up: false,
             dice: Rng::with_seed(seed),
             monitor,
         }
@@ -60,7 +62,11 @@ impl<'a> Checker<'a> {
         match ended {
             Ok(result) => return Ok(Some(result)),
             Err(Ended::Fault(case)) => return Err(case),
-            Err(Ended::GaveUp(stop)) => self.warn(format!("In {name}, {}.", stop.why)),
+            Err(Ended::GaveUp(_)) if self.has_given_up => {}
+            Err(Ended::GaveUp(stop)) => {
+                self.has_given_up = true;
+                self.warn(format!("In the workload \"{name}\", {}.", stop.why));
+            }
             Err(Ended::Misused(op)) => self.warn(format!(
                 "{name} has a fault of its own at operation {}, so the rest of it was left out.",
                 grouped(op)
