@@ -369,6 +369,11 @@ impl App {
         Some(due.saturating_duration_since(Instant::now()))
     }
 
+    /// Whether all that it waits for is a change to the user's source.
+    pub fn is_only_watching(&self) -> bool {
+        !self.has_work() && self.stopwatch.due().is_none() && self.playback.due().is_none()
+    }
+
     /// What long work is under way.
     pub fn activity(&self) -> Option<Activity> {
         self.builder

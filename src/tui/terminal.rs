@@ -150,13 +150,19 @@ pub fn run(app: &mut App) -> io::Result<Option<i32>> {
     let (width, height) = terminal::size()?;
     app.resize(width, height);
     app.start_stopwatch();
+    let mut is_quiet = false;
     loop {
         app.work(Deadline::after(SLICE));
         if app.quits() {
             return Ok(None);
         }
-        draw(&mut console, app)?;
+        // A look at a file that has not changed needs no new frame.
+        if !(is_quiet && app.is_only_watching()) {
+            draw(&mut console, app)?;
+        }
+        is_quiet = app.is_only_watching();
         for notice in wait_for(&notices, app.patience()) {
+            is_quiet = false;
             match notice {
                 Notice::Input(event) => app.receive(event),
                 Notice::End(signal) => return Ok(signal),

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use portable_pty::{Child, CommandBuilder, ExitStatus, MasterPty, PtySize};
 
 /// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Terminal {
     pub child: Box<dyn Child + Send + Sync>,
@@ -96,9 +96,10 @@ impl Terminal {
 
     #[track_caller]
     pub fn until(&mut self, is_ready: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        let start = Instant::now();
         while !is_ready(self.screen()) {
             assert!(
-                self.listen(PATIENCE),
+                start.elapsed() < PATIENCE && self.listen(PATIENCE),
                 "gave up waiting, at\n{}",
                 self.screen().contents()
             );
