@@ -8,7 +8,9 @@ use super::source_spec::SourceSpec;
 use super::tools::{Tool, words_of};
 use crate::memory::Size;
 
-const FLAGS: [&str; 9] = [
+const FLAGS: [&str; 10] = [
+    // Unwinding would move the blame from the line that panics to one that cleans up.
+    "-Cpanic=abort",
     "--crate-name=allocator",
     "--crate-type=staticlib",
     "--cap-lints=allow",

@@ -55,7 +55,7 @@ pub struct Player<'a> {
     /// The limit on memory, if the call has been refused some.
     refused_at: Option<Size>,
     sweep: Change,
-    last_load: CodeAddress,
+    last_load: (CodeAddress, Address),
     last_copy: Option<CodeAddress>,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Player<'a> {
             step: OpenStep::default(),
             refused_at: None,
             sweep: Change::Initial,
-            last_load: CodeAddress::UNKNOWN,
+            last_load: (CodeAddress::UNKNOWN, Address::NULL),
             last_copy: None,
         }
     }
@@ -117,7 +117,7 @@ impl<'a> Player<'a> {
             Happening::Enter => self.calls.push(code),
             Happening::Leave => _ = self.calls.pop(),
             Happening::Load(extent) => {
-                self.last_load = code;
+                self.last_load = (code, extent.start);
                 self.access(AccessKind::Read, code, extent, |mem| {
                     mem.load_by(code, extent)
                 })?;
@@ -262,10 +262,9 @@ impl<'a> Player<'a> {
         if code != CodeAddress::UNKNOWN {
             self.heap.note_store(extent, code);
         }
-        // A call of memcpy is a load and a store by one instruction.
-        if code == self.last_load
-            || extent.len > Size(self.heap.source.specimen.symbols.pointer_width)
-        {
+        // A call of memcpy is a load, and a store elsewhere, by one instruction.
+        let is_copy = code == self.last_load.0 && extent.start != self.last_load.1;
+        if is_copy || extent.len > Size(self.heap.source.specimen.symbols.pointer_width) {
             self.last_copy = Some(code);
         }
         if let Some(victim) = self.heap.marks.owner(extent, self.moving)
