@@ -129,22 +129,16 @@ impl Bench<'_, '_> {
             });
             is_granted.map(|is_granted| is_granted.unwrap_or(true))
         };
-        let (complaint, order) = match (grants_after_draining(false)?, grants_after_draining(true)?)
-        {
+        let order = match (grants_after_draining(false)?, grants_after_draining(true)?) {
             (true, true) => return Ok(true),
-            (false, false) => ("Free neighbours are never merged", ""),
-            (false, true) => (
-                "A block is not merged with a free one before it",
-                " from the bottom up",
-            ),
-            (true, false) => (
-                "A block is not merged with a free one after it",
-                " from the top down",
-            ),
+            (false, false) => "",
+            (false, true) => " from the bottom up",
+            (true, false) => " from the top down",
         };
         let (count, small, large) = (self.capacity, Size(small), Size(large));
         self.checker.warn(format!(
-            "{complaint}: after {count} objects of {small} fill the heap and are all freed{order}, it refuses {large}."
+            "Free neighbours stay unmerged: after {count} objects of {small} fill the heap and are \
+             all freed{order}, it refuses {large}."
         ));
         Ok(false)
     }

@@ -49,7 +49,7 @@ impl Page<'_> {
         write_warnings(out, &report.warnings)?;
         writeln!(
             out,
-            "\nTo step through it, and press F for the whole story:"
+            "\nStep through it here, where F lists these lines and Enter goes to each:"
         )?;
         writeln!(
             out,
@@ -143,7 +143,6 @@ fn label(op: u32, last: u32) -> String {
 
 fn write_trail(out: &mut impl Write, case: &Case) -> io::Result<()> {
     let mut trail = case.machine.trail_of(case.fault(), &case.script.catalog);
-    // The remote ones are left to the inspector.
     trail.retain(|clue| clue.is_near);
     if !trail.is_empty() {
         writeln!(out, "\nWhat led to it")?;

@@ -57,7 +57,7 @@ impl Beat {
     }
 }
 
-/// In order of time. The last beat is the fault itself.
+/// In order of time, without the remote clues. The last beat is the fault itself.
 pub fn story_of(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Vec<Beat> {
     let mut beats = Vec::new();
     for (at, text) in fault.story(catalog) {
@@ -70,8 +70,14 @@ pub fn story_of(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Vec<Beat> {
     }
     // The last is the fault, which comes again with its source.
     beats.pop();
-    beats.extend(trail.iter().map(Beat::of_clue));
+    beats.extend(trail.iter().filter(|clue| clue.is_near).map(Beat::of_clue));
     beats.sort_by_key(|beat| beat.at.op);
     beats.push(Beat::of_fault(fault, catalog));
+    if !fault.source.is_empty() {
+        // Beside lines of source, the script's lines would only confuse.
+        for beat in &mut beats {
+            beat.at.line = 0;
+        }
+    }
     beats
 }

@@ -13,9 +13,7 @@ use crate::words::{counted, grouped, table};
 const MOST_LISTED: usize = 300;
 /// A trail takes some milliseconds to find.
 const MOST_TRAILS: usize = 5;
-/// For an operation's number with its line in the file, and without.
 const MOMENT_COLUMNS: usize = 14;
-const OP_COLUMNS: usize = 4;
 
 pub fn faults(window_width: u16, theme: Theme, timeline: &Timeline, script: &Script) -> Sheet {
     let mut sheet = Sheet::new("Faults and leaks", window_width);
@@ -68,10 +66,9 @@ fn add_stories(sheet: &mut Sheet, theme: Theme, timeline: &Timeline, catalog: &C
 
 fn add_story(sheet: &mut Sheet, theme: Theme, story: &[Beat]) {
     let has_lines = story.iter().any(|beat| beat.at.line > 0);
-    let columns = if has_lines {
-        MOMENT_COLUMNS
-    } else {
-        OP_COLUMNS
+    let columns = match story.last() {
+        Some(last) if !has_lines && last.spot.is_some() => last.at.to_string().len() + 1,
+        _ => MOMENT_COLUMNS,
     };
     let add_aside = |sheet: &mut Sheet, place: String, text: &str| {
         let place = Span::styled(format!("  {:columns$}   {place}", ""), theme.faint());

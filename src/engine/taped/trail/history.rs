@@ -40,7 +40,8 @@ pub struct Record<'a> {
     pub code: CodeAddress,
     /// The first record of the same call of the allocator.
     pub call: usize,
-    /// The object that this call reallocates.
+    /// The object that this call was given, and the same if it is to reallocate it.
+    pub given: Address,
     pub moving: Extent,
     caller: Option<usize>,
 }
@@ -80,6 +81,7 @@ impl<'a> History<'a> {
             extent: Extent::default(),
             code: CodeAddress::UNKNOWN,
             call: self.records.len(),
+            given: Address::NULL,
             moving: Extent::default(),
             caller: None,
         };
@@ -88,7 +90,8 @@ impl<'a> History<'a> {
             Some(Request::Fill(to, byte)) => fill(to, Bytes::Repeated(byte)),
             Some(Request::Write(at, bytes)) => fill(extent_of(at, bytes), Bytes::Given(bytes)),
             Some(Request::Copy { to, .. }) => fill(to, Bytes::Copied),
-            Some(Request::Realloc(old, _)) => record.moving = old,
+            Some(Request::Free(old)) => record.given = old.start,
+            Some(Request::Realloc(old, _)) => (record.given, record.moving) = (old.start, old),
             _ => {}
         }
         for Event { code, happening } in Events::new(exchange.events) {
@@ -179,12 +182,14 @@ impl<'a> History<'a> {
         })
     }
 
-    /// Whether a store is a call of memcpy, which is a load and a store by one instruction.
+    /// Whether a store is a call of memcpy: a load, and a store elsewhere, by one instruction.
     pub fn is_copy(&self, store: usize) -> bool {
         let record = &self.records[store];
         let previous = self.records[..store].last();
         record.act == Act::Store(Bytes::Copied)
-            || previous.is_some_and(|it| it.act == Act::Load && it.code == record.code)
+            || previous.is_some_and(|it| {
+                it.act == Act::Load && it.code == record.code && it.extent != record.extent
+            })
     }
 
     /// The calls that were open at a record, the outermost first.

@@ -24,6 +24,8 @@ const LOADS_CONSIDERED: usize = 48;
 const LOADS_SUSPECTED: usize = 10;
 /// A header, a footer or a field lies this near the address that it is reached by.
 const FIELD_REACH: u64 = 32;
+/// An address this near the one that a call was given needs no explaining.
+const HEADER_REACH: u64 = 8;
 /// Lower numbers are sizes, counts and flags, or else null.
 const LOWEST_ADDRESS: u64 = 1 << 22;
 const NARROWEST_POINTER: Size = Size(4);
@@ -271,6 +273,10 @@ impl Search<'_> {
 
     /// Suspects the load that an address most likely came from.
     fn explain(&mut self, address: u64, user: usize, distance: u32) {
+        let Address(given) = self.history.records[user].given;
+        if given != 0 && given.abs_diff(address) <= HEADER_REACH {
+            return;
+        }
         let is_near = |other: u64| other.abs_diff(address) <= FIELD_REACH;
         let loads = self.loads_before(user);
         let holds_it = loads.iter().find(|&&(load, reading)| {

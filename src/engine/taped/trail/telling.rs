@@ -95,7 +95,7 @@ impl Teller<'_> {
         let reader = format!(", which line {} reads", place.line);
         match self.history.records[load].op {
             op if op == store.op => reader,
-            op => format!("{reader} in operation {op}"),
+            op => format!("{reader} in op {op}"),
         }
     }
 
