@@ -7,6 +7,7 @@ mod common;
 mod own_code {
     pub mod broken;
     pub mod building;
+    pub mod checking;
     pub mod commands;
     pub mod desk;
     pub mod inspector;

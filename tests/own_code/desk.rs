@@ -6,14 +6,8 @@ use std::path::Path;
 use serde_json::Value;
 use tempfile::TempDir;
 
+pub use crate::common::mutants::ALLOCATORS;
 use crate::common::{Ran, fixture, shell};
-
-pub const ALLOCATORS: [&str; 4] = [
-    "lab-explicit.c",
-    "segment-implicit.c",
-    "block-pool.cpp",
-    "list.rs",
-];
 
 /// Its last operation merges a block with both of its neighbours.
 pub const COALESCE: &str =

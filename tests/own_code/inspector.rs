@@ -96,3 +96,16 @@ fn the_last_writer_and_watchpoints_follow_real_code() {
         .sees("▸4");
     terminal.press("G:watch free_list\r").press("N").sees("▸6");
 }
+
+#[test]
+fn a_faults_story_is_followed_step_by_step() {
+    let desk = Desk::new();
+    desk.edit("block-pool.cpp", 73, "i + 1", "i");
+    let mut terminal = open(&desk, "ops.pool -a block-pool.cpp --at 3");
+    terminal
+        .sees("3 / 7")
+        .press("F")
+        .sees("BlockPool::addBlock sets");
+    terminal.press("jj\r").sees("1 / 7").sees("▸ 73 ");
+    terminal.press("Fj\r").sees("▸ 74 ");
+}
