@@ -8,6 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use common::mutants::planted_bugs;
 use common::{BINARY, Ran, files_in, finish, fixture, piped, poolscope, project};
 
 /// The path and text of the README and of each page of the manual.
@@ -52,6 +53,10 @@ fn run(line: &str) -> Ran {
         folder.path().join("mm.c"),
     )
     .unwrap();
+    let bug = planted_bugs()
+        .into_iter()
+        .find(|bug| bug.name == "grows-over-listed");
+    fs::write(folder.path().join("broken.c"), bug.unwrap().mutant.source()).unwrap();
     let path = format!(
         "{}:{}",
         Path::new(BINARY).parent().unwrap().display(),
@@ -62,6 +67,7 @@ fn run(line: &str) -> Ran {
             .args(["-c", line])
             .env("PATH", path)
             .env("XDG_STATE_HOME", folder.path())
+            .env("LC_ALL", "C.UTF-8")
             .current_dir(&folder),
         "",
     )
@@ -74,7 +80,7 @@ fn example_lines() -> Vec<String> {
         lines.extend(block.lines().map(String::from));
     }
     for command in [
-        "", "run", "show", "shrink", "capture", "convert", "compare", "advise", "learn",
+        "", "run", "check", "show", "shrink", "capture", "convert", "compare", "advise", "learn",
         "practice", "bench", "samples",
     ] {
         let help = run(&format!("poolscope {command} --help")).out;
@@ -157,7 +163,15 @@ fn every_json_field_is_documented() {
     let page = fs::read_to_string(project("docs/commands.md")).unwrap();
     let [run, compare, advise] = ["run", "compare", "advise"]
         .map(|command| poolscope(&[command, "sample:double-free", "--json"]).json());
+    let check = self::run("poolscope check broken.c --json").json();
     for object in [
+        &check,
+        &check["fault"],
+        &check["fault"]["source"],
+        &check["fault"]["trail"][0],
+        &check["workloads"][0],
+        &check["workloads"][0]["waste"],
+        &check["hot_lines"][0],
         &run,
         &run["faults"][0],
         &run["leaks"][0],
