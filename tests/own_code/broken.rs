@@ -139,5 +139,5 @@ fn a_panic_in_a_segment_is_a_crash() {
     desk.edit("list.rs", 24, "let", "assert!(size != 48, \"{size}\"); let");
     let fault = &desk.report("list.rs")["faults"][0];
     assert_eq!((&fault["kind"], &fault["op"]), (&"crash".into(), &2.into()));
-    assert_eq!(fault["source"]["function"], "Holes::take");
+    assert!(fault["message"].as_str().unwrap().contains("it aborts"));
 }
