@@ -50,6 +50,9 @@ mod tape;
 mod probe;
 
 #[cfg(feature = "cli")]
+mod capture;
+
+#[cfg(feature = "cli")]
 mod import;
 
 #[cfg(feature = "cli")]

@@ -4,13 +4,12 @@ use std::ffi::OsString;
 use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
-
-use which::which;
+use std::process::{ExitCode, ExitStatus};
 
 use super::failure::{Failure, Outcome};
 use super::inspect::{Inspect, inspect};
 use super::output::tell;
+use crate::capture::{CaptureError, Program, heaptrack, valgrind};
 use crate::import::{Input, Settings, Trace};
 use crate::session::RecordError;
 use crate::words::shown_path;
@@ -47,7 +46,19 @@ pub fn capture(args: Capture) -> Outcome {
     {
         return Err(RecordError::Exists(output).into());
     }
-    record(&args.program, &output)?;
+    let tool = if which::which("heaptrack").is_ok() {
+        heaptrack::record
+    } else {
+        valgrind::record
+    };
+    let program = Program::find(args.program)?;
+    let status = record_with(tool, &program, &output)?;
+    if !status.success() {
+        tell(format_args!(
+            "warning: {} ended with {status}",
+            program.name()
+        ));
+    }
     // Opening the trace finds out whether it can be read.
     Trace::open(Input::open(&output)?, Settings::default())?;
     tell(format_args!(
@@ -67,9 +78,12 @@ fn unused_name(program: &Path) -> PathBuf {
     names.find(|path| !path.exists()).unwrap_or_default()
 }
 
-/// heaptrack chooses its file's name itself, so the tool writes into an empty folder beside
-/// `output`, and whatever appears there is the trace.
-fn record(command_line: &[OsString], output: &Path) -> Result<(), Failure> {
+/// The tool writes in an empty folder beside `output`, so that nothing else can come to harm.
+fn record_with(
+    tool: fn(&Program, &Path) -> Result<ExitStatus, CaptureError>,
+    program: &Program,
+    output: &Path,
+) -> Result<ExitStatus, Failure> {
     let unwritable = |source| RecordError::Io {
         path: output.into(),
         source,
@@ -79,64 +93,13 @@ fn record(command_line: &[OsString], output: &Path) -> Result<(), Failure> {
         .prefix(".poolscope")
         .tempdir_in(absolute.with_file_name(""))
         .map_err(unwritable)?;
-    let mut tool = recording_tool(&folder.path().join("trace"))?;
-    run_under(&mut tool, command_line)?;
-
-    let written = fs::read_dir(&folder).map_err(unwritable)?;
-    let Some(trace) = written.flatten().next() else {
-        return Err(Failure::Unusable(format!(
-            "{} wrote no trace; its messages are above",
-            name_of(&tool)
-        )));
-    };
-    Ok(fs::rename(trace.path(), output).map_err(unwritable)?)
-}
-
-/// The command that records a program into `trace`, or into that name with an ending added.
-fn recording_tool(trace: &Path) -> Result<Command, Failure> {
-    if let Ok(heaptrack) = which("heaptrack") {
-        let mut command = Command::new(&heaptrack);
-        // Versions that know this flag would otherwise open their own window at the end.
-        if fs::read_to_string(heaptrack).is_ok_and(|script| script.contains("--record-only")) {
-            command.arg("--record-only");
-        }
-        command.arg("-o").arg(trace);
-        return Ok(command);
+    let trace = folder.path().join("trace");
+    let status = tool(program, &trace)?;
+    if !trace.exists() {
+        return Err(Failure::Unusable(
+            "no trace was written; the tool's messages are above".into(),
+        ));
     }
-    if let Ok(valgrind) = which("valgrind") {
-        let mut command = Command::new(valgrind);
-        let log = trace.to_string_lossy().replace('%', "%%");
-        command.args(["--trace-malloc=yes", &format!("--log-file={log}")]);
-        return Ok(command);
-    }
-    let missing = "capture needs heaptrack or valgrind; install one, for example with \
-                   `sudo apt install heaptrack`";
-    Err(Failure::Unusable(missing.into()))
-}
-
-fn name_of(tool: &Command) -> String {
-    shown_path(Path::new(tool.get_program()))
-}
-
-fn run_under(tool: &mut Command, command_line: &[OsString]) -> Result<(), Failure> {
-    let program = Path::new(&command_line[0]);
-    let name = shown_path(program);
-    // A path to a file that cannot be run is for the tool to explain.
-    let is_path_to_file = program.components().count() > 1 && program.is_file();
-    if !is_path_to_file && which(program).is_err() {
-        return Err(Failure::Unusable(format!(
-            "{name}: no such program; give its path, or put it on PATH"
-        )));
-    }
-
-    // Ctrl-C ends the program, and what was recorded until then is still wanted.
-    #[cfg(unix)]
-    let _interrupts = signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT]);
-    let ran = tool.args(command_line).status();
-    let status =
-        ran.map_err(|error| Failure::Unusable(format!("cannot run {}: {error}", name_of(tool))))?;
-    if !status.success() {
-        tell(format_args!("warning: {name} ended with {status}"));
-    }
-    Ok(())
+    fs::rename(trace, output).map_err(unwritable)?;
+    Ok(status)
 }

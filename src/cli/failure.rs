@@ -3,6 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
+use crate::capture::CaptureError;
 use crate::import::ReadError;
 use crate::probe::BuildError;
 use crate::session::RecordError;
@@ -16,6 +17,8 @@ pub enum Failure {
     Record(#[from] RecordError),
     #[error(transparent)]
     Build(#[from] BuildError),
+    #[error(transparent)]
+    Capture(#[from] CaptureError),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
     #[error("{0}")]

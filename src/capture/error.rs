@@ -1,0 +1,37 @@
+//! Why a program cannot be recorded.
+
+use std::io;
+
+#[derive(Debug, thiserror::Error)]
+pub enum CaptureError {
+    #[error("{0}: no such program; give its path, or put it on PATH")]
+    NoProgram(String),
+    #[error("cannot run {program}: {error}")]
+    CannotRun { program: String, error: io::Error },
+    #[error(
+        "{0} is statically linked, so no recorder can stand between it and malloc; \
+         link it without -static"
+    )]
+    Static(String),
+    #[error(
+        "{0} has a malloc of its own, so its calls never reach the recorder; add --with valgrind, \
+         or build it without that allocator"
+    )]
+    OwnMalloc(String),
+    #[error("{0} is built with a sanitizer, which takes over malloc; build it without -fsanitize")]
+    Sanitized(String),
+    #[error("{0} is built for another word size than poolscope; add --with valgrind")]
+    OtherWidth(String),
+    #[error("{0} was not found; install it, for example with `sudo apt install {0}`")]
+    MissingTool(&'static str),
+    #[error("heaptrack's library is not where its script says; leave out --with heaptrack")]
+    NoHeaptrackLibrary,
+    #[error(
+        "poolscope was built without its recorder, which needs Linux and a C compiler; add --with heaptrack or --with valgrind"
+    )]
+    NoRecorder,
+    #[error("{0} did not load the recorder, as happens to a set-uid program; try --with valgrind")]
+    NothingRecorded(String),
+    #[error("cannot write the recording: {0}")]
+    Io(#[from] io::Error),
+}
