@@ -1,5 +1,6 @@
 //! What real code did: its events, the symbols and source that explain them, and their file.
 
+mod call_site;
 mod event;
 mod file;
 mod numbers;
@@ -8,6 +9,7 @@ mod request;
 mod specimen;
 mod symbols;
 
+pub use call_site::{StackFrame, call_site};
 pub use event::{Change, Death, Event, Events, Happening, Origin};
 pub use file::{MAGIC, Recording, TapeError, TapeWriter};
 pub use numbers::put_number;

@@ -16,7 +16,7 @@ use super::sink::{Sink, checked_size};
 use crate::memory::Address;
 use groups::Groups;
 use shortcut::{SignedLine, next_signed};
-use stacks::{Instruction, Stacks};
+use stacks::Stacks;
 
 pub(super) const FORMAT: Format = Format {
     name: "heaptrack",
@@ -150,7 +150,10 @@ impl HeaptrackReader {
                 let [code, caller] = fields(rest).ok_or_else(|| expected("`t IP PARENT`"))?;
                 self.stacks.add_stack(code, caller);
             }
-            b'i' => self.stacks.add_instruction(instruction(rest)),
+            b'i' => {
+                let numbers: Vec<u64> = words(rest).map(|word| hex(word).unwrap_or(0)).collect();
+                self.stacks.add_instruction(&numbers);
+            }
             b's' => self.take_string(&decode(rest)),
             b'v' if self.version == 0 => {
                 let [_tool, version] = fields(rest).ok_or_else(|| expected("`v TOOL FILE`"))?;
@@ -183,18 +186,5 @@ impl HeaptrackReader {
             text = text.split_once(' ').map_or("", |(_length, text)| text);
         }
         self.stacks.add_string(text);
-    }
-}
-
-/// What heaptrack could not find out it leaves off the line, and 0 stands for it.
-fn instruction(text: &[u8]) -> Instruction {
-    let mut words = words(text);
-    let mut number = || words.next().and_then(hex).unwrap_or(0);
-    Instruction {
-        address: number(),
-        module: number(),
-        function: number(),
-        file: number(),
-        line: number(),
     }
 }

@@ -4,19 +4,9 @@
 
 use crate::import::sink::Sink;
 use crate::session::SiteId;
+use crate::tape::{StackFrame, call_site};
 
-/// How many frames of a stack make up a call site.
-const SITE_FRAMES: usize = 3;
-const DEEPEST_WRAPPER: usize = 12;
-
-/// A place in the program's code. `module`, `function` and `file` are strings.
-pub(super) struct Instruction {
-    pub address: u64,
-    pub module: u64,
-    pub function: u64,
-    pub file: u64,
-    pub line: u64,
-}
+const DEEPEST_FRAME: usize = 16;
 
 struct Stack {
     instruction: u64,
@@ -28,7 +18,8 @@ struct Stack {
 #[derive(Default)]
 pub(super) struct Stacks {
     strings: Vec<String>,
-    instructions: Vec<Instruction>,
+    /// The frames of each: any that are inlined, and then the function that has them.
+    instructions: Vec<Vec<StackFrame>>,
     stacks: Vec<Stack>,
 }
 
@@ -37,8 +28,24 @@ impl Stacks {
         self.strings.push(text.into());
     }
 
-    pub fn add_instruction(&mut self, instruction: Instruction) {
-        self.instructions.push(instruction);
+    /// `numbers` has the address and the module, and then a function, a file and a line for each
+    /// frame. What heaptrack could not find out it leaves off.
+    pub fn add_instruction(&mut self, numbers: &[u64]) {
+        let string = |number: Option<&u64>| Some(lookup(&self.strings, *number?)?.as_str());
+        let described = numbers.get(2..).unwrap_or_default().chunks(3);
+        let count = described.len();
+        let mut frames = Vec::new();
+        for (index, frame) in described.enumerate() {
+            if let Some(function) = string(frame.first()) {
+                let place = string(frame.get(1)).zip(frame.get(2).copied());
+                frames.push(StackFrame::named(function, place, index + 1 < count));
+            }
+        }
+        if frames.is_empty() {
+            let address = numbers.first().copied().unwrap_or(0);
+            frames.push(StackFrame::unnamed(address, string(numbers.get(1))));
+        }
+        self.instructions.push(frames);
     }
 
     pub fn add_stack(&mut self, instruction: u64, caller: u64) {
@@ -54,61 +61,26 @@ impl Stacks {
         if let Some(site) = lookup(&self.stacks, stack)?.site {
             return Some(site);
         }
-        let site = Some(sink.site(&self.telling_frames(stack).join(" < ")));
+        let site = Some(sink.site(&call_site(self.frames_of(stack).iter())));
         self.stacks[stack as usize - 1].site = site;
         site
     }
 
-    /// The innermost frames of a stack, leaving out C++'s `operator new`. Of a run of wrappers
-    /// around malloc only the first is kept, or they would be all that any site showed.
-    fn telling_frames(&self, mut stack: u64) -> Vec<String> {
-        let mut frames: Vec<String> = Vec::new();
-        for _ in 0..DEEPEST_WRAPPER {
+    fn frames_of(&self, mut stack: u64) -> Vec<StackFrame> {
+        let mut frames = Vec::new();
+        for _ in 0..DEEPEST_FRAME {
             let Some(found) = lookup(&self.stacks, stack) else {
                 break;
             };
-            let frame = self.describe(found.instruction);
-            let is_noise = match &frames[..] {
-                [] => frame.starts_with("operator new"),
-                [innermost] => is_wrapper(innermost) && is_wrapper(&frame),
-                _ => false,
-            };
-            if !is_noise {
-                frames.push(frame);
-            }
-            if frames.len() == SITE_FRAMES {
-                break;
+            match lookup(&self.instructions, found.instruction) {
+                Some(known) => frames.extend_from_slice(known),
+                // A raw file has the address itself here.
+                None => frames.push(StackFrame::unnamed(found.instruction, None)),
             }
             stack = found.caller;
         }
         frames
     }
-
-    fn describe(&self, instruction: u64) -> String {
-        let Some(code) = lookup(&self.instructions, instruction) else {
-            // A raw file has the address itself here.
-            return format!("{instruction:#x}");
-        };
-        if let Some(function) = lookup(&self.strings, code.function) {
-            return match self.base_name(code.file) {
-                Some(file) => format!("{function} ({file}:{})", code.line),
-                None => function.clone(),
-            };
-        }
-        match self.base_name(code.module) {
-            Some(module) => format!("{:#x} ({module})", code.address),
-            None => format!("{:#x}", code.address),
-        }
-    }
-
-    fn base_name(&self, path: u64) -> Option<&str> {
-        lookup(&self.strings, path)?.rsplit('/').next()
-    }
-}
-
-fn is_wrapper(frame: &str) -> bool {
-    let function = frame.split('(').next().unwrap_or_default();
-    function.to_lowercase().contains("alloc")
 }
 
 fn lookup<T>(table: &[T], number: u64) -> Option<&T> {
