@@ -2,6 +2,7 @@
 
 mod addresses;
 mod batch;
+mod damage;
 mod detect;
 mod digits;
 mod encoding;

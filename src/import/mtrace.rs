@@ -7,7 +7,7 @@ use super::addresses::{Addresses, CallOrigin};
 use super::digits::hex;
 use super::encoding::decode;
 use super::format::Format;
-use super::lines::Lines;
+use super::lines::{Lines, TextLine};
 use super::sink::Sink;
 use crate::memory::Address;
 use crate::session::SiteId;
@@ -20,6 +20,11 @@ pub(super) const FORMAT: Format = Format {
 
 const EXPECTED: &str = "`+ ADDRESS SIZE`, `- ADDRESS`, `< OLD`, `> NEW SIZE` or `! OLD SIZE`, \
                         after an optional `@ CALLER`";
+
+const START: &[u8] = b"= Start";
+const END: &[u8] = b"= End";
+/// More lines than the C library keeps unwritten.
+const OPENING_LINES: usize = 1000;
 
 const ALLOC: u8 = b'+';
 const FREE: u8 = b'-';
@@ -101,14 +106,50 @@ struct MtraceReader {
     moving: Option<Address>,
 }
 
+/// The first lines of the log. Those that are unwritten at a fork are written by both processes.
+#[derive(Default)]
+struct Opening {
+    lines: Vec<Vec<u8>>,
+    is_over: bool,
+    /// How many of them have come again since the latest start.
+    repeated: Option<usize>,
+}
+
+impl Opening {
+    #[inline]
+    fn is_repeated_by(&mut self, line: &TextLine, sink: &mut Sink) -> bool {
+        if line.bytes == START && self.lines.first().is_some_and(|first| first == START) {
+            if !self.is_over {
+                let text = "the program forked, and its processes' calls are mixed in this log; \
+                            `poolscope capture` keeps them apart";
+                sink.warn(line.number, text);
+            }
+            (self.is_over, self.repeated) = (true, Some(0));
+        }
+        if !self.is_over && self.lines.len() < OPENING_LINES {
+            self.lines.push(line.bytes.into());
+        }
+        let is_next = |&count: &usize| self.lines.get(count).is_some_and(|next| next == line.bytes);
+        self.repeated = self.repeated.filter(is_next).map(|count| count + 1);
+        self.repeated.is_some()
+    }
+}
+
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
     let mut reader = MtraceReader::default();
+    let mut opening = Opening::default();
     while let Some(line) = lines.next(sink.last_op)? {
-        if matches!(line.bytes, b"= Start" | b"= End") || sink.drops(&line) {
+        if opening.is_repeated_by(&line, sink)
+            || matches!(line.bytes, START | END)
+            || sink.drops(&line)
+        {
             continue;
         }
-        let call = parse(line.bytes).ok_or_else(|| Problem::malformed(line.bytes, EXPECTED))?;
-        reader.take(&call, line.number, sink)?;
+        let outcome = match parse(line.bytes) {
+            Some(call) => reader.take(&call, line.number, sink),
+            None => Err(Problem::malformed(line.bytes, EXPECTED)),
+        };
+        sink.tolerate(line.number, outcome)?;
     }
     if reader.moving.is_some() {
         let text = "the log ends in the middle of a realloc, which is dropped";

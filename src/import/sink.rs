@@ -6,6 +6,7 @@ use std::sync::mpsc::SyncSender;
 
 use rustc_hash::FxHashMap;
 
+use super::damage::Damage;
 use super::filter::Sieve;
 use super::lines::TextLine;
 use super::summary::Warning;
@@ -26,6 +27,7 @@ pub(super) struct Sink {
     pub summary: ReadSummary,
     /// The line of the latest call, whether or not it became an operation.
     pub last_op: u32,
+    damage: Damage,
     batch: Batch,
     ops: u32,
     names: u32,
@@ -42,6 +44,7 @@ impl Sink {
             settings,
             summary: ReadSummary::default(),
             last_op: 0,
+            damage: Damage::default(),
             batch: Batch::default(),
             ops: 0,
             names: 0,
@@ -128,6 +131,16 @@ impl Sink {
         });
     }
 
+    /// Passes over a line of a tool's log that makes no sense. Any other problem stands.
+    #[inline]
+    pub fn tolerate(&mut self, line: u32, outcome: Result<(), Problem>) -> Result<(), Problem> {
+        match outcome {
+            Err(problem @ Problem::Malformed { .. }) => self.damage.add(line, problem),
+            other => return other,
+        }
+        Ok(())
+    }
+
     /// Whether a line that a tool wrote must be dropped, since it may stop inside a number.
     #[inline]
     pub fn drops(&mut self, line: &TextLine) -> bool {
@@ -188,13 +201,24 @@ impl Sink {
         self.out.send(full).map_err(|_| Problem::Cancelled)
     }
 
-    pub fn finish(mut self) -> ReadSummary {
+    /// The error comes with its line.
+    pub fn finish(mut self) -> Result<ReadSummary, (u32, Problem)> {
+        let calls = u64::from(self.ops) + self.summary.filtered_out + self.summary.skipped;
+        let damage = std::mem::take(&mut self.damage).judge(calls)?;
+        self.summary.warnings.splice(..0, damage);
+        if self.summary.pairs_are_guessed {
+            self.warn_of_file(
+                "it has no addresses, so each free is paired by guess with the newest object of its \
+                 size and stack. Totals are exact; lifetimes and footprints are not. \
+                 `poolscope capture` records exact pairs",
+            );
+        }
         if self.settings.filter.site.is_some() && self.sites.is_empty() {
             self.warn_of_file("it has no call sites, so --site matches nothing");
         } else if self.summary.filtered_out > 0 && self.ops == 0 {
             self.warn_of_file("no object passes the filter");
         }
-        self.summary
+        Ok(self.summary)
     }
 }
 

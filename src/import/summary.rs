@@ -1,11 +1,17 @@
 //! What is known once a file has been read to its end.
 
+use std::time::Duration;
+
 #[derive(Clone, Debug, Default)]
 pub struct ReadSummary {
     pub format: &'static str,
     /// Calls that failed or freed nothing live.
     pub skipped: u64,
     pub filtered_out: u64,
+    /// Which object a free ends is not known, so lifetimes and placements may be wrong.
+    pub pairs_are_guessed: bool,
+    /// How long the recorded program ran, if the trace says.
+    pub duration: Option<Duration>,
     pub(super) warnings: Vec<Warning>,
 }
 

@@ -69,7 +69,11 @@ fn read(source: ByteSource, file: &str, mut sink: Sink) -> Result<ReadSummary, R
         let text = "the archive is cut short after this line; what came before it is kept";
         sink.warn(lines.number(), text);
     }
-    Ok(sink.finish())
+    sink.finish().map_err(|(line, problem)| ReadError {
+        file: file.into(),
+        line,
+        problem,
+    })
 }
 
 fn read_operations(lines: &mut Lines, file: &str, sink: &mut Sink) -> Result<(), Problem> {

@@ -9,7 +9,8 @@ use crate::session::{NameId, Op, SiteId};
 
 /// The objects of one size from one stack. A free names only the group, so it ends the newest.
 struct Group {
-    size: Size,
+    /// `None` if its line was damaged.
+    size: Option<Size>,
     site: Option<SiteId>,
     newest: Option<NameId>,
 }
@@ -20,6 +21,8 @@ pub(super) struct Groups {
     /// By name: the next older live object of the same group.
     older: Vec<Option<NameId>>,
     spare: Vec<NameId>,
+    /// Whether a free has come with more than one of its group live.
+    pub has_guessed: bool,
 }
 
 impl Groups {
@@ -28,7 +31,12 @@ impl Groups {
         self.groups.len()
     }
 
-    pub fn add(&mut self, size: Size, site: Option<SiteId>) {
+    pub fn get(&self, group: usize) -> Option<(Size, Option<SiteId>)> {
+        let Group { size, site, .. } = self.groups[group];
+        Some((size?, site))
+    }
+
+    pub fn add(&mut self, size: Option<Size>, site: Option<SiteId>) {
         self.groups.push(Group {
             size,
             site,
@@ -38,13 +46,17 @@ impl Groups {
 
     #[inline(always)]
     pub fn alloc(&mut self, group: usize, line: u32, sink: &mut Sink) -> Result<(), Problem> {
-        let name = sink.anonymous(&mut self.spare)?;
         let group = &mut self.groups[group];
+        let Some(size) = group.size else {
+            sink.skip(line);
+            return Ok(());
+        };
+        let name = sink.anonymous(&mut self.spare)?;
         if self.older.len() <= name.index() {
             self.older.resize(name.index() + 1, None);
         }
         self.older[name.index()] = group.newest.replace(name);
-        sink.push(Op::alloc(name, group.size), line, group.site)
+        sink.push(Op::alloc(name, size), line, group.site)
     }
 
     #[inline(always)]
@@ -55,6 +67,7 @@ impl Groups {
             return Ok(());
         };
         group.newest = self.older[name.index()];
+        self.has_guessed |= group.newest.is_some();
         self.spare.push(name);
         sink.push(Op::free(name), line, None)
     }

@@ -5,6 +5,7 @@ mod shortcut;
 mod stacks;
 
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 use super::Problem;
 use super::addresses::{Addresses, CallOrigin};
@@ -54,11 +55,10 @@ fn fields<const N: usize>(text: &[u8]) -> Option<[u64; N]> {
 struct HeaptrackReader {
     /// 0 until the `v` line.
     version: u64,
-    is_raw: bool,
     stacks: Stacks,
     /// The objects of a default file.
     groups: Groups,
-    /// The objects of a raw file.
+    /// The objects of a raw file, or of one to which `capture` has added the addresses.
     addresses: Addresses,
 }
 
@@ -68,21 +68,26 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
     let mut awaits_system_line = has_system_line(lines.ahead()?);
     let mut in_command = false;
     while let Some(line) = lines.next(sink.last_op)? {
-        match line.bytes {
-            _ if sink.drops(&line) => {}
+        let outcome = match line.bytes {
+            _ if sink.drops(&line) => Ok(()),
             [b'I', b' ', rest @ ..] if fields::<2>(rest).is_some() => {
                 in_command = false;
                 awaits_system_line = false;
+                Ok(())
             }
-            _ if in_command => {}
-            [b'X', b' ', ..] => in_command = awaits_system_line,
-            [letter, b' ', rest @ ..] => reader.take(*letter, rest, &line, sink)?,
-            [letter] => reader.take(*letter, b"", &line, sink)?,
+            _ if in_command => Ok(()),
+            [b'X', b' ', ..] => {
+                in_command = awaits_system_line;
+                Ok(())
+            }
+            [letter, b' ', rest @ ..] => reader.take(*letter, rest, &line, sink),
+            [letter] => reader.take(*letter, b"", &line, sink),
             [b'+' | b'-', ..] if sink.last_op > 0 => {
-                return Err(Problem::malformed(line.bytes, "a space after the sign"));
+                Err(Problem::malformed(line.bytes, "a space after the sign"))
             }
-            _ => {}
-        }
+            _ => Ok(()),
+        };
+        sink.tolerate(line.number, outcome)?;
         while !in_command && let Some(signed) = next_signed(lines, reader.groups.count()) {
             reader.take_signed(signed, lines.number(), sink)?;
         }
@@ -91,12 +96,8 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
         sink.warn_of_file(
             "it has no allocations; heaptrack cannot trace a statically linked program",
         );
-    } else if !reader.is_raw {
-        sink.warn_of_file(
-            "it has no addresses, so each free is paired with the newest object of its size and \
-             stack; `heaptrack --raw` pairs exactly",
-        );
     }
+    sink.summary.pairs_are_guessed = reader.groups.has_guessed;
     Ok(())
 }
 
@@ -122,17 +123,29 @@ impl HeaptrackReader {
         match letter {
             b'+' | b'-' if self.groups.count() > 0 => {
                 let form = "the number of an entry that an `a` line has defined";
-                let group = hex(rest).filter(|&group| group < self.groups.count() as u64);
-                let signed = SignedLine {
-                    is_alloc: letter == b'+',
-                    group: group.ok_or_else(|| expected(form))? as usize,
+                let (group, at) = match (hex(rest), fields(rest)) {
+                    (Some(group), _) => (group, None),
+                    (_, Some([group, at])) => (group, Some(Address(at))),
+                    _ => return Err(expected(form)),
                 };
-                self.take_signed(signed, line.number, sink)?;
+                if group >= self.groups.count() as u64 {
+                    return Err(expected(form));
+                }
+                let (is_alloc, group) = (letter == b'+', group as usize);
+                match at {
+                    None => self.take_signed(SignedLine { is_alloc, group }, line.number, sink)?,
+                    Some(at) if is_alloc => match self.groups.get(group) {
+                        Some((size, site)) => {
+                            self.addresses.alloc(at, size.0, origin(site), sink)?
+                        }
+                        None => sink.skip(line.number),
+                    },
+                    Some(at) => self.addresses.free(at, origin(None), sink)?,
+                }
             }
             b'+' => {
                 let form = "`+ SIZE TRACE ADDRESS`, or an `a` line before it";
                 let [size, stack, at] = fields(rest).ok_or_else(|| expected(form))?;
-                self.is_raw = true;
                 let site = self.stacks.site(stack, sink);
                 self.addresses
                     .alloc(Address(at), size, origin(site), sink)?;
@@ -141,15 +154,22 @@ impl HeaptrackReader {
                 let at = hex(rest).ok_or_else(|| expected("`- ADDRESS`"))?;
                 self.addresses.free(Address(at), origin(None), sink)?;
             }
+            // A damaged entry of a table keeps its number, or all after it would be misread.
             b'a' => {
-                let [size, stack] = fields(rest).ok_or_else(|| expected("`a SIZE TRACE`"))?;
+                let Some([size, stack]) = fields(rest) else {
+                    self.groups.add(None, None);
+                    return Err(expected("`a SIZE TRACE`"));
+                };
                 let site = self.stacks.site(stack, sink);
-                self.groups.add(checked_size(size)?, site);
+                self.groups.add(Some(checked_size(size)?), site);
             }
             b't' => {
-                let [code, caller] = fields(rest).ok_or_else(|| expected("`t IP PARENT`"))?;
+                let stack = fields(rest);
+                let [code, caller] = stack.unwrap_or_default();
                 self.stacks.add_stack(code, caller);
+                stack.ok_or_else(|| expected("`t IP PARENT`"))?;
             }
+            b'c' => sink.summary.duration = hex(rest).map(Duration::from_millis),
             b'i' => {
                 let numbers: Vec<u64> = words(rest).map(|word| hex(word).unwrap_or(0)).collect();
                 self.stacks.add_instruction(&numbers);
