@@ -7,15 +7,22 @@ use crate::session::SyntaxError;
 use crate::tape::TapeError;
 use crate::words::{grouped, quoted, shell_word};
 
+const MTRACE_NEEDS: &str = "An mtrace log is written only if the program calls mtrace(), \
+                            and is run with LD_PRELOAD=libc_malloc_debug.so.0";
+
 #[derive(Debug, thiserror::Error)]
 pub enum Problem {
     #[error("cannot be read: {0}")]
     Io(#[from] io::Error),
-    #[error("is empty; expected a .pool file or an allocation trace")]
+    #[error("is empty; expected a .pool file or an allocation trace. {MTRACE_NEEDS}")]
     Empty,
+    #[error("cannot be read: {0}. {MTRACE_NEEDS}")]
+    MissingLog(io::Error),
+    #[error("is compressed with {0}; read it with `{0} -dc FILE | poolscope run -`")]
+    OtherArchive(&'static str),
     #[error(
-        "{} does not start a .pool file or a malloc-lab, mtrace, heaptrack or valgrind trace; \
-         a .pool line looks like `alloc a 16`", quoted(.0)
+        "{} does not start a .pool file or a malloc-lab, mtrace, heaptrack, valgrind or ltrace \
+         trace; a .pool line looks like `alloc a 16`", quoted(.0)
     )]
     NotATrace(String),
     #[error(
@@ -30,6 +37,11 @@ pub enum Problem {
     MtraceReport,
     #[error("is a valgrind log with no allocation calls; record it again with --trace-malloc=yes")]
     NoValgrindCalls,
+    #[error(
+        "is a valgrind log in which malloc was never called, or never hooked, as in a static \
+         binary; link the program without -static"
+    )]
+    NeverHooked,
     #[error("has no calls from process {wanted}; it has {found}")]
     NoSuchProcess { wanted: u64, found: String },
     #[error("has no operations; expected lines such as `{0}`")]
@@ -81,6 +93,7 @@ impl Problem {
                 | Self::Tape(_)
                 | Self::MtraceReport
                 | Self::NoValgrindCalls
+                | Self::NeverHooked
                 | Self::NoSuchProcess { .. }
                 | Self::NoOperations(_)
         )

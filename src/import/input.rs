@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::{self, Cursor};
 use std::path::Path;
 
-use super::encoding::{ByteSource, decode};
+use super::encoding::decode;
 use super::lines::Lines;
+use super::unpacking::ByteSource;
 use super::{Problem, ReadError};
 use crate::words::shown_path;
 
@@ -30,7 +31,8 @@ impl Input {
             });
         }
         let name = shown_path(path);
-        let file = File::open(path).map_err(|error| ReadError::in_whole(&name, error.into()))?;
+        let file =
+            File::open(path).map_err(|error| ReadError::in_whole(&name, unopened(path, error)))?;
         let len = match file.metadata() {
             Ok(found) if found.is_file() => Some(found.len()),
             _ => None,
@@ -53,6 +55,19 @@ impl Input {
     /// A small text file, whatever its encoding, with its lines where they were.
     pub fn into_text(self) -> Result<String, ReadError> {
         read_text(self.source).map_err(|problem| ReadError::in_whole(&self.name, problem))
+    }
+}
+
+/// mtrace makes no file and says nothing unless it is set up just so.
+fn unopened(path: &Path, error: io::Error) -> Problem {
+    const NEVER_LOGS: [&str; 7] = ["pool", "tape", "lesson", "rep", "script", "zst", "gz"];
+    let is_no_log = path
+        .extension()
+        .is_some_and(|it| NEVER_LOGS.iter().any(|other| it == *other));
+    if error.kind() == io::ErrorKind::NotFound && !is_no_log {
+        Problem::MissingLog(error)
+    } else {
+        error.into()
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Read};
 use std::ops::Range;
 
 use super::Problem;
-use super::encoding::{ByteSource, unpacked};
+use super::unpacking::{ByteSource, unpacked};
 
 const BLOCK: usize = 256 << 10;
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";

@@ -22,6 +22,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod unpacking;
 mod valgrind;
 mod worker;
 

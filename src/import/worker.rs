@@ -7,9 +7,9 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread::{self, JoinHandle};
 
 use super::detect::detect;
-use super::encoding::ByteSource;
 use super::lines::Lines;
 use super::sink::Sink;
+use super::unpacking::ByteSource;
 use super::{Batch, Input, Problem, ReadError, ReadSummary, Settings};
 
 /// How far the reader may run ahead.
