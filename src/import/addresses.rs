@@ -41,6 +41,7 @@ impl Addresses {
         self.live.contains_key(&at)
     }
 
+    #[inline]
     pub fn alloc(
         &mut self,
         at: Address,
@@ -59,6 +60,7 @@ impl Addresses {
         sink.push(Op::alloc(name, size), origin.line, origin.site)
     }
 
+    #[inline]
     pub fn free(
         &mut self,
         at: Address,
@@ -106,25 +108,35 @@ impl Addresses {
         origin: CallOrigin,
         sink: &mut Sink,
     ) -> Result<(), Problem> {
-        let mut blocks = self.live.iter();
-        let holder = blocks.find(|(start, block)| start.extent(block.size).contains(at));
-        let op = if let Some((&start, block)) = holder {
-            Op::Free {
-                name: block.name,
-                offset: at - start,
-            }
-        } else if let Some(&name) = self.stale.as_ref().and_then(|stale| stale.get(&at)) {
-            Op::free(name)
-        } else {
-            Op::free(sink.numbered_name()?)
+        let op = match self.misdirected_free(at) {
+            Some(op) => op,
+            None => Op::free(sink.numbered_name()?),
         };
         sink.push(op, origin.line, None)
+    }
+
+    /// Whether an address is inside a live block, or is that of one which has been freed.
+    pub fn was_logged(&self, at: Address) -> bool {
+        self.misdirected_free(at).is_some()
+    }
+
+    fn misdirected_free(&self, at: Address) -> Option<Op> {
+        let mut blocks = self.live.iter();
+        match blocks.find(|(start, block)| start.extent(block.size).contains(at)) {
+            Some((&start, block)) => Some(Op::Free {
+                name: block.name,
+                offset: at - start,
+            }),
+            None => Some(Op::free(*self.stale.as_ref()?.get(&at)?)),
+        }
     }
 
     /// The live block that a free of `at` means.
     #[inline]
     fn take(&mut self, at: Address) -> Option<NameId> {
-        if let Some(owed) = self.late_frees.remove(&at) {
+        if !self.late_frees.is_empty()
+            && let Some(owed) = self.late_frees.remove(&at)
+        {
             if owed > 1 {
                 self.late_frees.insert(at, owed - 1);
             }
@@ -134,6 +146,7 @@ impl Addresses {
     }
 
     /// Ends whatever the trace still has at an address that is being handed out.
+    #[inline]
     fn vacate(&mut self, at: Address, origin: CallOrigin, sink: &mut Sink) -> Result<(), Problem> {
         // The address is nearly always vacant, and a look costs less than a removal.
         if self.is_live(at)
@@ -150,6 +163,7 @@ impl Addresses {
         Ok(())
     }
 
+    #[inline]
     fn end(
         &mut self,
         at: Address,

@@ -20,6 +20,10 @@ impl Damage {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
     /// The warnings to give, if there were more `calls` than damaged lines; or else the first.
     pub fn judge(mut self, calls: u64) -> Result<Vec<Warning>, (u32, Problem)> {
         if self.count > 0 && self.count >= calls {

@@ -15,6 +15,7 @@ mod lines;
 mod malloclab;
 mod mtrace;
 mod pool;
+mod processes;
 mod recording;
 mod settings;
 mod sink;
@@ -22,6 +23,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod traced_call;
 mod unpacking;
 mod valgrind;
 mod worker;

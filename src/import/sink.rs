@@ -141,6 +141,10 @@ impl Sink {
         Ok(())
     }
 
+    pub fn has_damage(&self) -> bool {
+        !self.damage.is_empty()
+    }
+
     /// Whether a line that a tool wrote must be dropped, since it may stop inside a number.
     #[inline]
     pub fn drops(&mut self, line: &TextLine) -> bool {

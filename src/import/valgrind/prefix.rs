@@ -26,9 +26,9 @@ impl<'a> LogLine<'a> {
         })
     }
 
-    /// The same, after whatever the program printed without ending its line.
-    pub fn within(line: &'a str, mark: &str) -> Option<Self> {
-        line.match_indices(&mark[..1])
-            .find_map(|(start, _)| Self::at_start(&line[start..], mark))
+    /// The same, after whatever was printed without ending its line. That comes first.
+    pub fn within(line: &'a str, mark: &str) -> Option<(&'a str, Self)> {
+        let mut starts = line.match_indices(&mark[..1]);
+        starts.find_map(|(start, _)| Some((&line[..start], Self::at_start(&line[start..], mark)?)))
     }
 }
