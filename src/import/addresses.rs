@@ -76,6 +76,15 @@ impl Addresses {
         }
     }
 
+    /// Ends every block, the oldest name first.
+    pub fn free_all(&mut self, origin: CallOrigin, sink: &mut Sink) -> Result<(), Problem> {
+        let mut blocks: Vec<_> = self.live.drain().collect();
+        blocks.sort_by_key(|(_, block)| block.name.0);
+        blocks
+            .into_iter()
+            .try_for_each(|(at, block)| self.end(at, block.name, origin, sink))
+    }
+
     /// A null `new` is a failure, which leaves the old block alone.
     pub fn realloc(
         &mut self,

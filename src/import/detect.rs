@@ -3,16 +3,17 @@
 use super::encoding::decode;
 use super::format::Format;
 use super::lines::Lines;
-use super::{Problem, heaptrack, malloclab, mtrace, pool, valgrind};
+use super::{Problem, heaptrack, ltrace, malloclab, mtrace, pool, valgrind};
 use crate::words::split_source_name;
 
 /// In the order in which they are tried.
-const FORMATS: [&Format; 5] = [
+const FORMATS: [&Format; 6] = [
     &pool::FORMAT,
     &heaptrack::FORMAT,
     &valgrind::FORMAT,
     &mtrace::FORMAT,
     &malloclab::FORMAT,
+    &ltrace::FORMAT,
 ];
 
 /// How far to look for a `.pool` keyword when the first line fits no format.

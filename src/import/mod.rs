@@ -12,6 +12,7 @@ mod format;
 mod heaptrack;
 mod input;
 mod lines;
+mod ltrace;
 mod malloclab;
 mod mtrace;
 mod pool;
