@@ -157,15 +157,13 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
         addresses: Addresses::default(),
         open: FxHashMap::default(),
         latest_pid: 0,
-        has_forked: false,
+        has_forked: shows_fork(&decode(lines.ahead()?)),
     };
     let mut has_aligned_calls = false;
     while let Some(line) = lines.next(sink.last_op)? {
         let text = decode(line.bytes);
         has_aligned_calls |= text.contains("posix_memalign(");
-        reader.has_forked |= ["fork(", "fork resumed", "SIGCHLD"]
-            .iter()
-            .any(|sign| text.contains(sign));
+        reader.has_forked |= shows_fork(&text);
         let parsed = LtraceLine::parse(&text);
         if !matches!(parsed.part, Part::Other) && !sink.drops(&line) {
             let origin = CallOrigin {
@@ -182,7 +180,18 @@ fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
             "ltrace logs no address for posix_memalign, so the totals lack those calls",
         );
     }
+    if reader.open.len() > 1 {
+        sink.warn_of_file(
+            "its several ids are read as the threads of one process; --pid reads only one",
+        );
+    }
     reader.processes.finish(sink)
+}
+
+fn shows_fork(text: &str) -> bool {
+    ["fork(", "fork resumed", "SIGCHLD"]
+        .iter()
+        .any(|sign| text.contains(sign))
 }
 
 impl LtraceReader {
