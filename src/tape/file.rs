@@ -1,40 +1,17 @@
-//! A recording of the user's own code, as a file.
-//!
-//! After its first line it is a row of chunks, each a letter, a length, a CRC-32 and a zstd frame.
-//! Chunks are only ever added, so a recording that is cut short keeps all that came before.
+//! A recording of the user's own allocator, as a file. Each chunk is a zstd frame.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
+use super::chunk::{Chunk, MOST_BYTES, TapeError, pack, read_first_line, unpack, write_first_line};
 use super::reel::Reel;
 use super::specimen::Specimen;
-
-/// The first line is this and the version.
-pub const MAGIC: &[u8] = b"poolscope tape ";
-const VERSION: u64 = 1;
 
 /// The specimen as JSON; lines of the `.pool` language; and a run of exchanges.
 const SPECIMEN: u8 = b'H';
 const SCRIPT: u8 = b'S';
 const EXCHANGES: u8 = b'T';
 
-const CHUNK_HEADER: usize = 9;
 const USUAL_CHUNK: usize = 1 << 20;
-const COMPRESSION_LEVEL: i32 = 1;
-/// The most that a recording may unpack to.
-const MOST_BYTES: usize = 2 << 30;
-
-#[derive(Debug, thiserror::Error)]
-pub enum TapeError {
-    #[error(
-        "this recording is version {0}, and this poolscope reads up to version {VERSION}; \
-         upgrade poolscope"
-    )]
-    Newer(u64),
-    #[error("this recording is damaged at byte {0}, before anything that could be shown")]
-    Damaged(usize),
-    #[error("this recording unpacks to more than {} GiB, which is the limit", MOST_BYTES >> 30)]
-    TooLarge,
-}
 
 #[derive(Clone, Debug)]
 pub struct Recording {
@@ -46,9 +23,8 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// `file` starts with [`MAGIC`].
     pub fn parse(file: &[u8]) -> Result<Self, TapeError> {
-        let mut at = first_line(file)?;
+        let mut at = read_first_line(&mut &*file)?;
         let specimen = match chunk_at(file, &mut at, MOST_BYTES)? {
             Some((SPECIMEN, json)) => serde_json::from_slice(&json)
                 .ok()
@@ -77,59 +53,26 @@ impl Recording {
     }
 }
 
-/// Checks the version, and returns where the first chunk starts.
-fn first_line(file: &[u8]) -> Result<usize, TapeError> {
-    let damaged = || TapeError::Damaged(MAGIC.len());
-    let rest = file.strip_prefix(MAGIC).ok_or_else(damaged)?;
-    let digits = &rest[..memchr::memchr(b'\n', rest).ok_or_else(damaged)?];
-    match str::from_utf8(digits)
-        .ok()
-        .and_then(|digits| digits.parse().ok())
-    {
-        Some(VERSION) => Ok(MAGIC.len() + digits.len() + 1),
-        Some(version) if version > VERSION => Err(TapeError::Newer(version)),
-        _ => Err(damaged()),
-    }
-}
-
 /// The letter and the unpacked bytes of a chunk, or `None` if it is damaged. Moves `at` past it.
 fn chunk_at(file: &[u8], at: &mut usize, room: usize) -> Result<Option<(u8, Vec<u8>)>, TapeError> {
-    let Some((header, rest)) = file[*at..].split_first_chunk::<CHUNK_HEADER>() else {
+    let Some(chunk) = Chunk::read(&mut &file[*at..]) else {
         return Ok(None);
     };
-    let [letter, l0, l1, l2, l3, crc @ ..] = *header;
-    let Some(packed) = rest.get(..u32::from_le_bytes([l0, l1, l2, l3]) as usize) else {
-        return Ok(None);
-    };
-    if checksum(letter, packed) != u32::from_le_bytes(crc) {
-        return Ok(None);
-    }
-    let mut bytes = Vec::new();
-    let unpacked = zstd::Decoder::with_buffer(packed)
-        .and_then(|decoder| decoder.take(room as u64 + 1).read_to_end(&mut bytes));
-    match unpacked {
-        Err(_) => Ok(None),
-        Ok(len) if len > room => Err(TapeError::TooLarge),
-        Ok(_) => {
-            *at += CHUNK_HEADER + packed.len();
-            Ok(Some((letter, bytes)))
+    match unpack(&chunk.bytes, room) {
+        None => Ok(None),
+        Some(bytes) if bytes.len() > room => Err(TapeError::TooLarge),
+        Some(bytes) => {
+            *at += chunk.file_len();
+            Ok(Some((chunk.letter, bytes)))
         }
     }
-}
-
-fn checksum(letter: u8, packed: &[u8]) -> u32 {
-    let mut hasher = crc32fast::Hasher::new();
-    hasher.update(&[letter]);
-    hasher.update(packed);
-    hasher.finalize()
 }
 
 pub struct TapeWriter<W>(pub W);
 
 impl<W: Write> TapeWriter<W> {
     pub fn begin(&mut self, specimen: &Specimen) -> io::Result<()> {
-        self.0.write_all(MAGIC)?;
-        writeln!(self.0, "{VERSION}")?;
+        write_first_line(&mut self.0)?;
         self.chunk(SPECIMEN, &serde_json::to_vec(specimen)?)
     }
 
@@ -147,12 +90,10 @@ impl<W: Write> TapeWriter<W> {
     }
 
     fn chunk(&mut self, letter: u8, bytes: &[u8]) -> io::Result<()> {
-        let packed = zstd::bulk::compress(bytes, COMPRESSION_LEVEL)?;
-        let len = u32::try_from(packed.len()).map_err(io::Error::other)?;
-        let mut chunk = vec![letter];
-        chunk.extend(len.to_le_bytes());
-        chunk.extend(checksum(letter, &packed).to_le_bytes());
-        chunk.extend(packed);
-        self.0.write_all(&chunk)
+        Chunk {
+            letter,
+            bytes: pack(bytes)?,
+        }
+        .write(&mut self.0)
     }
 }
