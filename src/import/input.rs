@@ -1,11 +1,12 @@
 //! A file, standard input or a built-in text, ready to be read.
 
 use std::fs::File;
-use std::io::{self, Cursor};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use super::encoding::decode;
 use super::lines::Lines;
+use super::program::Choice;
 use super::unpacking::ByteSource;
 use super::{Problem, ReadError};
 use crate::words::shown_path;
@@ -18,6 +19,8 @@ pub struct Input {
     pub(super) source: ByteSource,
     /// Known only for a plain file.
     pub(super) len: Option<u64>,
+    /// Set once it is known to be the tape of a whole program.
+    pub(super) process: Option<Choice>,
 }
 
 impl Input {
@@ -28,6 +31,7 @@ impl Input {
                 name: "standard input".into(),
                 source: Box::new(io::stdin()),
                 len: None,
+                process: None,
             });
         }
         let name = shown_path(path);
@@ -41,6 +45,7 @@ impl Input {
             name,
             source: Box::new(file),
             len,
+            process: None,
         })
     }
 
@@ -49,6 +54,17 @@ impl Input {
             name: name.into(),
             source: Box::new(Cursor::new(bytes.into())),
             len: None,
+            process: None,
+        }
+    }
+
+    /// The tape of a program that is still running. A read of it waits for more.
+    pub fn following(name: &str, tape: impl Read + Send + 'static) -> Self {
+        Self {
+            name: name.into(),
+            source: Box::new(tape),
+            len: None,
+            process: Some(Choice::FirstProgram),
         }
     }
 

@@ -17,6 +17,7 @@ mod malloclab;
 mod mtrace;
 mod pool;
 mod processes;
+mod program;
 mod recording;
 mod settings;
 mod sink;

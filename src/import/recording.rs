@@ -1,14 +1,18 @@
-//! Recordings of the user's own code. The script in one is read as any `.pool` file is.
+//! Tapes. The script in one of the user's own allocator is read as any `.pool` file is.
 
 use std::io::{Cursor, Read};
 
+use super::program::choose;
 use super::{Input, Problem};
-use crate::tape::{MAGIC, Recording};
+use crate::tape::{MAGIC, Recording, is_program_tape};
 
 const LARGEST_FILE: u64 = 2 << 30;
 
-/// If the input is a recording, reads it whole and leaves just its script to be read.
-pub(super) fn take_recording(input: &mut Input) -> Result<Option<Recording>, Problem> {
+/// If the input is a tape, reads it whole, and leaves its script or its chosen process to be read.
+pub(super) fn take_recording(
+    input: &mut Input,
+    pid: Option<u64>,
+) -> Result<Option<Recording>, Problem> {
     let mut source = std::mem::replace(&mut input.source, Box::new(std::io::empty()));
     let mut bytes = Vec::new();
     source
@@ -24,6 +28,11 @@ pub(super) fn take_recording(input: &mut Input) -> Result<Option<Recording>, Pro
             limit: LARGEST_FILE,
             what: "bytes",
         });
+    }
+    if is_program_tape(&bytes) {
+        input.process = Some(choose(&bytes, pid)?);
+        input.source = Box::new(Cursor::new(bytes));
+        return Ok(None);
     }
     let mut recording = Recording::parse(&bytes)?;
     let script = std::mem::take(&mut recording.script);

@@ -12,6 +12,7 @@ pub struct ReadSummary {
     pub pairs_are_guessed: bool,
     /// How long the recorded program ran, if the trace says.
     pub duration: Option<Duration>,
+    pub process: Option<RecordedProcess>,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -20,4 +21,15 @@ pub(super) struct Warning {
     /// `None` if it is about the whole file.
     pub line: Option<u32>,
     pub text: String,
+}
+
+/// The process whose calls a tape of `capture` gave.
+#[derive(Clone, Debug)]
+pub struct RecordedProcess {
+    pub pid: u64,
+    pub name: String,
+    /// Those that made a call.
+    pub threads: u64,
+    /// A clause, such as `exited with status 0`.
+    pub ending: String,
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::recording::take_recording;
 use super::sink::USUAL_SIZE;
@@ -21,6 +21,8 @@ use crate::tape::Recording;
 const SAMPLED_REQUESTS: usize = 10_000;
 /// A file of frees alone is not held in memory for ever in the hope of a request.
 const MOST_SAMPLED_BATCHES: usize = 500;
+/// A running program is given this long to show its sizes.
+const LIVE_SAMPLING: Duration = Duration::from_millis(200);
 const SMALL_SIZES: RangeInclusive<Size> = Size(1)..=Size(1024);
 
 pub enum Poll {
@@ -58,6 +60,8 @@ pub struct Trace {
     pub spec: Option<Spec>,
     /// The tape that came with the operations, until someone takes it to play.
     pub recording: Option<Recording>,
+    /// Its program is still running.
+    pub is_live: bool,
     is_tape: bool,
     damaged_at: Option<usize>,
     /// The commonest small size among the first requests.
@@ -73,14 +77,19 @@ pub struct Trace {
 impl Trace {
     /// Starts reading, and waits for enough of the file to choose an allocator.
     pub fn open(mut input: Input, settings: Settings) -> Result<Self, ReadError> {
-        let recording = take_recording(&mut input)
-            .map_err(|problem| ReadError::in_whole(&input.name, problem))?;
+        let is_live = input.process.is_some();
+        let mut recording = None;
+        if !is_live {
+            recording = take_recording(&mut input, settings.pid)
+                .map_err(|problem| ReadError::in_whole(&input.name, problem))?;
+        }
         let bytes_read = Arc::new(AtomicU64::new(0));
         let mut trace = Self {
             name: input.name.clone(),
             len: input.len,
             summary: ReadSummary::default(),
             spec: None,
+            is_live,
             is_tape: recording.is_some(),
             damaged_at: recording.as_ref().and_then(|it| it.damaged_at),
             recording,
@@ -96,9 +105,16 @@ impl Trace {
     fn sample(&mut self) -> Result<(), ReadError> {
         let mut sampled = VecDeque::new();
         let mut sizes = Vec::new();
+        let start = Instant::now();
+        let patience = if self.is_live {
+            LIVE_SAMPLING
+        } else {
+            Duration::MAX
+        };
         while sizes.len() < SAMPLED_REQUESTS
             && sampled.len() < MOST_SAMPLED_BATCHES
-            && let Some(mut batch) = self.next_batch()?
+            && start.elapsed() < patience
+            && let Poll::Batch(mut batch) = self.poll(patience.saturating_sub(start.elapsed()))?
         {
             if self.spec.is_none() {
                 self.spec = batch.spec.take();

@@ -8,6 +8,7 @@ use std::thread::{self, JoinHandle};
 
 use super::detect::detect;
 use super::lines::Lines;
+use super::program::{self, Choice};
 use super::sink::Sink;
 use super::unpacking::ByteSource;
 use super::{Batch, Input, Problem, ReadError, ReadSummary, Settings};
@@ -31,7 +32,13 @@ impl Worker {
             source: input.source,
             bytes_read,
         });
-        let thread = thread::spawn(move || read(source, &input.name, Sink::new(settings, sender)));
+        let thread = thread::spawn(move || {
+            let sink = Sink::new(settings, sender);
+            match input.process {
+                Some(choice) => read_program(source, &input.name, choice, sink),
+                None => read(source, &input.name, sink),
+            }
+        });
         Self {
             batches,
             file,
@@ -46,6 +53,18 @@ impl Worker {
             Err(_panic) => Err(ReadError::in_whole(&self.file, Problem::Cancelled)),
         }
     }
+}
+
+fn read_program(
+    source: ByteSource,
+    file: &str,
+    choice: Choice,
+    mut sink: Sink,
+) -> Result<ReadSummary, ReadError> {
+    let outcome = program::read(source, choice, &mut sink);
+    let delivered = outcome.and(sink.flush());
+    let finished = delivered.and_then(|()| sink.finish().map_err(|(_, problem)| problem));
+    finished.map_err(|problem| ReadError::in_whole(file, problem))
 }
 
 fn read(source: ByteSource, file: &str, mut sink: Sink) -> Result<ReadSummary, ReadError> {
