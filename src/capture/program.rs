@@ -32,6 +32,10 @@ impl Program {
         Ok(Self { words, path })
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn name(&self) -> String {
         shown_path(Path::new(&self.words[0]))
     }

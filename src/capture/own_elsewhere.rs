@@ -1,0 +1,25 @@
+//! Stands in for the recorder on a system that it does not run on.
+
+use std::fs::File;
+use std::process::Command;
+
+use super::error::CaptureError;
+use super::program::Program;
+use super::recorded::Recorded;
+use crate::tape::{CommandLine, ProgramWriter};
+
+pub enum Session {}
+
+impl Session {
+    pub fn start(_: &Program, _: impl FnOnce(&mut Command)) -> Result<Self, CaptureError> {
+        Err(CaptureError::NoRecorder)
+    }
+
+    pub fn command_line(&self, _: &Program) -> CommandLine {
+        match *self {}
+    }
+
+    pub fn record(self, _: ProgramWriter<File>) -> Result<Recorded, CaptureError> {
+        match self {}
+    }
+}

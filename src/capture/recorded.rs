@@ -1,0 +1,8 @@
+//! What is known when a recorded program has ended.
+
+use crate::tape::Fate;
+
+pub struct Recorded {
+    pub fate: Fate,
+    pub warnings: Vec<String>,
+}
