@@ -182,6 +182,9 @@ impl App {
     /// does not compile.
     fn dispatch(&mut self, command: Command) -> Handled {
         let shared = &mut self.shared;
+        if shared.inspection.is_live() && command.needs_whole_file() {
+            return Err(Refusal::StillRunning);
+        }
         let (width, theme) = (shared.window.width(), shared.window.theme());
         match command {
             Command::Edit(command) => self.editor.handle(command, shared),
@@ -337,7 +340,7 @@ impl App {
         if !self.is_blocked() {
             self.builder.watch(&self.shared.inspection);
         }
-        let is_idle = self.activity().is_none();
+        let is_idle = self.activity().is_none() && !self.shared.inspection.is_live();
         self.stopwatch.advance(&self.shared.inspection, is_idle);
         self.repaint();
     }
@@ -382,7 +385,7 @@ impl App {
     }
 
     fn has_work(&self) -> bool {
-        self.activity().is_some() || !self.inbox.is_empty()
+        self.activity().is_some() || !self.inbox.is_empty() || self.shared.inspection.is_live()
     }
 
     /// Does the work that holds input up.
@@ -400,7 +403,9 @@ impl App {
     /// Whether input must wait.
     fn is_blocked(&self) -> bool {
         let inspection = &self.shared.inspection;
-        let waits_for_file = inspection.loading().is_some() && self.next_key_needs_whole_file();
+        let waits_for_file = inspection.loading().is_some()
+            && !inspection.is_live()
+            && self.next_key_needs_whole_file();
         waits_for_file || self.builder.is_building() || self.jobs.is_busy(inspection)
     }
 

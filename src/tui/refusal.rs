@@ -8,6 +8,9 @@ use crate::words::{one_of, quoted};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {
+    #[error("That needs the whole run, and the program is still going.")]
+    StillRunning,
+
     // Reading a line.
     #[error("{} is not a command; use {}", quoted(word), one_of(known))]
     UnknownCommand {

@@ -93,6 +93,8 @@ impl Jobs {
                 Job::Seek(errand) => doing("searching", Some(errand.seek.progress())),
                 Job::Compare(work) => doing("comparing", Some(work.share_done())),
             }
+        } else if inspection.follows_program() {
+            None
         } else if !inspection.has_caught_up() {
             let target = inspection.position();
             doing(
@@ -100,7 +102,11 @@ impl Jobs {
                 share(inspection.reached(), target),
             )
         } else if let Some(trace) = inspection.loading() {
-            doing("loading", trace.progress())
+            if trace.is_live {
+                None
+            } else {
+                doing("loading", trace.progress())
+            }
         } else if !self.replay_is_stopped && inspection.scanned() < inspection.end() {
             doing("replaying", share(inspection.scanned(), inspection.end()))
         } else {

@@ -124,6 +124,13 @@ impl Playback {
     }
 
     fn play_or_pause(&mut self, shared: &mut Shared) -> Result<(), Refusal> {
+        if shared.inspection.follows_program() {
+            shared.go(shared.inspection.position());
+            shared
+                .status
+                .say("Paused here while the program goes on. G rejoins it.");
+            return Ok(());
+        }
         let inspection = &shared.inspection;
         if inspection.end() == 0 {
             return Err(Refusal::NothingToPlay);

@@ -207,6 +207,8 @@ impl Portrait<'_> {
             position: inspection.first_side().scene.frame.position(),
             speed: self.playing_speed,
             recording: match (keeper.trouble(), keeper.path()) {
+                _ if inspection.follows_program() => RecordingState::Following,
+                _ if inspection.is_live() => RecordingState::Behind,
                 (Some(_), _) => RecordingState::Failing,
                 (None, Some(_)) => RecordingState::On,
                 (None, None) => RecordingState::Off,

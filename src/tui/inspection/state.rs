@@ -153,6 +153,16 @@ impl Inspection {
         self.chases_end = self.loading.is_some();
     }
 
+    /// Whether it keeps up with a program that is running.
+    pub fn follows_program(&self) -> bool {
+        self.chases_end && self.is_live()
+    }
+
+    /// Whether the operations come from a program that is still running.
+    pub fn is_live(&self) -> bool {
+        self.loading.as_ref().is_some_and(|trace| trace.is_live)
+    }
+
     /// `None` shows the whole operation.
     pub fn show_step(&mut self, step: Option<usize>) {
         self.step = step;
@@ -240,6 +250,10 @@ impl Inspection {
                 Err(error) => break Err(error),
             }
             if deadline.has_passed() {
+                // Keys wait until the picture has caught up, so it must be let to.
+                if trace.is_live && self.chases_end && self.has_caught_up() {
+                    self.position = self.end();
+                }
                 self.loading = Some(trace);
                 return Ok(None);
             }

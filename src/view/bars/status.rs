@@ -56,6 +56,9 @@ pub enum RecordingState {
     Off,
     On,
     Failing,
+    /// A program is running, and the position keeps up with it or stays.
+    Following,
+    Behind,
 }
 
 /// Help with the line that is being typed.
@@ -145,6 +148,8 @@ impl StatusBar<'_> {
         match self.recording {
             RecordingState::Off => {}
             RecordingState::On => spans.push(Span::styled("  ● recording", theme.free())),
+            RecordingState::Following => spans.push(Span::styled("  ● live", theme.free())),
+            RecordingState::Behind => spans.push(Span::styled("  ○ G rejoins", theme.write())),
             RecordingState::Failing => spans.push(Span::styled("  ✗ not recording", theme.bad())),
         }
         spans.push(Span::raw(" "));
