@@ -17,5 +17,5 @@ pub use benchmark::Benchmark;
 pub use contender::Contender;
 pub use effort::Effort;
 pub use race::{Standing, race};
-pub use script::{ScriptTiming, contenders_for_script, time_script};
+pub use script::{FEWEST_TRUSTED_CALLS, ScriptTiming, contenders_for_script, time_script};
 pub use subject::Subject;

@@ -19,11 +19,12 @@ use crate::session::{NameId, Op, OpLog};
 
 /// Real memory is used, so a script is timed only up to the request that would pass this total.
 const MOST_BYTES: Size = Size(1 << 30);
+/// With fewer, a time is mostly that of starting the allocator, and of the clock.
+pub const FEWEST_TRUSTED_CALLS: u64 = 1000;
 /// The inspector times this many operations, briefly.
 const GLANCE_OPS: usize = 200_000;
 const GLANCE: Effort = Effort {
-    repeats: 3,
-    sample: Duration::from_millis(2),
+    sample: Duration::from_millis(4),
     ..Effort::QUICK
 };
 /// The size of an `alloc` that gives none, where there is no allocator to ask.
@@ -124,7 +125,7 @@ impl Visitor for ForProgram {
 /// A short measurement of the start of a script, for the inspector.
 pub fn time_script(spec: &Spec, ops: &OpLog, monitor: &Monitor) -> Option<ScriptTiming> {
     let (contenders, calls) = contenders_for_script(std::slice::from_ref(spec), ops, GLANCE_OPS);
-    if calls == 0 || !monitor.advance(0) {
+    if calls < FEWEST_TRUSTED_CALLS || !monitor.advance(0) {
         return None;
     }
     let standings = race(contenders, GLANCE);

@@ -7,11 +7,13 @@ use serde_json::{Value, json};
 
 use super::args::Reading;
 use super::failure::Failure;
-use super::output::{bar, tell, write_json, write_table};
+use super::output::{GUESS_NOTE, bar, tell, write_json, write_table};
 use super::progress::{load, watching};
 use crate::allocators::Spec;
 use crate::analysis::lineup;
-use crate::bench::{Benchmark, Contender, Effort, Standing, contenders_for_script, race};
+use crate::bench::{
+    Benchmark, Contender, Effort, FEWEST_TRUSTED_CALLS, Standing, contenders_for_script, race,
+};
 use crate::words::Align::{Left, Right};
 use crate::words::{counted, grouped, percent};
 
@@ -121,10 +123,21 @@ fn trace_heat(args: &Bench, file: &Path) -> Result<Heat, Failure> {
             trace.name
         )));
     }
+    if calls < FEWEST_TRUSTED_CALLS {
+        tell(format_args!(
+            "warning: {}: its {} are repeated to be timed, so they stay in the cache \
+             as a real program's would not",
+            trace.name,
+            counted(calls, "call")
+        ));
+    }
     let calls = counted(calls, "allocator call");
     let mut description = format!("the first {calls} of its {} operations", grouped(len));
     if let Some(unit) = specs.iter().find_map(Spec::unit) {
         description += &format!("; unit {unit}");
+    }
+    if trace.summary.pairs_are_guessed {
+        description += &format!("; {GUESS_NOTE}");
     }
     Ok(Heat {
         name: trace.name,

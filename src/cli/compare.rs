@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::args::Reading;
 use super::choice::allocator_of;
 use super::failure::Failure;
-use super::output::{stop_json, write_json, write_table};
+use super::output::{GUESS_MARK, GUESS_NOTE, stop_json, write_json, write_table};
 use super::progress::{load, replaying, watching};
 
 use crate::analysis::{Score, lineup_beside, score_all};
@@ -56,18 +56,28 @@ pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
         };
         score_all(&allocators, &ops, u64::MAX, monitor)
     });
+    let is_guessed = trace.summary.pairs_are_guessed;
     if args.json {
         let results = Value::from_iter(scores.iter().map(score_json));
-        write_json(out, &json!({"ops": ops.len(), "results": results}))?;
+        write_json(
+            out,
+            &json!({"ops": ops.len(), "pairs_guessed": is_guessed, "results": results}),
+        )?;
     } else {
         writeln!(out, "{}: {}\n", trace.name, counted(ops.len(), "operation"))?;
-        write_scores(out, &scores)?;
+        write_scores(out, &scores, is_guessed)?;
     }
     Ok(())
 }
 
-fn write_scores(out: &mut impl Write, scores: &[Score]) -> io::Result<()> {
+fn write_scores(out: &mut impl Write, scores: &[Score], is_guessed: bool) -> io::Result<()> {
     let mut heading = Vec::from(Score::COLUMNS.map(String::from));
+    if is_guessed {
+        // All but the allocator and what it served.
+        for column in &mut heading[2..] {
+            *column += GUESS_MARK;
+        }
+    }
     heading.push("options".into());
     let mut rows = vec![heading];
     for score in scores {
@@ -77,6 +87,9 @@ fn write_scores(out: &mut impl Write, scores: &[Score]) -> io::Result<()> {
     }
     let layout = [Left, Right, Right, Right, Right, Right, Right, Left];
     write_table(out, &layout, &rows)?;
+    if is_guessed {
+        writeln!(out, "  {GUESS_MARK} {GUESS_NOTE}")?;
+    }
     for caveat in scores.iter().filter_map(Score::caveat) {
         writeln!(out, "\n{caveat}.")?;
     }

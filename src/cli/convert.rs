@@ -7,6 +7,7 @@ use super::failure::Failure;
 use super::output::{refuse_same_file, tell};
 use super::progress::load;
 use crate::engine::Wanted;
+use crate::import::GUESSED_PAIRS_COMMENT;
 use crate::words::{counted, shown_path};
 
 /// Write any trace as a .pool file
@@ -31,7 +32,13 @@ pub fn convert(args: &Convert, out: &mut impl Write) -> Result<(), Failure> {
         Some(Wanted::Source(_)) => None,
         None => trace.spec.as_ref(),
     };
-    args.to.write(out, |out| script.write_to(out, spec))?;
+    args.to.write(out, |out| {
+        script.write_to(&mut *out, spec)?;
+        if trace.summary.pairs_are_guessed {
+            writeln!(out, "{GUESSED_PAIRS_COMMENT}")?;
+        }
+        Ok(())
+    })?;
     if !args.to.is_stdout() {
         tell(format_args!(
             "wrote {} to {}",

@@ -9,6 +9,10 @@ use crate::engine::Stop;
 use crate::import::Trace;
 use crate::words::{Align, table};
 
+/// Goes beside each figure that depends on which object a free ends, where that is not known.
+pub const GUESS_MARK: &str = "*";
+pub const GUESS_NOTE: &str = "from frees that were paired by guess";
+
 const LONGEST_BAR: f64 = 24.0;
 
 /// Says something on standard error, which may be closed.

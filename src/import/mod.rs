@@ -36,5 +36,5 @@ pub use filter::Filter;
 pub use input::Input;
 pub use settings::Settings;
 pub use sink::MOST_OBJECTS;
-pub use summary::ReadSummary;
+pub use summary::{GUESSED_PAIRS_COMMENT, ReadSummary, RecordedProcess};
 pub use trace::{Poll, Trace};

@@ -8,6 +8,7 @@ use super::encoding::decode;
 use super::format::Format;
 use super::lines::Lines;
 use super::sink::Sink;
+use super::summary::GUESSED_PAIRS_COMMENT;
 use super::{Problem, valgrind};
 use crate::session::{
     DEEPEST_SCOPE, KEYWORDS, Label, NameId, Op, SiteId, Statement, SyntaxError, parse_line,
@@ -81,6 +82,7 @@ impl PoolReader {
     ) -> Result<(), Problem> {
         let site = comment.strip_prefix("# site ");
         self.has_statement = true;
+        sink.summary.pairs_are_guessed |= comment == GUESSED_PAIRS_COMMENT;
         match statement {
             Statement::Nothing => {
                 if let Some((number, text)) = site.and_then(|site| site.split_once(" = ")) {

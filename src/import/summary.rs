@@ -2,6 +2,9 @@
 
 use std::time::Duration;
 
+/// Keeps that doubt with a trace that is converted to a `.pool` file.
+pub const GUESSED_PAIRS_COMMENT: &str = "# frees are paired by guess";
+
 #[derive(Clone, Debug, Default)]
 pub struct ReadSummary {
     pub format: &'static str,

@@ -8,6 +8,6 @@ mod text;
 
 #[cfg(feature = "cli")]
 pub use columns::{Align, abridged, clipped, table, width, wrap};
-pub use numbers::{counted, grouped, parse_number, parse_size, percent};
+pub use numbers::{counted, duration, grouped, parse_number, parse_size, percent};
 pub use source_name::{Language, split_source_name};
 pub use text::{one_of, printable, printable_lines, quoted, shell_word, shown_path};

@@ -53,6 +53,21 @@ pub fn parse_size(word: &str) -> Option<u64> {
     parse_number(&word[..word.len() - 1])?.checked_mul(1 << shift)
 }
 
+/// To two figures or so, which is as much as a measured time is worth.
+pub fn duration(time: std::time::Duration) -> String {
+    let seconds = time.as_secs_f64();
+    let (figure, unit) = if seconds < 1.0 {
+        (seconds * 1e3, "ms")
+    } else {
+        (seconds, "s")
+    };
+    match figure {
+        ..0.1 => "under 0.1 ms".into(),
+        ..10.0 => format!("{figure:.1} {unit}"),
+        _ => format!("{figure:.0} {unit}"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

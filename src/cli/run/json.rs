@@ -70,6 +70,7 @@ pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
         "reallocs": counters.reallocs,
         "frees": counters.frees,
         "skipped": trace.summary.skipped,
+        "pairs_guessed": trace.summary.pairs_are_guessed,
         "live_objects": counters.live_objects,
         "live_bytes": counters.live_bytes.0,
         "peak_live_bytes": counters.peak_live_bytes.0,
@@ -83,6 +84,15 @@ pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
         "faults": faults.collect::<Vec<_>>(),
         "leaks": leaks.collect::<Vec<_>>(),
     });
+    if let Some(process) = &trace.summary.process {
+        report["program"] = json!({
+            "name": process.name,
+            "pid": process.pid,
+            "threads": process.threads,
+            "seconds": trace.summary.duration.map(|time| time.as_secs_f64()),
+            "ending": process.ending,
+        });
+    }
     if let Some(stop) = machine.stopped() {
         report["stopped"] = stop_json(stop);
     }

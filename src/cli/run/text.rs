@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 use super::replayed::Replayed;
-use crate::cli::output::write_table;
+use crate::cli::output::{GUESS_MARK, GUESS_NOTE, write_table};
 use crate::engine::{Beat, Counters, Leaks, Machine, story_of};
-use crate::import::ReadSummary;
+use crate::import::{ReadSummary, RecordedProcess};
 use crate::memory::Size;
 use crate::words::Align::{Left, Right};
-use crate::words::{counted, grouped, percent, table};
+use crate::words::{counted, duration, grouped, percent, table};
 
 const EPISODES_SHOWN: usize = 10;
 const LEAKS_SHOWN: usize = 10;
@@ -27,9 +27,19 @@ pub(super) fn write_report(
     writeln!(out)?;
     let counters = replayed.machine.counters();
     let mut totals = call_rows(counters, &trace.summary);
-    totals.extend(memory_rows(&replayed.machine));
-    totals.extend(work_rows(&replayed.machine));
+    totals.push(live_row(counters));
+    let mut placements = Vec::from(memory_rows(&replayed.machine));
+    placements.extend(work_rows(&replayed.machine));
+    if trace.summary.pairs_are_guessed {
+        for row in &mut placements {
+            row[0] += GUESS_MARK;
+        }
+    }
+    totals.extend(placements);
     write_table(out, &[Left, Left], &totals)?;
+    if trace.summary.pairs_are_guessed {
+        writeln!(out, "  {GUESS_MARK} {GUESS_NOTE}")?;
+    }
     writeln!(out)?;
     write_faults(out, replayed)?;
     match replayed.machine.stopped() {
@@ -50,7 +60,19 @@ fn call_rows(counters: &Counters, summary: &ReadSummary) -> Vec<Vec<String>> {
         counted(counters.reallocs, "realloc"),
         counted(counters.frees, "free")
     );
-    let mut rows = vec![row("operations", calls)];
+    let mut rows = Vec::new();
+    if let Some(process) = &summary.process {
+        let RecordedProcess {
+            pid, name, ending, ..
+        } = process;
+        let threads = counted(process.threads, "thread");
+        let time = duration(summary.duration.unwrap_or_default());
+        rows.push(row(
+            "program",
+            format!("{name}, process {pid}, {threads}; after {time} it {ending}"),
+        ));
+    }
+    rows.push(row("operations", calls));
     if summary.skipped > 0 {
         let calls = counted(summary.skipped, "call");
         let skipped = format!("{calls} that failed or freed nothing live");
@@ -70,16 +92,20 @@ fn call_rows(counters: &Counters, summary: &ReadSummary) -> Vec<Vec<String>> {
     rows
 }
 
-fn memory_rows(machine: &Machine) -> [Vec<String>; 4] {
-    let counters = machine.counters();
-    let usage = machine.usage();
-    let tally = machine.mem().tally();
+fn live_row(counters: &Counters) -> Vec<String> {
     let live = format!(
         "{} in {}; peak {}",
         counters.live_bytes,
         counted(counters.live_objects, "object"),
         counters.peak_live_bytes
     );
+    row("live", live)
+}
+
+fn memory_rows(machine: &Machine) -> [Vec<String>; 3] {
+    let counters = machine.counters();
+    let usage = machine.usage();
+    let tally = machine.mem().tally();
     let reserved = format!(
         "{}, {} utilised; peak {}",
         usage.reserved,
@@ -100,7 +126,6 @@ fn memory_rows(machine: &Machine) -> [Vec<String>; 4] {
         grouped(tally.released)
     );
     [
-        row("live", live),
         row("reserved", reserved),
         row("waste", waste),
         row("regions", regions),
@@ -173,7 +198,12 @@ fn write_leaks(out: &mut impl Write, replayed: &Replayed, leaks: &[Leaks]) -> io
     let catalog = &replayed.catalog;
     let counters = replayed.machine.counters();
     let objects = counted(counters.live_objects, "object");
-    writeln!(out, "Leaks: {} in {objects}", counters.live_bytes)?;
+    let doubt = if replayed.trace.summary.pairs_are_guessed {
+        "; which of a size came first is a guess"
+    } else {
+        ""
+    };
+    writeln!(out, "Leaks: {} in {objects}{doubt}", counters.live_bytes)?;
 
     let (shown, hidden) = leaks.split_at(LEAKS_SHOWN.min(leaks.len()));
     let rows: Vec<_> = shown.iter().map(|leak| leak.cells(catalog)).collect();

@@ -166,6 +166,7 @@ impl Portrait<'_> {
             scene,
             timeline,
             end: self.shared.inspection.end(),
+            pairs_are_guessed: self.shared.inspection.pairs_are_guessed(),
             // Only the first side is timed.
             timing: if side == 0 { self.timing } else { None },
         }

@@ -29,6 +29,7 @@ pub struct Inspection {
     /// The name of the file that the script came from.
     source: Option<String>,
     loading: Option<Trace>,
+    pairs_are_guessed: bool,
     /// The position follows the end while the file loads.
     chases_end: bool,
     keeper: Keeper,
@@ -48,6 +49,7 @@ impl Inspection {
             step: None,
             source: None,
             loading: None,
+            pairs_are_guessed: false,
             chases_end: false,
             keeper,
             unit: allocator.default_size(),
@@ -62,6 +64,7 @@ impl Inspection {
         Self {
             unit: allocator.unit().unwrap_or(trace.common_size),
             source: Some(trace.name.clone()),
+            pairs_are_guessed: trace.summary.pairs_are_guessed,
             ..Self::new(allocator, script, keeper)
         }
     }
@@ -87,6 +90,10 @@ impl Inspection {
 
     pub fn source(&self) -> Option<&str> {
         self.source.as_deref()
+    }
+
+    pub fn pairs_are_guessed(&self) -> bool {
+        self.pairs_are_guessed
     }
 
     pub fn keeper(&self) -> &Keeper {
@@ -246,7 +253,10 @@ impl Inspection {
             match trace.poll(READER_WAIT) {
                 Ok(Poll::Batch(batch)) => batch.append_to(&mut self.script),
                 Ok(Poll::Waiting) => {}
-                Ok(Poll::Done) => break Ok(Some(trace)),
+                Ok(Poll::Done) => {
+                    self.pairs_are_guessed = trace.summary.pairs_are_guessed;
+                    break Ok(Some(trace));
+                }
                 Err(error) => break Err(error),
             }
             if deadline.has_passed() {

@@ -33,6 +33,7 @@ pub struct CountersPane<'a> {
     /// The script's last position.
     pub end: u32,
     pub timing: Option<&'a ScriptTiming>,
+    pub pairs_are_guessed: bool,
 }
 
 impl CountersPane<'_> {
@@ -44,7 +45,14 @@ impl CountersPane<'_> {
             end: self.end,
             theme,
         };
-        panel.border("Counters", "");
+        panel.border(
+            "Counters",
+            if self.pairs_are_guessed {
+                "frees paired by guess"
+            } else {
+                ""
+            },
+        );
         let mut pen = panel.pen();
         let (width, height) = (pen.width(), pen.height());
         if height < LEAST_STACKED_ROWS && width >= LEAST_WIDTH_FOR_TWO_COLUMNS {
