@@ -11,7 +11,9 @@ mod linked;
 mod model;
 mod option_def;
 mod options;
+mod ranked;
 mod registry;
+mod shortcut;
 mod spec;
 #[cfg(test)]
 mod tests;
@@ -33,5 +35,7 @@ pub use interface::{Allocator, FITS_ANY_UNIT, Freed, Object, Placement, REGION_A
 pub use model::Model;
 pub use option_def::{OptionDef, Setting, UNIT};
 pub use options::Options;
+pub use ranked::RankedList;
 pub use registry::{DESIGNS, Visitor};
+pub use shortcut::Shortcut;
 pub use spec::Spec;

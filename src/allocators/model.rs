@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use super::built_in::BuiltIn;
 use super::interface::{Freed, Object, Placement};
 use super::layout::Decode;
+use super::shortcut::Shortcut;
 use crate::memory::{Sandbox, Size, Trap};
 
 /// Any allocator, running in the sandbox.
@@ -16,6 +17,7 @@ pub trait Model: Decode + Debug {
     fn on_enter(&mut self, mem: &mut Sandbox) -> Result<(), Trap>;
     fn on_leave(&mut self, mem: &mut Sandbox) -> Result<(), Trap>;
     fn on_reset(&mut self, mem: &mut Sandbox) -> Result<(), Trap>;
+    fn shortcut(&mut self) -> Option<&mut dyn Shortcut>;
 }
 
 impl<A: BuiltIn> Model for A {
@@ -44,6 +46,10 @@ impl<A: BuiltIn> Model for A {
     fn on_reset(&mut self, mem: &mut Sandbox) -> Result<(), Trap> {
         mem.begin_search();
         self.reset(mem)
+    }
+
+    fn shortcut(&mut self) -> Option<&mut dyn Shortcut> {
+        BuiltIn::shortcut(self)
     }
 }
 

@@ -69,7 +69,10 @@ impl Inspected {
     pub fn start(&self, keeping: Keeping) -> Start {
         match self {
             Self::BuiltIn(spec) => Start {
-                machine: Machine::new(spec),
+                machine: match keeping {
+                    Keeping::Everything => Machine::new(spec),
+                    Keeping::Recent => Machine::counting(spec),
+                },
                 deck: None,
             },
             Self::Own(code) => {

@@ -32,19 +32,7 @@ impl Allocator for MemoryPool {
             mem.step(steps::too_large(size, self.unit))?;
             return Ok(Placement::Fallback);
         }
-        let mut block = self.head;
-        while !block.is_null() {
-            mem.visit(block)?;
-            let n_free: u16 = mem.load(block + N_FREE)?;
-            if n_free > 0 {
-                mem.step(steps::has_room(block, n_free))?;
-                return self.pop(mem, block, n_free);
-            }
-            let next: Address = mem.load(block + P_NEXT)?;
-            mem.step(steps::full(block, next))?;
-            block = next;
-        }
-        self.add_block(mem)
+        self.find_room(mem, self.head)
     }
 
     #[inline]
@@ -53,31 +41,7 @@ impl Allocator for MemoryPool {
             mem.step(steps::not_ours(object.size))?;
             return Ok(Freed::Fallback);
         }
-        let p = object.address;
-        let mut before = Address::NULL;
-        let mut block = self.head;
-        while !block.is_null() {
-            mem.visit(block)?;
-            let n_size: u16 = mem.load(block + N_SIZE)?;
-            let units = (block + A_DATA).extent(Size(n_size.into()));
-            if units.contains(p) {
-                mem.step(steps::owner(block, p))?;
-                let n_free = self.push(mem, block, p)?;
-                if before.is_null() {
-                    mem.step(steps::head_stays(block, self.unit_number(block, p)))?;
-                } else {
-                    let is_wholly_free = self.unit * n_free.into() == units.len;
-                    self.release_or_promote(mem, before, block, is_wholly_free)?;
-                }
-                return Ok(Freed::Pool);
-            }
-            let next: Address = mem.load(block + P_NEXT)?;
-            mem.step(steps::not_here(block, next))?;
-            before = block;
-            block = next;
-        }
-        mem.step(steps::foreign(p))?;
-        Ok(Freed::Pool)
+        self.find_owner(mem, Address::NULL, self.head, object.address)
     }
 
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
@@ -101,6 +65,60 @@ impl MemoryPool {
             init,
             grow,
         }
+    }
+
+    /// Walks the blocks from `block` on, and takes a unit from the first that has one.
+    #[inline]
+    pub(super) fn find_room<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        mut block: Address,
+    ) -> Result<Placement, M::Trap> {
+        while !block.is_null() {
+            mem.visit(block)?;
+            let n_free: u16 = mem.load(block + N_FREE)?;
+            if n_free > 0 {
+                mem.step(steps::has_room(block, n_free))?;
+                return self.pop(mem, block, n_free);
+            }
+            let next: Address = mem.load(block + P_NEXT)?;
+            mem.step(steps::full(block, next))?;
+            block = next;
+        }
+        self.add_block(mem)
+    }
+
+    /// Walks the blocks from `block` on, which follows `before`, and gives `p` to the one it is in.
+    #[inline]
+    pub(super) fn find_owner<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        mut before: Address,
+        mut block: Address,
+        p: Address,
+    ) -> Result<Freed, M::Trap> {
+        while !block.is_null() {
+            mem.visit(block)?;
+            let n_size: u16 = mem.load(block + N_SIZE)?;
+            let units = (block + A_DATA).extent(Size(n_size.into()));
+            if units.contains(p) {
+                mem.step(steps::owner(block, p))?;
+                let n_free = self.push(mem, block, p)?;
+                if before.is_null() {
+                    mem.step(steps::head_stays(block, self.unit_number(block, p)))?;
+                } else {
+                    let is_wholly_free = self.unit * n_free.into() == units.len;
+                    self.release_or_promote(mem, before, block, is_wholly_free)?;
+                }
+                return Ok(Freed::Pool);
+            }
+            let next: Address = mem.load(block + P_NEXT)?;
+            mem.step(steps::not_here(block, next))?;
+            before = block;
+            block = next;
+        }
+        mem.step(steps::foreign(p))?;
+        Ok(Freed::Pool)
     }
 
     /// Takes the first unit off the chain of a block that has room.

@@ -3,6 +3,7 @@
 mod algorithm;
 mod decode;
 mod design;
+mod shortcut;
 mod steps;
 
 pub use algorithm::MemoryPool;

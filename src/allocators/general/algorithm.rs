@@ -27,43 +27,24 @@ pub enum Fit {
 pub struct GeneralHeap {
     /// The free list, newest first.
     pub(super) head: Address,
-    fit: Fit,
+    pub(super) fit: Fit,
     region_size: Size,
 }
 
 /// A block on the free list. Its size counts both tags.
 #[derive(Clone, Copy)]
-struct FreeBlock {
-    block: Address,
-    size: Size,
+pub(super) struct FreeBlock {
+    pub block: Address,
+    pub size: Size,
 }
 
 impl Allocator for GeneralHeap {
     fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Placement, M::Trap> {
-        let need = asked.at_least_one().align_up(ALIGN) + TAGS;
+        let need = block_size_for(asked);
         mem.step(steps::measured(asked, need))?;
 
-        let mut found = self.search(mem, need)?;
-        if found.is_none() {
-            found = self.add_region(mem, need)?;
-        }
-        let Some(FreeBlock { block, mut size }) = found else {
-            return Ok(Placement::Refused);
-        };
-        LINKS.unlink(mem, &mut self.head, block)?;
-        mem.step(steps::chosen(block, size))?;
-
-        let spare = size - need;
-        if spare >= SMALLEST_BLOCK {
-            size = need;
-            set_tags(mem, block, Tag::free(size))?;
-            self.push(mem, block + size, spare)?;
-            mem.step(steps::split(size, block + size, spare))?;
-        }
-
-        set_tags(mem, block, Tag::used(size))?;
-        mem.step(steps::marked(block, size))?;
-        Ok(Placement::Pool(block))
+        let found = self.search(mem, need)?;
+        self.carve(mem, found, need)
     }
 
     fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
@@ -140,6 +121,36 @@ impl GeneralHeap {
         Ok(leader)
     }
 
+    /// Takes what is needed of the block that the search found, or else of a new region.
+    #[inline]
+    pub(super) fn carve<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        mut found: Option<FreeBlock>,
+        need: Size,
+    ) -> Result<Placement, M::Trap> {
+        if found.is_none() {
+            found = self.add_region(mem, need)?;
+        }
+        let Some(FreeBlock { block, mut size }) = found else {
+            return Ok(Placement::Refused);
+        };
+        LINKS.unlink(mem, &mut self.head, block)?;
+        mem.step(steps::chosen(block, size))?;
+
+        let spare = size - need;
+        if spare >= SMALLEST_BLOCK {
+            size = need;
+            set_tags(mem, block, Tag::free(size))?;
+            self.push(mem, block + size, spare)?;
+            mem.step(steps::split(size, block + size, spare))?;
+        }
+
+        set_tags(mem, block, Tag::used(size))?;
+        mem.step(steps::marked(block, size))?;
+        Ok(Placement::Pool(block))
+    }
+
     /// Judges a free block of `size` against the need, and against the best one so far.
     #[inline]
     fn weigh(&self, size: Size, need: Size, leader: Option<FreeBlock>) -> Verdict {
@@ -181,6 +192,11 @@ impl GeneralHeap {
         set_tags(mem, block, Tag::free(size))?;
         LINKS.push(mem, &mut self.head, block)
     }
+}
+
+#[inline]
+pub(super) fn block_size_for(asked: Size) -> Size {
+    asked.at_least_one().align_up(ALIGN) + TAGS
 }
 
 /// Whether there is a fence on both sides of a block.

@@ -7,6 +7,7 @@
 mod algorithm;
 mod decode;
 mod design;
+mod shortcut;
 mod steps;
 mod tag;
 

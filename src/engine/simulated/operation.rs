@@ -1,6 +1,6 @@
 //! One operation on a built-in allocator: the calls that it makes, and its entries in the books.
 
-use crate::allocators::{Freed, Model, Object, Placement};
+use crate::allocators::{Freed, Model, Object, Placement, RankedList, Shortcut};
 use crate::engine::books::{Allocation, Books, Call, Decoded, Ending, Id};
 use crate::engine::steps::{Step, describe_trap};
 use crate::memory::{AccessKind, Address, Extent, Memory, Sandbox, Size, Trap};
@@ -8,6 +8,8 @@ use crate::session::{Entry, NameId, Op, Touch, stored_text};
 
 pub struct Operation<'a> {
     pub model: &'a mut dyn Model,
+    /// A copy of the allocator's list, if its walks are to be skipped.
+    pub list: &'a mut Option<Box<RankedList>>,
     pub is_scoped: bool,
     pub books: &'a mut Books,
     pub mem: &'a mut Sandbox,
@@ -184,6 +186,7 @@ impl Operation<'_> {
             self.mem.heap_free(old.extent());
         }
         outcome?;
+        *self.list = None;
         self.model.on_reset(self.mem)?;
         self.books.expect_healing();
         Ok(())
@@ -192,7 +195,10 @@ impl Operation<'_> {
     /// Asks the allocator, and then the heap if it passes. The address is null if neither serves.
     #[inline(always)]
     fn place(&mut self, new: &mut Allocation) -> Result<(), Trap> {
-        let (placement, context) = self.model.on_alloc(self.mem, new.size)?;
+        let (placement, context) = match self.shortcut() {
+            Some((shortcut, list, mem)) => (shortcut.alloc_by(list, mem, new.size)?, 0),
+            None => self.model.on_alloc(self.mem, new.size)?,
+        };
         new.context = context;
         new.address = match placement {
             Placement::Pool(at) => at,
@@ -215,11 +221,26 @@ impl Operation<'_> {
             size: old.size,
             context: old.context,
         };
-        if self.model.on_free(self.mem, block)? == Freed::Fallback {
+        let freed = match self.shortcut() {
+            Some((shortcut, list, mem)) => shortcut.free_by(list, mem, block)?,
+            None => self.model.on_free(self.mem, block)?,
+        };
+        if freed == Freed::Fallback {
             self.mem.heap_free(old.extent());
             self.mem.step(Step::HeapFree { at: address })?;
         }
         Ok(())
+    }
+
+    /// After a fault the pool may be anything, and only the real walk can tell what comes of that.
+    #[inline(always)]
+    fn shortcut(&mut self) -> Option<(&mut dyn Shortcut, &mut RankedList, &mut Sandbox)> {
+        let list = self
+            .list
+            .as_deref_mut()
+            .filter(|_| self.books.counters().faults == 0)?;
+        self.mem.begin_search();
+        Some((self.model.shortcut()?, list, self.mem))
     }
 
     #[cold]

@@ -3,6 +3,7 @@
 mod examples;
 mod generator;
 mod properties;
+mod shortcuts;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -101,6 +101,13 @@ impl Sandbox {
         self.search = Search::default();
     }
 
+    /// For the part of a walk that a short cut has skipped.
+    #[inline]
+    pub fn count_walk(&mut self, visits: u64, reads: u64) {
+        self.tally.visits += visits;
+        self.tally.reads += reads;
+    }
+
     pub fn open_journal(&mut self, journal: Journal) {
         self.journal = Some(Box::new(journal));
     }
