@@ -2,13 +2,14 @@
 
 use super::parallel::in_parallel;
 use super::{Monitor, Profile};
-use crate::allocators::{DESIGNS, Spec};
+use crate::allocators::general::GeneralHeap;
+use crate::allocators::{BuiltIn, DESIGNS, Spec};
 use crate::engine::{Counters, Inspected, Keeping, Stop};
 use crate::memory::Size;
 use crate::session::OpLog;
 use crate::words::{counted, grouped, percent};
 
-/// How many operations a replay runs between looks at its monitor and its allowance.
+/// How many operations a replay runs between looks at its monitor and its limits.
 const STRIDE: u32 = 1024;
 
 #[derive(Clone, Debug)]
@@ -23,8 +24,8 @@ pub struct Score {
 }
 
 /// Every allocator: the one in use as it is, and the others with options that suit the operations.
-pub fn lineup(in_use: Option<&Spec>, unit: Size, ops: &OpLog) -> Vec<Spec> {
-    let demand = Profile::of(ops, unit).demand(unit);
+pub fn lineup(in_use: Option<&Spec>, unit: Size, profile: &Profile) -> Vec<Spec> {
+    let demand = profile.demand(unit);
     let mut specs = Vec::new();
     for design in DESIGNS {
         if let Some(spec) = in_use
@@ -39,29 +40,56 @@ pub fn lineup(in_use: Option<&Spec>, unit: Size, ops: &OpLog) -> Vec<Spec> {
 }
 
 /// The same, after the user's own allocator if that is the one in use.
-pub fn lineup_beside(in_use: Option<&Inspected>, unit: Size, ops: &OpLog) -> Vec<Inspected> {
+pub fn lineup_beside(in_use: Option<&Inspected>, unit: Size, profile: &Profile) -> Vec<Inspected> {
     let own = in_use.filter(|allocator| allocator.own_code().is_some());
-    let built_in = lineup(in_use.and_then(Inspected::spec), unit, ops);
+    let built_in = lineup(in_use.and_then(Inspected::spec), unit, profile);
     own.cloned()
         .into_iter()
         .chain(built_in.into_iter().map(Inspected::from))
         .collect()
 }
 
+/// A replay is given up once it has passed one of these.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub accesses: u64,
+    pub footprint: Size,
+    pub refusals: u64,
+}
+
+impl Limits {
+    pub const NONE: Self = Self {
+        accesses: u64::MAX,
+        footprint: Size(u64::MAX),
+        refusals: u64::MAX,
+    };
+
+    fn are_passed_by(self, counters: &Counters) -> bool {
+        counters.total_work.accesses() > self.accesses
+            || counters.peak_footprint > self.footprint
+            || counters.refused > self.refusals
+    }
+}
+
 pub fn score_all(
     allocators: &[Inspected],
     ops: &OpLog,
-    allowance: u64,
+    limits: Limits,
     monitor: &Monitor,
 ) -> Vec<Score> {
     monitor.expect(allocators.len() as u64 * u64::from(ops.len()));
-    in_parallel(allocators, |allocator| {
-        score(allocator, ops, allowance, monitor)
+    // The slowest start first, or one core would finish them alone.
+    let is_quick = |allocator: &Inspected| {
+        allocator
+            .spec()
+            .is_some_and(|spec| spec.design() != GeneralHeap::DESIGN)
+    };
+    in_parallel(allocators, is_quick, |allocator| {
+        score(allocator, ops, limits, monitor)
     })
 }
 
-/// Replays `ops`, and gives up once the allocator has made more than `allowance` accesses.
-fn score(allocator: &Inspected, ops: &OpLog, allowance: u64, monitor: &Monitor) -> Score {
+fn score(allocator: &Inspected, ops: &OpLog, limits: Limits, monitor: &Monitor) -> Score {
     let mut machine = allocator.start(Keeping::Recent).machine;
     let mut reported = 0;
     for entry in ops.iter() {
@@ -72,7 +100,7 @@ fn score(allocator: &Inspected, ops: &OpLog, allowance: u64, monitor: &Monitor) 
         if machine.position().is_multiple_of(STRIDE) {
             reported += STRIDE;
             let is_wanted = monitor.advance(STRIDE.into());
-            if !is_wanted || machine.counters().total_work.accesses() > allowance {
+            if !is_wanted || limits.are_passed_by(machine.counters()) {
                 break;
             }
         }

@@ -9,7 +9,7 @@ mod profile;
 mod shrink;
 
 pub use advise::{Advice, Candidate, advise};
-pub use compare::{Score, lineup, lineup_beside, score_all};
+pub use compare::{Limits, Score, lineup, lineup_beside, score_all};
 pub use monitor::Monitor;
-pub use profile::{Profile, Requests};
+pub use profile::{Profile, Profiler, Requests};
 pub use shrink::{fails_with, first_fault, shrink};

@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-
-use rustc_hash::FxHashMap;
+use std::num::NonZeroU32;
 
 use crate::allocators::ring::{self, IndexRing};
 use crate::allocators::{BuiltIn, Demand, Spec, UNIT};
@@ -120,41 +119,113 @@ fn cost_on_heap(counters: &Counters) -> Size {
     counters.heap_cost + Counters::heap_cost_of(Size::ZERO) * counters.pooled_objects
 }
 
-impl Profile {
-    /// `unsized_as` stands in for a missing size.
-    pub fn of(ops: &OpLog, unsized_as: Size) -> Self {
-        let mut machine = Machine::new(&idle_allocator());
-        let mut profile = Self::default();
-        let mut classes = FxHashMap::<Size, Requests>::default();
-        let mut sites = FxHashMap::<SiteId, Requests>::default();
-        for mut entry in ops.iter() {
-            if let Some(old) = ended_by(&entry.op, &machine) {
-                let lifetime = machine.position() + 1 - old.born.op;
-                profile.lifetimes[decade_of(lifetime)] += 1;
-                classes.entry(class_of(old.size)).or_default().end(lifetime);
-                if let Some(site) = old.site {
-                    sites.entry(site).or_default().end(lifetime);
-                }
-            }
-            let request = entry.op.request(unsized_as);
-            if let Some(size) = request {
-                classes.entry(class_of(size)).or_default().add(size);
-                if let Some(site) = entry.site {
-                    sites.entry(site).or_default().add(size);
-                }
-            }
-            simplify(&mut entry, request);
-            machine.apply(&entry);
-            let cost = cost_on_heap(machine.counters());
-            profile.system_footprint = profile.system_footprint.max(cost);
+/// Makes a profile an operation at a time, so that it can be done while a trace is read.
+pub struct Profiler {
+    machine: Machine,
+    /// It stands in for a missing size.
+    unsized_as: Size,
+    profile: Profile,
+    /// By the numbers of their classes, and of their sites.
+    classes: Vec<Requests>,
+    sites: Vec<Requests>,
+}
+
+/// Small classes have the numbers up to that of the largest pooled, and powers of two the rest.
+fn class_number(size: Size) -> usize {
+    match class_of(size) {
+        class if class <= LARGEST_POOLED => (class / CLASS) as usize,
+        class => (LARGEST_POOLED / CLASS) as usize + class.0.ilog2() as usize,
+    }
+}
+
+fn numbered(table: &mut Vec<Requests>, number: usize) -> &mut Requests {
+    if table.len() <= number {
+        table.resize(number + 1, Requests::default());
+    }
+    &mut table[number]
+}
+
+impl Profiler {
+    pub fn new(unsized_as: Size) -> Self {
+        Self {
+            machine: Machine::new(&idle_allocator()),
+            unsized_as,
+            profile: Profile::default(),
+            classes: Vec::new(),
+            sites: Vec::new(),
         }
-        profile.counters = *machine.counters();
-        profile.sizes = classes.into_iter().collect();
-        profile.sites = sites.into_iter().collect();
-        profile
-            .sites
-            .sort_unstable_by_key(|(site, requests)| (Reverse(requests.count), *site));
-        profile
+    }
+
+    #[inline]
+    pub fn take(&mut self, mut entry: Entry) {
+        if let Some(old) = ended_by(&entry.op, &self.machine) {
+            let lifetime = self.machine.position() + 1 - old.born.op;
+            self.profile.lifetimes[decade_of(lifetime)] += 1;
+            numbered(&mut self.classes, class_number(old.size)).end(lifetime);
+            if let Some(site) = old.site {
+                numbered(&mut self.sites, site.index()).end(lifetime);
+            }
+        }
+        let request = entry.op.request(self.unsized_as);
+        if let Some(size) = request {
+            numbered(&mut self.classes, class_number(size)).add(size);
+            if let Some(site) = entry.site {
+                numbered(&mut self.sites, site.index()).add(size);
+            }
+        }
+        simplify(&mut entry, request);
+        self.machine.apply(&entry);
+        let cost = cost_on_heap(self.machine.counters());
+        self.profile.system_footprint = self.profile.system_footprint.max(cost);
+    }
+
+    pub fn finish(self) -> Profile {
+        let classes = self.classes.into_iter().filter(|class| class.count > 0);
+        let mut sites: Vec<(SiteId, Requests)> = (1..)
+            .filter_map(NonZeroU32::new)
+            .map(SiteId)
+            .zip(self.sites)
+            .collect();
+        sites.retain(|(_, requests)| requests.count > 0);
+        sites.sort_unstable_by_key(|(site, requests)| (Reverse(requests.count), *site));
+        Profile {
+            counters: *self.machine.counters(),
+            sizes: classes
+                .map(|class| (class_of(class.largest), class))
+                .collect(),
+            sites,
+            ..self.profile
+        }
+    }
+}
+
+impl Profile {
+    pub fn of(ops: &OpLog, unsized_as: Size) -> Self {
+        let mut profiler = Profiler::new(unsized_as);
+        for entry in ops.iter() {
+            profiler.take(entry);
+        }
+        profiler.finish()
+    }
+
+    /// The share of the requests that fit a unit.
+    pub fn share_within(&self, unit: Size) -> f64 {
+        self.share(
+            self.sizes
+                .range(..=unit)
+                .map(|(_, requests)| requests.count)
+                .sum(),
+        )
+    }
+
+    /// About what a pool with this unit would need, with the heap beside it.
+    pub fn likely_footprint(&self, unit: Size) -> Size {
+        let mut footprint = self.system_footprint;
+        for (&class, requests) in self.sizes.range(..=unit) {
+            footprint = (footprint + unit * requests.peak_live)
+                .saturating_sub(Counters::heap_cost_of(class) * requests.peak_live);
+        }
+        footprint
     }
 
     /// What a pool with this unit would have to hold, at most.

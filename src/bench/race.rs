@@ -33,10 +33,19 @@ impl Standing {
     /// How many times as fast as a rival in the same race. Each sample is set against the rival's
     /// of the same turn, so that a machine whose speed drifts favours neither.
     pub fn speed_against(&self, rival: &Self) -> f64 {
-        let turns = rival.samples.iter().zip(&self.samples);
-        let ratios = turns.map(|(theirs, ours)| theirs / ours).collect();
-        let [_, median, _] = quartiles(ratios);
+        let [_, median, _] = self.ratios_against(rival);
         median
+    }
+
+    /// Whether it was the faster in three turns of four.
+    pub(super) fn mostly_beats(&self, rival: &Self) -> bool {
+        let [lower, ..] = self.ratios_against(rival);
+        lower > 1.0
+    }
+
+    fn ratios_against(&self, rival: &Self) -> [f64; 3] {
+        let turns = rival.samples.iter().zip(&self.samples);
+        quartiles(turns.map(|(theirs, ours)| theirs / ours).collect())
     }
 }
 

@@ -10,7 +10,7 @@ use super::failure::Failure;
 use super::output::{GUESS_NOTE, bar, tell, write_json, write_table};
 use super::progress::{load, watching};
 use crate::allocators::Spec;
-use crate::analysis::lineup;
+use crate::analysis::{Profile, lineup};
 use crate::bench::{
     Benchmark, Contender, Effort, FEWEST_TRUSTED_CALLS, Standing, contenders_for_script, race,
 };
@@ -112,7 +112,11 @@ fn trace_heat(args: &Bench, file: &Path) -> Result<Heat, Failure> {
         MOST_TIMED_OPS
     });
     let specs = if args.allocators.is_empty() {
-        lineup(trace.spec.as_ref(), trace.unit(), &ops)
+        lineup(
+            trace.spec.as_ref(),
+            trace.unit(),
+            &Profile::of(&ops, trace.unit()),
+        )
     } else {
         args.allocators.clone()
     };

@@ -9,10 +9,11 @@ use super::args::Reading;
 use super::choice::allocator_of;
 use super::failure::Failure;
 use super::output::{GUESS_MARK, GUESS_NOTE, stop_json, write_json, write_table};
-use super::progress::{load, replaying, watching};
+use super::progress::{load_and_profile, replaying, watching};
 
-use crate::analysis::{Score, lineup_beside, score_all};
+use crate::analysis::{Limits, Score, lineup_beside, score_all};
 use crate::engine::{Inspected, Wanted};
+use crate::session::Script;
 use crate::words::Align::{Left, Right};
 use crate::words::counted;
 
@@ -46,15 +47,16 @@ pub fn compare(args: &Compare, out: &mut impl Write) -> Result<(), Failure> {
     for wanted in &args.allocators {
         named.push(wanted.prepare()?);
     }
-    let ops = load(&mut trace)?.ops;
-    let (in_file, unit) = (allocator_of(&mut trace), trace.unit());
+    let unit = trace.unit();
+    let (Script { ops, .. }, profile) = load_and_profile(&mut trace, unit)?;
+    let in_file = allocator_of(&mut trace);
     let scores = watching(replaying, |monitor| {
         let allocators = match &named[..] {
-            [] => lineup_beside(in_file.as_ref(), unit, &ops),
-            [own @ Inspected::Own(_)] => lineup_beside(Some(own), unit, &ops),
+            [] => lineup_beside(in_file.as_ref(), unit, &profile),
+            [own @ Inspected::Own(_)] => lineup_beside(Some(own), unit, &profile),
             _ => named,
         };
-        score_all(&allocators, &ops, u64::MAX, monitor)
+        score_all(&allocators, &ops, Limits::NONE, monitor)
     });
     let is_guessed = trace.summary.pairs_are_guessed;
     if args.json {

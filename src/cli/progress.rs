@@ -5,8 +5,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::output::warn_about;
-use crate::analysis::Monitor;
-use crate::import::{ReadError, Trace};
+use crate::analysis::{Monitor, Profile, Profiler};
+use crate::import::{Batch, ReadError, Trace};
+use crate::memory::Size;
 use crate::session::Script;
 use crate::words::{counted, percent};
 
@@ -60,8 +61,31 @@ impl Drop for ProgressLine {
 
 /// Reads a whole trace, and passes on its warnings.
 pub fn load(trace: &mut Trace) -> Result<Script, ReadError> {
+    load_with(trace, |_| {})
+}
+
+/// The same, with its profile, which is made here while another thread reads.
+pub fn load_and_profile(
+    trace: &mut Trace,
+    unsized_as: Size,
+) -> Result<(Script, Profile), ReadError> {
+    let mut profiler = Profiler::new(unsized_as);
+    let script = load_with(trace, |batch| {
+        for entry in batch.entries.iter() {
+            profiler.take(entry);
+        }
+    })?;
+    Ok((script, profiler.finish()))
+}
+
+fn load_with(trace: &mut Trace, mut watch: impl FnMut(&Batch)) -> Result<Script, ReadError> {
     let mut progress = ProgressLine::new();
-    let script = trace.read_all(|trace, ops| progress.reading(trace, ops))?;
+    let mut ops = 0;
+    let script = trace.read_all(|trace, batch| {
+        watch(batch);
+        ops += batch.entries.len() as u32;
+        progress.reading(trace, ops);
+    })?;
     drop(progress);
     warn_about(trace);
     Ok(script)

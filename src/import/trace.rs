@@ -184,12 +184,12 @@ impl Trace {
         }
     }
 
-    /// Reads all that is left. `progress` hears after each batch.
-    pub fn read_all(&mut self, mut progress: impl FnMut(&Self, u32)) -> Result<Script, ReadError> {
+    /// Reads all that is left. `watch` is shown each batch.
+    pub fn read_all(&mut self, mut watch: impl FnMut(&Self, &Batch)) -> Result<Script, ReadError> {
         let mut script = Script::default();
         while let Some(batch) = self.next_batch()? {
+            watch(self, &batch);
             batch.append_to(&mut script);
-            progress(self, script.ops.len());
         }
         Ok(script)
     }

@@ -1,5 +1,7 @@
 //! `poolscope advise`.
 
+mod code;
+mod conclusion;
 mod json;
 mod text;
 
@@ -9,8 +11,11 @@ use std::path::PathBuf;
 use super::args::Reading;
 use super::failure::Failure;
 use super::output::write_json;
-use super::progress::{load, replaying, watching};
+use super::progress::{load_and_profile, replaying, watching};
+use crate::allocators::Spec;
 use crate::analysis;
+use crate::bench::time_gains;
+use conclusion::Conclusion;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,15 +37,24 @@ pub struct Advise {
 
 pub fn advise(args: &Advise, out: &mut impl Write) -> Result<(), Failure> {
     let mut trace = args.reading.open(&args.file)?;
-    let script = load(&mut trace)?;
     let unsized_as = trace.choose(None).spec.default_size();
+    let (script, profile) = load_and_profile(&mut trace, unsized_as)?;
     let advice = watching(replaying, |monitor| {
-        analysis::advise(&script.ops, unsized_as, monitor)
+        analysis::advise(&script.ops, profile, monitor)
     });
+    let finalists = advice.finalists().into_iter();
+    let specs: Vec<Spec> = finalists
+        .filter_map(|score| score.allocator.spec().cloned())
+        .collect();
+    let gains = watching(
+        |_| "timing the best".into(),
+        |_| time_gains(&specs, &script.ops),
+    );
+    let conclusion = Conclusion::new(&advice, &trace.summary, gains);
     if args.json {
-        write_json(out, &json::advice(&advice, &script.catalog))?;
+        write_json(out, &json::advice(&conclusion, &script.catalog))?;
     } else {
-        text::write_advice(out, &trace.name, &advice, &script.catalog)?;
+        text::write_advice(out, &trace.name, &conclusion, &script.catalog)?;
     }
     Ok(())
 }

@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use crate::analysis::{Advice, Candidate, Profile, Requests};
-use crate::cli::output::{bar, write_table};
+use super::code::code_for;
+use super::conclusion::Conclusion;
+use crate::analysis::{Candidate, Profile, Requests};
+use crate::cli::output::{GUESS_MARK, GUESS_NOTE, bar, write_table};
 use crate::session::Catalog;
 use crate::words::Align::{self, Left, Right};
 use crate::words::{counted, grouped, percent, wrap};
@@ -13,37 +15,73 @@ const SIZES_SHOWN: usize = 12;
 const SITES_SHOWN: usize = 6;
 const CANDIDATES_SHOWN: usize = 10;
 const VERDICT_COLUMNS: usize = 80;
+const TIME_COLUMN: usize = 4;
 
 const HISTOGRAM: &[Align] = &[Right, Right, Right, Left, Left];
 
 pub(super) fn write_advice(
     out: &mut impl Write,
     file: &str,
-    advice: &Advice,
+    conclusion: &Conclusion,
     catalog: &Catalog,
 ) -> io::Result<()> {
-    let profile = &advice.profile;
+    let profile = &conclusion.advice.profile;
+    let mark = if conclusion.summary.pairs_are_guessed {
+        GUESS_MARK
+    } else {
+        ""
+    };
     let requests = counted(profile.counters.requests(), "request");
     let peak = profile.counters.peak_live_bytes;
     writeln!(out, "{file}: {requests}, peak {peak} live")?;
-    write_sizes(out, profile)?;
-    write_lifetimes(out, profile)?;
+    write_sizes(out, profile, mark)?;
+    write_lifetimes(out, profile, mark)?;
     write_hot_sizes(out, profile)?;
-    write_sites(out, profile, catalog)?;
-    write_candidates(out, advice)?;
-    writeln!(out)?;
-    if let Some(best) = advice.recommended() {
-        writeln!(out, "Recommended: {}", best.allocator.as_argument())?;
+    write_sites(out, profile, catalog, mark)?;
+    write_candidates(out, conclusion, mark)?;
+    if conclusion.summary.pairs_are_guessed {
+        writeln!(out, "  {GUESS_MARK} {GUESS_NOTE}")?;
     }
-    for line in wrap(&advice.verdict(), VERDICT_COLUMNS) {
+    writeln!(out)?;
+    write_conclusion(out, conclusion)
+}
+
+fn write_conclusion(out: &mut impl Write, conclusion: &Conclusion) -> io::Result<()> {
+    let best = conclusion.best().and_then(|best| best.allocator.spec());
+    if let Some(spec) = best {
+        let heading = if conclusion.recommended().is_some() {
+            "Recommended"
+        } else {
+            "Keep the heap. The best pool"
+        };
+        writeln!(out, "{heading}: {}", spec.as_argument())?;
+    }
+    let mut verdict = conclusion.verdict();
+    if best.is_some()
+        && let Some(process) = &conclusion.summary.process
+        && process.threads > 1
+    {
+        verdict += &format!(
+            " A pool serves one thread, and this program has {}. \
+             The times allow nothing for a lock.",
+            process.threads
+        );
+    }
+    for line in wrap(&verdict, VERDICT_COLUMNS) {
         writeln!(out, "{line}")?;
+    }
+    if let Some(spec) = best {
+        writeln!(out, "\nTo apply it:\n")?;
+        for line in code_for(spec).lines() {
+            writeln!(out, "{}", format!("  {line}").trim_end())?;
+        }
     }
     Ok(())
 }
 
-fn mean_lifetime(requests: &Requests) -> String {
+fn mean_lifetime(requests: &Requests, mark: &str) -> String {
     match requests.mean_lifetime() {
-        Some(ops) => format!("lives {}", counted(ops, "op")),
+        Some(ops) => format!("lives {}{mark}", counted(ops, "op")),
         None => "never freed".into(),
     }
 }
@@ -75,7 +113,7 @@ fn histogram_row(profile: &Profile, label: &str, count: u64, remark: &str) -> Ve
     ]
 }
 
-fn write_sizes(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
+fn write_sizes(out: &mut impl Write, profile: &Profile, mark: &str) -> io::Result<()> {
     let mut busiest: Vec<&Requests> = profile.sizes.values().collect();
     busiest.sort_by_key(|class| Reverse(class.count));
     let others = busiest.split_off(SIZES_SHOWN.min(busiest.len()));
@@ -83,7 +121,7 @@ fn write_sizes(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
 
     let mut rows = Vec::new();
     for class in busiest {
-        let (label, remark) = (span_of_sizes(class), mean_lifetime(class));
+        let (label, remark) = (span_of_sizes(class), mean_lifetime(class, mark));
         rows.push(histogram_row(profile, &label, class.count, &remark));
     }
     if !others.is_empty() {
@@ -94,7 +132,7 @@ fn write_sizes(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
     write_table(out, HISTOGRAM, &rows)
 }
 
-fn write_lifetimes(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
+fn write_lifetimes(out: &mut impl Write, profile: &Profile, mark: &str) -> io::Result<()> {
     let mut rows = Vec::new();
     for (power, count) in (0..).zip(profile.lifetimes) {
         if count > 0 {
@@ -105,7 +143,7 @@ fn write_lifetimes(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
     if kept > 0 {
         rows.push(histogram_row(profile, "never freed singly", kept, ""));
     }
-    writeln!(out, "\nLifetimes")?;
+    writeln!(out, "\nLifetimes{mark}")?;
     write_table(out, HISTOGRAM, &rows)
 }
 
@@ -121,18 +159,23 @@ fn write_hot_sizes(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
     writeln!(out, "\nSizes worth pooling: {}", hot.join(", "))
 }
 
-fn write_sites(out: &mut impl Write, profile: &Profile, catalog: &Catalog) -> io::Result<()> {
+fn write_sites(
+    out: &mut impl Write,
+    profile: &Profile,
+    catalog: &Catalog,
+    mark: &str,
+) -> io::Result<()> {
     let mut rows = Vec::new();
     for (site, requests) in profile.poolable_sites().take(SITES_SHOWN) {
         rows.push(vec![
             percent(profile.share(requests.count)),
             span_of_sizes(requests),
-            mean_lifetime(requests),
+            mean_lifetime(requests, mark),
             catalog.site(*site),
         ]);
     }
     let heading = if !catalog.has_sites() {
-        "Call sites: this trace has none; heaptrack records them"
+        "Call sites: this trace has none; `poolscope capture` records them"
     } else if rows.is_empty() {
         "Call sites worth pooling: none is busy with small requests of like size"
     } else {
@@ -142,19 +185,46 @@ fn write_sites(out: &mut impl Write, profile: &Profile, catalog: &Catalog) -> io
     write_table(out, &[Right, Right, Left, Left], &rows)
 }
 
-fn write_candidates(out: &mut impl Write, advice: &Advice) -> io::Result<()> {
-    let heading = ["", "served", "footprint", "mean work", "ruled out by"];
-    let heap_footprint = advice.profile.system_footprint.to_string();
-    let mut rows = vec![
-        heading.map(String::from).into(),
-        vec!["the heap alone".into(), String::new(), heap_footprint],
+fn write_candidates(out: &mut impl Write, conclusion: &Conclusion, mark: &str) -> io::Result<()> {
+    let advice = conclusion.advice;
+    let marked = |heading: &str| format!("{heading}{mark}");
+    let heading = vec![
+        String::new(),
+        "served".into(),
+        marked("footprint"),
+        marked("mean work"),
+        marked("ns/call"),
+        "ruled out by".into(),
     ];
-    for candidate in advice.candidates.iter().take(CANDIDATES_SHOWN) {
-        rows.push(candidate_row(candidate));
+    let mut heap = vec![String::new(); heading.len()];
+    heap[0] = "the heap alone".into();
+    heap[2] = advice.profile.system_footprint.to_string();
+    let mut rows = vec![heading, heap];
+    rows.extend(
+        advice
+            .candidates
+            .iter()
+            .take(CANDIDATES_SHOWN)
+            .map(candidate_row),
+    );
+    if let Some(gains) = &conclusion.gains {
+        // The finalists are the first candidates.
+        let times = [gains.system]
+            .into_iter()
+            .chain(gains.pools.iter().map(|pool| pool.time));
+        for (row, time) in rows[1..].iter_mut().zip(times) {
+            row[TIME_COLUMN] = format!("{time:.1}");
+        }
+    } else {
+        for row in &mut rows {
+            row.remove(TIME_COLUMN);
+        }
     }
+    let mut layout = vec![Right; rows[0].len()];
+    (layout[0], layout[rows[0].len() - 1]) = (Left, Left);
     let tried = counted(advice.candidates.len() as u64, "candidate");
     writeln!(out, "\nThe best of {tried} replayed")?;
-    write_table(out, &[Left, Right, Right, Right, Left], &rows)
+    write_table(out, &layout, &rows)
 }
 
 fn candidate_row(candidate: &Candidate) -> Vec<String> {
@@ -167,8 +237,12 @@ fn candidate_row(candidate: &Candidate) -> Vec<String> {
     } else {
         row.extend(["-", "-", "-"].map(String::from));
     }
-    if let Some(objection) = candidate.objection {
-        row.push(objection.to_string());
-    }
+    row.push(String::new());
+    row.push(
+        candidate
+            .objection
+            .map(|why| why.to_string())
+            .unwrap_or_default(),
+    );
     row
 }

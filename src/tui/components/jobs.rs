@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::background::Background;
 use super::effect::{Effect, Errand, Handled};
 use super::shared::Shared;
-use crate::analysis::{Score, lineup_beside, score_all};
+use crate::analysis::{Limits, Profile, Score, lineup_beside, score_all};
 use crate::engine::Deadline;
 use crate::import::{MOST_OBJECTS, ReadError};
 use crate::tui::inspection::Inspection;
@@ -45,9 +45,9 @@ impl Jobs {
         let ops = inspection.script().ops.clone();
         self.job = Some(Job::Compare(Background::start(move |monitor| {
             score_all(
-                &lineup_beside(Some(&in_use), unit, &ops),
+                &lineup_beside(Some(&in_use), unit, &Profile::of(&ops, unit)),
                 &ops,
-                u64::MAX,
+                Limits::NONE,
                 monitor,
             )
         })));
