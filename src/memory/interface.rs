@@ -1,6 +1,6 @@
 //! What every allocator is written against.
 
-use super::address::{Address, Size};
+use super::address::{Address, Extent, Size};
 use super::listing::Narration;
 use super::space::AddressSpace;
 use super::word::Word;
@@ -39,4 +39,24 @@ pub trait Memory {
 
     /// Marks the end of a step that people can stop at.
     fn step(&mut self, step: impl Narrate) -> Result<(), Self::Trap>;
+}
+
+/// Memory that can be looked at without the look being counted.
+pub trait Peek {
+    /// `None` if any of the word is unmapped.
+    fn bits_at(&self, word: Extent) -> Option<u64>;
+}
+
+/// A simulated memory, which counts what is done to it.
+pub trait Counting: Memory + Peek {
+    /// For the part of a walk that a short cut has skipped.
+    fn count_walk(&mut self, visits: u64, reads: u64);
+
+    /// The start of the region that `at` is in.
+    fn region_start(&self, at: Address) -> Address;
+}
+
+#[inline]
+pub fn peek<W: Word>(mem: &(impl Peek + ?Sized), at: Address) -> Option<W> {
+    mem.bits_at(at.extent(W::WIDTH)).map(W::from_bits)
 }

@@ -9,7 +9,7 @@ mod tests;
 use std::ops::Deref;
 
 use super::address::{Address, Extent, Size};
-use super::interface::{Memory, Narrate};
+use super::interface::{Counting, Memory, Narrate, Peek};
 use super::journal::{Access, AccessKind, CodeAddress, Journal};
 use super::space::{AddressSpace, Naming};
 use super::word::Word;
@@ -101,13 +101,6 @@ impl Sandbox {
         self.search = Search::default();
     }
 
-    /// For the part of a walk that a short cut has skipped.
-    #[inline]
-    pub fn count_walk(&mut self, visits: u64, reads: u64) {
-        self.tally.visits += visits;
-        self.tally.reads += reads;
-    }
-
     pub fn open_journal(&mut self, journal: Journal) {
         self.journal = Some(Box::new(journal));
     }
@@ -174,6 +167,25 @@ impl Sandbox {
             }
             _ => change(&mut self.space),
         }
+    }
+}
+
+impl Peek for Sandbox {
+    #[inline]
+    fn bits_at(&self, word: Extent) -> Option<u64> {
+        self.peek_bits(word)
+    }
+}
+
+impl Counting for Sandbox {
+    #[inline]
+    fn count_walk(&mut self, visits: u64, reads: u64) {
+        self.tally.visits += visits;
+        self.tally.reads += reads;
+    }
+
+    fn region_start(&self, at: Address) -> Address {
+        self.base_of(at)
     }
 }
 

@@ -48,6 +48,9 @@ impl AddressSpace {
     /// The largest region that the system grants.
     pub const LARGEST_REGION: Size = SLOT_SIZE;
 
+    /// An address on the system heap, for a fallback whose place does not matter.
+    pub const HEAP_ADDRESS: Address = HEAP_START;
+
     pub(super) fn new(naming: Naming) -> Self {
         Self {
             naming,
