@@ -37,5 +37,5 @@ pub use option_def::{OptionDef, Setting, UNIT};
 pub use options::Options;
 pub use ranked::RankedList;
 pub use registry::{DESIGNS, Visitor};
-pub use shortcut::Shortcut;
+pub use shortcut::{LONG_WALK, Shortcut};
 pub use spec::Spec;

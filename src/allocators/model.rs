@@ -5,19 +5,30 @@ use std::fmt::Debug;
 use super::built_in::BuiltIn;
 use super::interface::{Freed, Object, Placement};
 use super::layout::Decode;
-use super::shortcut::Shortcut;
+use super::ranked::RankedList;
 use crate::memory::{Sandbox, Size, Trap};
 
 /// Any allocator, running in the sandbox.
 pub trait Model: Decode + Debug {
     fn duplicate(&self) -> Box<dyn Model>;
     /// Also gives the context that served the request.
-    fn on_alloc(&mut self, mem: &mut Sandbox, size: Size) -> Result<(Placement, u32), Trap>;
-    fn on_free(&mut self, mem: &mut Sandbox, object: Object) -> Result<Freed, Trap>;
+    fn on_alloc(
+        &mut self,
+        list: Option<&mut RankedList>,
+        mem: &mut Sandbox,
+        size: Size,
+    ) -> Result<(Placement, u32), Trap>;
+    fn on_free(
+        &mut self,
+        list: Option<&mut RankedList>,
+        mem: &mut Sandbox,
+        object: Object,
+    ) -> Result<Freed, Trap>;
     fn on_enter(&mut self, mem: &mut Sandbox) -> Result<(), Trap>;
     fn on_leave(&mut self, mem: &mut Sandbox) -> Result<(), Trap>;
     fn on_reset(&mut self, mem: &mut Sandbox) -> Result<(), Trap>;
-    fn shortcut(&mut self) -> Option<&mut dyn Shortcut>;
+    /// A copy of its list, with which `on_alloc` and `on_free` skip their walks.
+    fn ranked_list(&self, mem: &Sandbox) -> Option<RankedList>;
 }
 
 impl<A: BuiltIn> Model for A {
@@ -25,14 +36,31 @@ impl<A: BuiltIn> Model for A {
         Box::new(self.clone())
     }
 
-    fn on_alloc(&mut self, mem: &mut Sandbox, size: Size) -> Result<(Placement, u32), Trap> {
+    fn on_alloc(
+        &mut self,
+        list: Option<&mut RankedList>,
+        mem: &mut Sandbox,
+        size: Size,
+    ) -> Result<(Placement, u32), Trap> {
         mem.begin_search();
-        Ok((self.alloc(mem, size)?, self.context()))
+        let placement = match list {
+            Some(list) => self.alloc_by(list, mem, size)?,
+            None => self.alloc(mem, size)?,
+        };
+        Ok((placement, self.context()))
     }
 
-    fn on_free(&mut self, mem: &mut Sandbox, object: Object) -> Result<Freed, Trap> {
+    fn on_free(
+        &mut self,
+        list: Option<&mut RankedList>,
+        mem: &mut Sandbox,
+        object: Object,
+    ) -> Result<Freed, Trap> {
         mem.begin_search();
-        self.free(mem, object)
+        match list {
+            Some(list) => self.free_by(list, mem, object),
+            None => self.free(mem, object),
+        }
     }
 
     fn on_enter(&mut self, mem: &mut Sandbox) -> Result<(), Trap> {
@@ -48,8 +76,8 @@ impl<A: BuiltIn> Model for A {
         self.reset(mem)
     }
 
-    fn shortcut(&mut self) -> Option<&mut dyn Shortcut> {
-        BuiltIn::shortcut(self)
+    fn ranked_list(&self, mem: &Sandbox) -> Option<RankedList> {
+        self.copy_list(mem)
     }
 }
 

@@ -9,6 +9,9 @@ use crate::memory::Size;
 /// How many operations a full chunk holds.
 pub const CHUNK: usize = 1 << 14;
 
+/// What a stretch touches must fit in the cache.
+const STRETCH: usize = 128;
+
 const KIND_BITS: u32 = 2;
 const KIND_MASK: u32 = (1 << KIND_BITS) - 1;
 
@@ -51,11 +54,19 @@ impl Chunk {
 
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Entry> {
-        // Left to itself, the compiler makes a call for each entry of a replay.
-        self.packed.iter().map(
-            #[inline(always)]
-            |packed| self.unpack(packed),
-        )
+        Stretch {
+            chunk: self,
+            packed: &self.packed,
+        }
+        .iter()
+    }
+
+    /// The same in short stretches, for a replay that looks ahead.
+    pub fn stretches(&self) -> impl Iterator<Item = Stretch<'_>> {
+        self.packed.chunks(STRETCH).map(|packed| Stretch {
+            chunk: self,
+            packed,
+        })
     }
 
     #[inline(always)]
@@ -107,6 +118,32 @@ impl Chunk {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Stretch<'a> {
+    chunk: &'a Chunk,
+    packed: &'a [Packed],
+}
+
+impl Stretch<'_> {
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = Entry> {
+        // Left to itself, the compiler makes a call for each entry of a replay.
+        self.packed.iter().map(
+            #[inline(always)]
+            move |packed| self.chunk.unpack(packed),
+        )
+    }
+
+    #[inline]
+    pub fn freed_names(self) -> impl Iterator<Item = NameId> + Clone {
+        let frees = self
+            .packed
+            .iter()
+            .filter(|packed| packed.kind_and_site == FREE);
+        frees.map(|packed| NameId(packed.name))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct OpLog {
     /// All but the last are full.
@@ -132,6 +169,10 @@ impl OpLog {
 
     pub fn iter(&self) -> impl Iterator<Item = Entry> {
         self.chunks.iter().flat_map(|chunk| chunk.iter())
+    }
+
+    pub fn chunks(&self) -> impl Iterator<Item = &Chunk> {
+        self.chunks.iter().map(Arc::as_ref)
     }
 
     /// Adds a run of operations. A full chunk that follows full ones is taken without copying.

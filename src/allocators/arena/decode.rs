@@ -4,7 +4,7 @@ use super::algorithm::ScopedContexts;
 use super::context::{Buffer, Context, PREVIOUS, SIZE_IN_BYTES, SMALLEST_CLASS, class_size};
 use super::design::DESIGN;
 use crate::allocators::layout::{Break, Chain, Decode, Field, Group, Outline, RegionView, Traits};
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 /// The current buffer, and then the older ones from newest to oldest.
 fn buffers(context: &Context) -> Vec<Buffer> {
@@ -134,7 +134,7 @@ impl Decode for ScopedContexts {
         RegionView::filled(region, Size::ZERO, region.start, true)
     }
 
-    fn granted(&self, _mem: &Sandbox, _at: Address, size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, _at: Address, size: Size) -> Size {
         class_size(size)
     }
 

@@ -3,7 +3,9 @@
 use super::algorithm::ScopedContexts;
 use super::context::{PREVIOUS, SIZE_IN_BYTES};
 use crate::allocators::layout::FieldDef;
-use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError};
+use crate::allocators::{
+    BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError,
+};
 use crate::memory::Naming;
 
 const USUAL_BUFFER: u64 = 1 << 20;
@@ -28,6 +30,8 @@ pub const DESIGN: Design = Design {
     scoped: true,
     settings_for,
 };
+
+impl Shortcut for ScopedContexts {}
 
 impl BuiltIn for ScopedContexts {
     const DESIGN: &'static Design = &DESIGN;

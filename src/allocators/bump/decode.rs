@@ -3,7 +3,7 @@
 use super::algorithm::Bump;
 use super::design::DESIGN;
 use crate::allocators::layout::{Decode, Field, Outline, RegionView, Traits};
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 impl Decode for Bump {
     fn traits(&self) -> Traits {
@@ -28,7 +28,7 @@ impl Decode for Bump {
         }
     }
 
-    fn granted(&self, _mem: &Sandbox, _at: Address, size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, _at: Address, size: Size) -> Size {
         size.at_least_one().align_up(self.align)
     }
 

@@ -1,7 +1,9 @@
 //! The name and options of `bump`.
 
 use super::algorithm::Bump;
-use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError};
+use crate::allocators::{
+    BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError,
+};
 use crate::memory::Naming;
 
 const USUAL_PAGE: u64 = 65536;
@@ -24,6 +26,8 @@ pub const DESIGN: Design = Design {
     scoped: false,
     settings_for,
 };
+
+impl Shortcut for Bump {}
 
 impl BuiltIn for Bump {
     const DESIGN: &'static Design = &DESIGN;

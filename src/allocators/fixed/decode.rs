@@ -5,7 +5,7 @@ use super::design::DESIGN;
 use crate::allocators::layout::{
     Break, Chain, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
 };
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 const HEADER_FIELDS: [FieldDef; 4] = [
     FieldDef::number("nSize", N_SIZE, 2),
@@ -81,7 +81,7 @@ impl Decode for MemoryPool {
         }
     }
 
-    fn granted(&self, _mem: &Sandbox, _at: Address, _size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, _at: Address, _size: Size) -> Size {
         self.unit
     }
 

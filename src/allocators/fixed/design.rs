@@ -2,9 +2,7 @@
 
 use super::algorithm::MemoryPool;
 use crate::allocators::layout::FieldDef;
-use crate::allocators::{
-    BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError, UNIT,
-};
+use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError, UNIT};
 use crate::memory::{Naming, Size};
 
 /// The units of the first block.
@@ -55,10 +53,6 @@ impl BuiltIn for MemoryPool {
         let init = options.keep_within(INIT, 1..=most, why)?;
         let grow = options.keep_within(GROW, 0..=most, why)?;
         Ok(Self::new(unit, init as u16, grow as u16))
-    }
-
-    fn shortcut(&mut self) -> Option<&mut dyn Shortcut> {
-        Some(self)
     }
 }
 

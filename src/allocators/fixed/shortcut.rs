@@ -2,33 +2,33 @@
 
 use super::algorithm::{MemoryPool, N_FREE, P_NEXT};
 use crate::allocators::{Allocator, Freed, Object, Placement, RankedList, Shortcut};
-use crate::memory::{Address, Sandbox, Size, Trap};
+use crate::memory::{Address, Counting, Size, peek};
 
 /// At each block that it passes, a walk reads one field of the header, and `pNext`.
 const READS_PER_BLOCK: u64 = 2;
 const HAS_ROOM: u64 = 1;
 
-fn weight_of(block: Address, mem: &Sandbox) -> u64 {
-    u64::from(mem.peek::<u16>(block + N_FREE) != Some(0))
+fn weight_of(block: Address, mem: &impl Counting) -> u64 {
+    u64::from(peek::<u16>(mem, block + N_FREE) != Some(0))
 }
 
 impl Shortcut for MemoryPool {
-    fn copy_list(&self, mem: &Sandbox) -> RankedList {
+    fn copy_list(&self, mem: &impl Counting) -> Option<RankedList> {
         let mut blocks = Vec::new();
         let mut block = self.head;
         while !block.is_null() {
             blocks.push((block, weight_of(block, mem)));
-            block = mem.peek(block + P_NEXT).unwrap_or(Address::NULL);
+            block = peek(mem, block + P_NEXT).unwrap_or(Address::NULL);
         }
-        RankedList::of(&blocks)
+        Some(RankedList::of(&blocks))
     }
 
-    fn alloc_by(
+    fn alloc_by<M: Counting>(
         &mut self,
         list: &mut RankedList,
-        mem: &mut Sandbox,
+        mem: &mut M,
         size: Size,
-    ) -> Result<Placement, Trap> {
+    ) -> Result<Placement, M::Trap> {
         if size > self.unit {
             return self.alloc(mem, size);
         }
@@ -46,16 +46,16 @@ impl Shortcut for MemoryPool {
         Ok(placement)
     }
 
-    fn free_by(
+    fn free_by<M: Counting>(
         &mut self,
         list: &mut RankedList,
-        mem: &mut Sandbox,
+        mem: &mut M,
         object: Object,
-    ) -> Result<Freed, Trap> {
+    ) -> Result<Freed, M::Trap> {
         if object.size > self.unit {
             return self.free(mem, object);
         }
-        let block = mem.base_of(object.address);
+        let block = mem.region_start(object.address);
         if block == self.head {
             list.set_weight(block, HAS_ROOM);
             return self.free(mem, object);

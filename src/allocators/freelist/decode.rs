@@ -5,7 +5,7 @@ use super::design::DESIGN;
 use crate::allocators::layout::{
     Chain, ChainEnd, Decode, Field, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
 };
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 use crate::words::counted;
 
 fn units_of(list: &FreeList, page: Extent) -> Extent {
@@ -59,7 +59,7 @@ impl Decode for FreeList {
         RegionView::cut(region, [(kind, units_of(self, region).end())])
     }
 
-    fn granted(&self, _mem: &Sandbox, _at: Address, _size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, _at: Address, _size: Size) -> Size {
         self.unit
     }
 

@@ -2,7 +2,9 @@
 
 use super::algorithm::{FreeList, LINK};
 use crate::allocators::layout::FieldDef;
-use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError, UNIT};
+use crate::allocators::{
+    BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError, UNIT,
+};
 use crate::memory::{Naming, Size};
 
 const USUAL_PAGE: u64 = 65536;
@@ -31,6 +33,8 @@ pub const DESIGN: Design = Design {
     scoped: false,
     settings_for,
 };
+
+impl Shortcut for FreeList {}
 
 impl BuiltIn for FreeList {
     const DESIGN: &'static Design = &DESIGN;

@@ -6,7 +6,7 @@ use super::tag::{TAG, TAGS, Tag};
 use crate::allocators::layout::{
     Break, Chain, ChainEnd, Decode, Field, Outline, RegionView, SpanKind, Traits,
 };
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size, peek};
 use crate::words::percent;
 
 /// The tag of the block at `block`, if it has a possible size and its footer agrees.
@@ -103,10 +103,10 @@ impl Decode for GeneralHeap {
         }
     }
 
-    fn granted(&self, mem: &Sandbox, at: Address, size: Size) -> Size {
+    fn granted(&self, mem: &dyn Peek, at: Address, size: Size) -> Size {
         // A remainder too small to split off stays with the block.
         let rounded = size.at_least_one().align_up(ALIGN);
-        match mem.peek::<Tag>(at - TAG) {
+        match peek::<Tag>(mem, at - TAG) {
             Some(tag) if tag.size() - TAGS == rounded + ALIGN => rounded + ALIGN,
             _ => rounded,
         }

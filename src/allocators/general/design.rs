@@ -3,9 +3,7 @@
 use super::algorithm::{Fit, GeneralHeap, LINKS};
 use crate::allocators::layout::FieldDef;
 use crate::allocators::option_def::WordOption;
-use crate::allocators::{
-    BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError,
-};
+use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError};
 use crate::memory::Naming;
 
 const USUAL_REGION: u64 = 65536;
@@ -43,10 +41,6 @@ impl BuiltIn for GeneralHeap {
 
     fn configure(options: &mut Options) -> Result<Self, SpecError> {
         Ok(Self::new(options.meaning(FIT), options.size(REGION)))
-    }
-
-    fn shortcut(&mut self) -> Option<&mut dyn Shortcut> {
-        Some(self)
     }
 }
 

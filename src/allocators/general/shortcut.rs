@@ -3,18 +3,18 @@
 use super::algorithm::{Fit, FreeBlock, GeneralHeap, LINKS, block_size_for};
 use super::tag::{TAG, TAGS, Tag};
 use crate::allocators::{Allocator, Freed, Object, Placement, RankedList, Shortcut};
-use crate::memory::{Address, Sandbox, Size, Trap};
+use crate::memory::{Address, Counting, Size, peek};
 
 /// A search reads each block's tag, and then its link unless it stops there.
 const READS_PER_BLOCK: u64 = 2;
 
-fn tag_at(at: Address, mem: &Sandbox) -> Tag {
-    mem.peek(at).unwrap_or(Tag::FENCE)
+fn tag_at(at: Address, mem: &impl Counting) -> Tag {
+    peek(mem, at).unwrap_or(Tag::FENCE)
 }
 
 impl GeneralHeap {
     /// An operation lists one block at most, and that at the head.
-    fn note_head(&self, list: &mut RankedList, mem: &Sandbox) {
+    fn note_head(&self, list: &mut RankedList, mem: &impl Counting) {
         if !self.head.is_null() && !list.contains(self.head) {
             list.push(self.head, tag_at(self.head - TAG, mem).size().0);
         }
@@ -22,22 +22,22 @@ impl GeneralHeap {
 }
 
 impl Shortcut for GeneralHeap {
-    fn copy_list(&self, mem: &Sandbox) -> RankedList {
+    fn copy_list(&self, mem: &impl Counting) -> Option<RankedList> {
         let mut blocks = Vec::new();
         let mut block = self.head;
         while !block.is_null() {
             blocks.push((block, tag_at(block - TAG, mem).size().0));
-            block = mem.peek(block + LINKS.next).unwrap_or(Address::NULL);
+            block = peek(mem, block + LINKS.next).unwrap_or(Address::NULL);
         }
-        RankedList::of(&blocks)
+        Some(RankedList::of(&blocks))
     }
 
-    fn alloc_by(
+    fn alloc_by<M: Counting>(
         &mut self,
         list: &mut RankedList,
-        mem: &mut Sandbox,
+        mem: &mut M,
         size: Size,
-    ) -> Result<Placement, Trap> {
+    ) -> Result<Placement, M::Trap> {
         let need = block_size_for(size);
         let found = match self.fit {
             Fit::First => list.first_from(need.0),
@@ -62,12 +62,12 @@ impl Shortcut for GeneralHeap {
         Ok(placement)
     }
 
-    fn free_by(
+    fn free_by<M: Counting>(
         &mut self,
         list: &mut RankedList,
-        mem: &mut Sandbox,
+        mem: &mut M,
         object: Object,
-    ) -> Result<Freed, Trap> {
+    ) -> Result<Freed, M::Trap> {
         let block = object.address;
         let after = block + tag_at(block - TAG, mem).size();
         if tag_at(after - TAG, mem).is_free() {

@@ -4,7 +4,7 @@ use super::field::Field;
 use super::outline::Outline;
 use super::region::RegionView;
 use super::traits::Traits;
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 /// Reads an allocator's state back from the sandbox.
 pub trait Decode {
@@ -25,7 +25,7 @@ pub trait Decode {
     fn region(&self, mem: &Sandbox, region: Extent) -> RegionView;
 
     /// The bytes that a request for `size` really gets. `at` is its place in the pool.
-    fn granted(&self, mem: &Sandbox, at: Address, size: Size) -> Size;
+    fn granted(&self, mem: &dyn Peek, at: Address, size: Size) -> Size;
 
     /// The offset of every region's first unit, and the distance between units.
     fn units(&self) -> Option<(Size, Size)> {

@@ -6,7 +6,7 @@ use crate::allocators::layout::{
     Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits,
     unit_at,
 };
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 const HEADER_FIELDS: [FieldDef; 5] = [
     FieldDef::pointer("chain", CHAIN),
@@ -99,7 +99,7 @@ impl Decode for MaskedPool {
         }
     }
 
-    fn granted(&self, _mem: &Sandbox, _at: Address, _size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, _at: Address, _size: Size) -> Size {
         self.unit
     }
 

@@ -8,7 +8,7 @@ use crate::allocators::layout::{
     Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, Queue, RegionView, SpanKind,
     Traits,
 };
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 impl Decode for IndexRing {
     fn traits(&self) -> Traits {
@@ -80,7 +80,7 @@ impl Decode for IndexRing {
         RegionView::cut(region, [(SpanKind::Units(grid), region.end())])
     }
 
-    fn granted(&self, _mem: &Sandbox, _at: Address, _size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, _at: Address, _size: Size) -> Size {
         self.payload
     }
 

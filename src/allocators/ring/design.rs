@@ -1,7 +1,9 @@
 //! The name and options of `ring`.
 
 use super::algorithm::{CELL, IndexRing};
-use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError, UNIT};
+use crate::allocators::{
+    BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError, UNIT,
+};
 use crate::memory::{AddressSpace, Naming, Size};
 
 const MOST_NODES: u64 = 1 << 22;
@@ -33,6 +35,8 @@ pub const DESIGN: Design = Design {
     scoped: false,
     settings_for,
 };
+
+impl Shortcut for IndexRing {}
 
 impl BuiltIn for IndexRing {
     const DESIGN: &'static Design = &DESIGN;

@@ -5,7 +5,7 @@ use super::design::DESIGN;
 use crate::allocators::layout::{
     Break, Chain, Decode, Field, FieldDef, Outline, RegionView, Traits,
 };
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 const HEADER_FIELDS: [FieldDef; 2] = [
     FieldDef::pointer("m_phdrPrev", M_PHDR_PREV),
@@ -59,7 +59,7 @@ impl Decode for StringChunks {
         view
     }
 
-    fn granted(&self, _mem: &Sandbox, _at: Address, size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, _at: Address, size: Size) -> Size {
         size.at_least_one().align_up(WCHAR)
     }
 

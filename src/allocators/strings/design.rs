@@ -1,7 +1,9 @@
 //! The name and options of `strings`.
 
 use super::algorithm::{HEADER, StringChunks};
-use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError};
+use crate::allocators::{
+    BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError,
+};
 use crate::memory::Naming;
 
 const USUAL_GRANULARITY: u64 = 65536;
@@ -24,6 +26,8 @@ pub const DESIGN: Design = Design {
     scoped: false,
     settings_for,
 };
+
+impl Shortcut for StringChunks {}
 
 impl BuiltIn for StringChunks {
     const DESIGN: &'static Design = &DESIGN;

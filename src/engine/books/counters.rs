@@ -75,7 +75,7 @@ impl Counters {
 
     /// `granted` is `None` for a fallback.
     #[inline]
-    pub(super) fn add_live(&mut self, size: Size, granted: Option<Size>) {
+    pub(in crate::engine) fn add_live(&mut self, size: Size, granted: Option<Size>) {
         self.live_objects += 1;
         self.live_bytes += size;
         match granted {
@@ -89,7 +89,7 @@ impl Counters {
     }
 
     #[inline]
-    pub(super) fn remove_live(&mut self, size: Size, granted: Option<Size>) {
+    pub(in crate::engine) fn remove_live(&mut self, size: Size, granted: Option<Size>) {
         self.live_objects -= 1;
         self.live_bytes -= size;
         match granted {
@@ -105,7 +105,7 @@ impl Counters {
 
     /// Takes the peaks and the work of an operation that has just run.
     #[inline]
-    pub(super) fn close_op(&mut self, before: &Tally, after: &Tally) {
+    pub(in crate::engine) fn close_op(&mut self, before: &Tally, after: &Tally) {
         let work = Work {
             visits: after.visits - before.visits,
             reads: after.reads - before.reads,

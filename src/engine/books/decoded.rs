@@ -3,7 +3,7 @@
 use super::allocation::Allocation;
 use super::counters::{Counters, Usage};
 use crate::allocators::layout::Decode;
-use crate::memory::{Sandbox, Size};
+use crate::memory::{Sandbox, Size, Tally};
 
 /// All that the books ever see of an allocator.
 #[derive(Clone, Copy)]
@@ -29,30 +29,31 @@ impl Decoded<'_> {
     }
 
     pub fn usage(self, counters: &Counters) -> Usage {
-        let tally = self.mem.tally();
-        let headers = self
-            .decoder
-            .overhead(tally.regions(), counters.pooled_objects);
-        let rest = tally
-            .reserved
-            .saturating_sub(headers + counters.pooled_granted);
-        let unexplained = if self.decoder.explains_waste() {
-            Size::ZERO
-        } else {
-            rest
-        };
-        let rest = rest - unexplained;
-        let free = self.decoder.room().unwrap_or(rest).min(rest);
-        Usage {
-            reserved: tally.reserved,
-            payload: counters.pooled_bytes,
-            rounding: counters
-                .pooled_granted
-                .saturating_sub(counters.pooled_bytes),
-            headers,
-            dead: rest - free,
-            free,
-            unexplained,
-        }
+        usage_of(self.decoder, self.mem.tally(), counters)
+    }
+}
+
+pub fn usage_of(decoder: &dyn Decode, tally: &Tally, counters: &Counters) -> Usage {
+    let headers = decoder.overhead(tally.regions(), counters.pooled_objects);
+    let rest = tally
+        .reserved
+        .saturating_sub(headers + counters.pooled_granted);
+    let unexplained = if decoder.explains_waste() {
+        Size::ZERO
+    } else {
+        rest
+    };
+    let rest = rest - unexplained;
+    let free = decoder.room().unwrap_or(rest).min(rest);
+    Usage {
+        reserved: tally.reserved,
+        payload: counters.pooled_bytes,
+        rounding: counters
+            .pooled_granted
+            .saturating_sub(counters.pooled_bytes),
+        headers,
+        dead: rest - free,
+        free,
+        unexplained,
     }
 }

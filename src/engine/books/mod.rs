@@ -22,7 +22,7 @@ pub use allocation::{Allocation, Ending, Moment};
 pub use audit::audit;
 pub use audit::breaks_of;
 pub use counters::{Counters, Usage};
-pub use decoded::Decoded;
+pub use decoded::{Decoded, usage_of};
 pub use fault::Fault;
 pub use finding::{Call, FaultKind, Finding};
 pub use ledger::{Id, Ledger, Shard};

@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::{Allocation, Machine};
+use crate::engine::Allocation;
 use crate::memory::Size;
 use crate::session::{Catalog, SiteId};
 use crate::words::grouped;
 
 /// Live allocations of one size.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Leaks {
     pub size: Size,
     pub count: u64,
@@ -21,8 +21,8 @@ pub struct Leaks {
 
 impl Leaks {
     /// What is still live, grouped by size, the most bytes first.
-    pub fn of(machine: &Machine) -> Vec<Self> {
-        let mut groups = Self::by_size_and_site(machine);
+    pub fn of(live: impl Iterator<Item = Allocation>) -> Vec<Self> {
+        let mut groups = Self::by_size_and_site(live);
         // Within a size, the busiest site comes first, and so is the one that is kept.
         groups.sort_unstable_by_key(|group| (group.size, Reverse(group.count), group.site));
         let mut leaks: Vec<Self> = Vec::new();
@@ -36,9 +36,9 @@ impl Leaks {
         leaks
     }
 
-    fn by_size_and_site(machine: &Machine) -> Vec<Self> {
+    fn by_size_and_site(live: impl Iterator<Item = Allocation>) -> Vec<Self> {
         let mut groups = FxHashMap::default();
-        for record in machine.live() {
+        for record in live {
             let group = groups.entry((record.size, record.site)).or_insert(Self {
                 size: record.size,
                 count: 0,

@@ -6,7 +6,7 @@ use super::books::Books;
 use super::driver::Driver;
 use super::machine::Machine;
 use crate::allocators::layout::Decode;
-use crate::allocators::{Model, RankedList, Spec};
+use crate::allocators::{LONG_WALK, Model, RankedList, Spec};
 use crate::memory::{Sandbox, Size};
 use crate::session::Entry;
 use operation::Operation;
@@ -22,9 +22,6 @@ struct Simulated {
     patience: u64,
     list: Option<Box<RankedList>>,
 }
-
-/// A shorter walk costs less than keeping a copy of the list does.
-const LONG_WALK: u64 = 24;
 
 impl Machine {
     /// A built-in allocator, before its first operation.
@@ -53,11 +50,11 @@ impl Machine {
 impl Simulated {
     #[cold]
     fn copy_list(&mut self, books: &Books, mem: &Sandbox) {
-        match self.model.shortcut() {
-            Some(shortcut) if books.counters().faults == 0 => {
-                self.list = Some(Box::new(shortcut.copy_list(mem)))
-            }
-            _ => self.patience = u64::MAX,
+        if books.counters().faults == 0 {
+            self.list = self.model.ranked_list(mem).map(Box::new);
+        }
+        if self.list.is_none() {
+            self.patience = u64::MAX;
         }
     }
 }

@@ -1,6 +1,6 @@
 //! One operation on a built-in allocator: the calls that it makes, and its entries in the books.
 
-use crate::allocators::{Freed, Model, Object, Placement, RankedList, Shortcut};
+use crate::allocators::{Freed, Model, Object, Placement, RankedList};
 use crate::engine::books::{Allocation, Books, Call, Decoded, Ending, Id};
 use crate::engine::steps::{Step, describe_trap};
 use crate::memory::{AccessKind, Address, Extent, Memory, Sandbox, Size, Trap};
@@ -195,10 +195,8 @@ impl Operation<'_> {
     /// Asks the allocator, and then the heap if it passes. The address is null if neither serves.
     #[inline(always)]
     fn place(&mut self, new: &mut Allocation) -> Result<(), Trap> {
-        let (placement, context) = match self.shortcut() {
-            Some((shortcut, list, mem)) => (shortcut.alloc_by(list, mem, new.size)?, 0),
-            None => self.model.on_alloc(self.mem, new.size)?,
-        };
+        let list = trusted(self.list, self.books);
+        let (placement, context) = self.model.on_alloc(list, self.mem, new.size)?;
         new.context = context;
         new.address = match placement {
             Placement::Pool(at) => at,
@@ -221,26 +219,12 @@ impl Operation<'_> {
             size: old.size,
             context: old.context,
         };
-        let freed = match self.shortcut() {
-            Some((shortcut, list, mem)) => shortcut.free_by(list, mem, block)?,
-            None => self.model.on_free(self.mem, block)?,
-        };
-        if freed == Freed::Fallback {
+        let list = trusted(self.list, self.books);
+        if self.model.on_free(list, self.mem, block)? == Freed::Fallback {
             self.mem.heap_free(old.extent());
             self.mem.step(Step::HeapFree { at: address })?;
         }
         Ok(())
-    }
-
-    /// After a fault the pool may be anything, and only the real walk can tell what comes of that.
-    #[inline(always)]
-    fn shortcut(&mut self) -> Option<(&mut dyn Shortcut, &mut RankedList, &mut Sandbox)> {
-        let list = self
-            .list
-            .as_deref_mut()
-            .filter(|_| self.books.counters().faults == 0)?;
-        self.mem.begin_search();
-        Some((self.model.shortcut()?, list, self.mem))
     }
 
     #[cold]
@@ -277,4 +261,10 @@ impl Operation<'_> {
             },
         )
     }
+}
+
+/// After a fault the pool may be anything, and only the real walk can tell what comes of that.
+#[inline(always)]
+fn trusted<'a>(list: &'a mut Option<Box<RankedList>>, books: &Books) -> Option<&'a mut RankedList> {
+    list.as_deref_mut().filter(|_| books.counters().faults == 0)
 }

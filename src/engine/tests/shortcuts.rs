@@ -4,7 +4,8 @@ use proptest::prelude::*;
 
 use super::{programs, script, seeded, small_specs};
 use crate::allocators::Spec;
-use crate::engine::Machine;
+use crate::engine::{Births, Machine, NotPlain, Totals, reckoner};
+use crate::memory::Address;
 use crate::session::{Script, Workload};
 
 /// Compares every operation's result and counts, and in the end every byte.
@@ -68,5 +69,70 @@ fn on_long_lists() {
     ] {
         let quick = compare(&spec.parse().unwrap(), &script, 8);
         assert!(quick.counters().worst_visits > 50, "{spec}");
+    }
+}
+
+/// Allocs, reallocs and frees at random, with now and then a request of nothing or of too much.
+fn plain_script(seed: u64) -> Script {
+    let mut dice = fastrand::Rng::with_seed(seed);
+    let (mut text, mut live) = (String::new(), Vec::new());
+    let most_live = dice.usize(4..600);
+    for name in 0..3000 {
+        let size = match dice.u32(..100) {
+            0 => 0,
+            1 => 1 << 41,
+            2 => dice.u64(..100_000),
+            _ => dice.u64(1..=48),
+        };
+        let index = dice.usize(..2 * most_live);
+        text += &match live.get(index) {
+            Some(old) if dice.u32(..5) == 0 => format!("realloc n{old} {size}\n"),
+            Some(_) => format!("free n{}\n", live.swap_remove(index)),
+            None => {
+                live.push(name);
+                format!("alloc n{name} {size}\n")
+            }
+        };
+    }
+    script(&text)
+}
+
+#[test]
+fn a_reckoner_comes_to_a_machines_totals() {
+    for seed in 0..12 {
+        let ops = plain_script(seed).ops;
+        for spec in small_specs() {
+            let (mut machine, mut quick) = (Machine::new(&spec), reckoner(&spec, Births::Kept));
+            for entry in ops.iter() {
+                machine.apply(&entry);
+            }
+            for chunk in ops.chunks() {
+                quick.take(chunk).unwrap();
+            }
+            let [mut expected, mut totals] = [Totals::of(&machine), quick.totals()];
+            // A report names a leak, and never its address.
+            for leak in expected.leaks.iter_mut().chain(&mut totals.leaks) {
+                leak.oldest.address = Address::NULL;
+            }
+            assert_eq!(totals, expected, "{spec}, seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_reckoner_leaves_misuse_and_scopes_to_a_machine() {
+    for text in [
+        "alloc a 8\nfree a\nfree a",
+        "alloc a 8\nalloc a 8",
+        "realloc a 8",
+        "alloc a 8\nfree a+1",
+        "enter",
+    ] {
+        let mut quick = reckoner(&small_specs()[0], Births::Forgotten);
+        assert_eq!(
+            quick.take(script(text).ops.chunks().next().unwrap()),
+            Err(NotPlain),
+            "{text}"
+        );
     }
 }

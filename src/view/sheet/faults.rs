@@ -98,7 +98,7 @@ fn add_leaks(sheet: &mut Sheet, end: &Machine, catalog: &Catalog) {
         BOLD,
     );
 
-    let leaks = Leaks::of(end);
+    let leaks = Leaks::of(end.live());
     let cells: Vec<_> = leaks
         .iter()
         .take(MOST_LISTED)

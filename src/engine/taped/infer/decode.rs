@@ -12,7 +12,7 @@ use crate::allocators::layout::{
 };
 use crate::engine::taped::marks::{Marks, Written};
 use crate::engine::taped::source::Source;
-use crate::memory::{Address, AddressSpace, CodeAddress, Extent, Naming, Sandbox, Size};
+use crate::memory::{Address, AddressSpace, CodeAddress, Extent, Naming, Peek, Sandbox, Size};
 use crate::words::printable;
 
 pub const NAMING: Naming = Naming {
@@ -331,7 +331,7 @@ impl Decode for Inferred {
         }
     }
 
-    fn granted(&self, _mem: &Sandbox, at: Address, size: Size) -> Size {
+    fn granted(&self, _mem: &dyn Peek, at: Address, size: Size) -> Size {
         match self.marks.objects.get(at) {
             Some(object) if object.size == size => object.granted,
             _ => size,
