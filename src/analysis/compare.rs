@@ -4,7 +4,7 @@ use super::parallel::in_parallel;
 use super::{Monitor, Profile};
 use crate::allocators::general::GeneralHeap;
 use crate::allocators::{BuiltIn, DESIGNS, Spec};
-use crate::engine::{Counters, Inspected, Keeping, Stop};
+use crate::engine::{Births, Counters, Inspected, Keeping, NotPlain, Stop, reckoner};
 use crate::memory::Size;
 use crate::session::OpLog;
 use crate::words::{counted, grouped, percent};
@@ -90,6 +90,41 @@ pub fn score_all(
 }
 
 fn score(allocator: &Inspected, ops: &OpLog, limits: Limits, monitor: &Monitor) -> Score {
+    match reckon(allocator, ops, limits, monitor) {
+        Ok(score) => score,
+        Err(NotPlain) => simulate(allocator, ops, limits, monitor),
+    }
+}
+
+fn reckon(
+    allocator: &Inspected,
+    ops: &OpLog,
+    limits: Limits,
+    monitor: &Monitor,
+) -> Result<Score, NotPlain> {
+    let mut quick = reckoner(allocator.spec().ok_or(NotPlain)?, Births::Forgotten);
+    let mut reported = 0;
+    for chunk in ops.chunks() {
+        // The replay that follows a failure counts these operations again.
+        quick
+            .take(chunk)
+            .inspect_err(|_| monitor.expect(reported))?;
+        reported += chunk.len() as u64;
+        if !monitor.advance(chunk.len() as u64) || limits.are_passed_by(quick.counters()) {
+            break;
+        }
+    }
+    monitor.advance(u64::from(ops.len()) - reported);
+    Ok(Score {
+        allocator: allocator.clone(),
+        stop: None,
+        counters: *quick.counters(),
+        regions_obtained: quick.tally().obtained,
+        is_complete: quick.counters().ops == ops.len(),
+    })
+}
+
+fn simulate(allocator: &Inspected, ops: &OpLog, limits: Limits, monitor: &Monitor) -> Score {
     let mut machine = allocator.start(Keeping::Recent).machine;
     let mut reported = 0;
     for entry in ops.iter() {

@@ -4,8 +4,6 @@ use std::alloc::System;
 use std::rc::Rc;
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
-
 use super::contender::Contender;
 use super::effort::Effort;
 use super::program::{ObjectNumber, Program};
@@ -15,7 +13,7 @@ use super::timing::Timing;
 use crate::allocators::{BuiltIn, Spec, Visitor};
 use crate::analysis::Monitor;
 use crate::memory::Size;
-use crate::session::{NameId, Op, OpLog};
+use crate::session::{Op, OpLog};
 
 /// Real memory is used, so a script is timed only up to the request that would pass this total.
 const MOST_BYTES: Size = Size(1 << 30);
@@ -41,7 +39,7 @@ pub struct ScriptTiming {
 /// left out.
 fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
     let mut program = Program::default();
-    let mut names = FxHashMap::<NameId, ObjectNumber>::default();
+    let mut objects: Vec<Option<ObjectNumber>> = Vec::new();
     let mut total = Size::ZERO;
     for entry in ops.iter().take(most) {
         let request = entry.op.request(unsized_as);
@@ -50,12 +48,15 @@ fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
             break;
         }
         let size = request.map_or(0, |size| size.at_least_one().0 as u32);
+        if let Some(name) = entry.op.name() {
+            objects.resize(objects.len().max(name.index() + 1), None);
+        }
         match entry.op {
             Op::Alloc { name, .. } | Op::Str { name, .. } => {
-                names.insert(name, program.alloc(size));
+                objects[name.index()] = Some(program.alloc(size));
             }
             Op::Realloc { name, .. } => {
-                if let Some(object) = names.get_mut(&name) {
+                if let Some(object) = &mut objects[name.index()] {
                     *object = program.realloc(*object, size);
                 }
             }
@@ -63,7 +64,7 @@ fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
                 name,
                 offset: Size::ZERO,
             } => {
-                if let Some(object) = names.remove(&name) {
+                if let Some(object) = objects[name.index()].take() {
                     program.free(object);
                 }
             }

@@ -70,11 +70,7 @@ pub fn load_and_profile(
     unsized_as: Size,
 ) -> Result<(Script, Profile), ReadError> {
     let mut profiler = Profiler::new(unsized_as);
-    let script = load_with(trace, |batch| {
-        for entry in batch.entries.iter() {
-            profiler.take(entry);
-        }
-    })?;
+    let script = load_with(trace, |batch| profiler.take(&batch.entries))?;
     Ok((script, profiler.finish()))
 }
 

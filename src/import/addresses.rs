@@ -41,6 +41,11 @@ impl Addresses {
         self.live.contains_key(&at)
     }
 
+    /// Brings these addresses' entries into the cache.
+    pub fn warm_up(&self, addresses: &[Address]) {
+        std::hint::black_box(addresses.iter().filter(|&&at| self.is_live(at)).count());
+    }
+
     #[inline]
     pub fn alloc(
         &mut self,

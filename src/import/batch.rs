@@ -10,6 +10,8 @@ use crate::session::{Catalog, Chunk, Label, NameId, Note, Script};
 pub struct Batch {
     pub entries: Chunk,
     pub notes: Vec<Note>,
+    /// The reader gives only allocs, reallocs and frees, and never a misuse.
+    pub(super) is_plain: bool,
     pub(super) spec: Option<Spec>,
     pub(super) labels: Vec<(NameId, Label)>,
     pub(super) sites: Vec<Arc<str>>,

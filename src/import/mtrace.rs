@@ -136,6 +136,7 @@ impl Opening {
 }
 
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
+    sink.promise_plain_ops();
     let mut reader = MtraceReader::default();
     let mut opening = Opening::default();
     while let Some(line) = lines.next(sink.last_op)? {

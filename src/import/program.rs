@@ -11,11 +11,13 @@ use super::addresses::{Addresses, CallOrigin};
 use super::encoding::decode;
 use super::sink::Sink;
 use super::summary::RecordedProcess;
+use crate::memory::Address;
 use crate::session::SiteId;
 use crate::tape::{CallEvent, CallReader, Ending, Fate, Part, ProgramReader, Stream};
 use crate::words::{counted, printable};
 
 const MOST_NAMED: usize = 8;
+const FREES_AHEAD: usize = 64;
 
 /// Which process to read.
 #[derive(Clone, Debug)]
@@ -89,6 +91,7 @@ fn list(streams: &[(Stream, u64)]) -> String {
 
 pub(super) fn read(file: impl Read, choice: Choice, sink: &mut Sink) -> Result<(), Problem> {
     sink.summary.format = "tape";
+    sink.promise_plain_ops();
     let mut reader = ProgramReader::new(file)?;
     let (mut process, mut ending) = (ProcessReader::default(), None);
     let mut followed: Option<Stream> = None;
@@ -151,7 +154,11 @@ struct ProcessReader {
 impl ProcessReader {
     /// Says whether all of the events made sense.
     fn take(&mut self, mut events: &[u8], sink: &mut Sink) -> Result<bool, Problem> {
+        let mut warm_until = events.len();
         while let Some(event) = self.reader.next(&mut events) {
+            if events.len() < warm_until {
+                warm_until = self.warm_up(events);
+            }
             let origin = |stack: u64| CallOrigin {
                 line: 0,
                 site: self.stack_sites.get(stack as usize).copied().flatten(),
@@ -188,6 +195,23 @@ impl ProcessReader {
             }
         }
         Ok(events.is_empty())
+    }
+
+    /// Looks up the next frees in a row, so that their misses of the cache overlap. Returns how many
+    /// bytes come after them.
+    fn warm_up(&self, mut events: &[u8]) -> usize {
+        let (mut ahead, mut freed) = (self.reader, [Address::NULL; FREES_AHEAD]);
+        let mut count = 0;
+        while count < FREES_AHEAD
+            && let Some(event) = ahead.next(&mut events)
+        {
+            if let CallEvent::Free(at) = event {
+                freed[count] = at;
+                count += 1;
+            }
+        }
+        self.addresses.warm_up(&freed);
+        events.len()
     }
 
     /// `ending` is known only for the command's own process.

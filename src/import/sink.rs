@@ -99,6 +99,10 @@ impl Sink {
         site
     }
 
+    pub fn promise_plain_ops(&mut self) {
+        self.batch.is_plain = true;
+    }
+
     pub fn set_spec(&mut self, spec: Spec) {
         self.unsized_as = spec.default_size();
         self.batch.spec = Some(spec);

@@ -62,6 +62,8 @@ pub struct Trace {
     pub recording: Option<Recording>,
     /// Its program is still running.
     pub is_live: bool,
+    /// It has only allocs, reallocs and frees, and no misuse.
+    pub is_plain: bool,
     is_tape: bool,
     damaged_at: Option<usize>,
     /// The commonest small size among the first requests.
@@ -90,6 +92,7 @@ impl Trace {
             summary: ReadSummary::default(),
             spec: None,
             is_live,
+            is_plain: false,
             is_tape: recording.is_some(),
             damaged_at: recording.as_ref().and_then(|it| it.damaged_at),
             recording,
@@ -116,6 +119,7 @@ impl Trace {
             && start.elapsed() < patience
             && let Poll::Batch(mut batch) = self.poll(patience.saturating_sub(start.elapsed()))?
         {
+            self.is_plain |= batch.is_plain;
             if self.spec.is_none() {
                 self.spec = batch.spec.take();
             }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::replayed::Replayed;
 use crate::cli::fault_json::fault_json;
 use crate::cli::output::stop_json;
-use crate::engine::{Leaks, Machine};
+use crate::engine::{Machine, Totals};
 use crate::memory::{AddressSpace, Size};
 use crate::session::Op;
 
@@ -38,17 +38,21 @@ fn write_placement(out: &mut impl Write, machine: &Machine) -> io::Result<()> {
     }
 }
 
-pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
+pub(super) fn report(replayed: &Replayed) -> Value {
     let Replayed {
         trace,
         choice,
-        machine,
+        totals,
         catalog,
         faults,
         trails,
     } = replayed;
-    let counters = machine.counters();
-    let tally = machine.mem().tally();
+    let Totals {
+        counters,
+        tally,
+        leaks,
+        ..
+    } = totals;
     let faults = faults
         .all()
         .iter()
@@ -93,7 +97,7 @@ pub(super) fn report(replayed: &Replayed, leaks: &[Leaks]) -> Value {
             "ending": process.ending,
         });
     }
-    if let Some(stop) = machine.stopped() {
+    if let Some(stop) = &totals.stop {
         report["stopped"] = stop_json(stop);
     }
     report

@@ -8,13 +8,14 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use super::args::{Reading, Replay};
-use super::choice::choose;
+use super::choice::{Choice, choose};
 use super::failure::{Failure, Outcome};
 use super::output::{tell, warn_about, write_json};
 use super::printed::tell_output;
 use super::progress::ProgressLine;
-use crate::engine::{FaultLog, Keeping, Leaks, Start, Trails};
-use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError, Settings};
+use crate::allocators::Spec;
+use crate::engine::{Births, FaultLog, Keeping, Start, Totals, Trails, reckoner};
+use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError, Settings, Trace};
 use crate::session::Catalog;
 use crate::words::counted;
 use replayed::Replayed;
@@ -46,10 +47,10 @@ pub struct Run {
 
 pub fn run(args: &Run, out: &mut impl Write) -> Outcome {
     let replayed = replay(args, out)?;
-    let machine = &replayed.machine;
+    let totals = &replayed.totals;
     warn_about(&replayed.trace);
-    if machine.audits_skipped() > 0 {
-        let skipped = counted(machine.audits_skipped(), "faulty operation");
+    if totals.audits_skipped > 0 {
+        let skipped = counted(totals.audits_skipped, "faulty operation");
         tell(format_args!(
             "warning: the pool is too large to check for corruption after every fault; \
              {skipped} went unchecked"
@@ -59,15 +60,15 @@ pub fn run(args: &Run, out: &mut impl Write) -> Outcome {
         if let Some(reason) = &replayed.choice.reason {
             tell(reason);
         }
-        if let Some(stop) = machine.stopped() {
+        if let Some(stop) = &totals.stop {
             tell(stop);
         }
     } else if args.json {
-        write_json(out, &json::report(&replayed, &Leaks::of(machine)))?;
+        write_json(out, &json::report(&replayed))?;
     } else {
-        text::write_report(out, &replayed, &Leaks::of(machine))?;
+        text::write_report(out, &replayed)?;
     }
-    let counters = machine.counters();
+    let counters = &totals.counters;
     let has_denied_leaks = args.deny_leaks && counters.live_objects > 0;
     if counters.faults > 0 || has_denied_leaks {
         Ok(ExitCode::FAILURE)
@@ -85,6 +86,12 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     };
     let mut trace = args.reading.open_with(&args.replay.file, settings)?;
     let choice = choose(&mut trace, wanted)?;
+    if let Some(spec) = choice.allocator.spec().cloned()
+        && trace.is_plain
+        && !args.events
+    {
+        return reckon(trace, choice, &spec);
+    }
     let Start { mut machine, deck } = choice.allocator.start(Keeping::Recent);
     let mut catalog = Catalog::default();
     let mut faults = FaultLog::default();
@@ -116,10 +123,32 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     Ok(Replayed {
         trace,
         choice,
-        machine,
+        totals: Totals::of(&machine),
         catalog,
         faults,
         trails,
+    })
+}
+
+/// The same, and far quicker, for a trace that can have no fault.
+fn reckon(mut trace: Trace, choice: Choice, spec: &Spec) -> Result<Replayed, Failure> {
+    let mut quick = reckoner(spec, Births::Kept);
+    let mut catalog = Catalog::default();
+    let mut progress = ProgressLine::new();
+    while let Some(mut batch) = trace.next_batch()? {
+        batch.define_in(&mut catalog);
+        quick
+            .take(&batch.entries)
+            .expect("its reader has promised plain operations");
+        progress.reading(&trace, quick.counters().ops);
+    }
+    Ok(Replayed {
+        trace,
+        choice,
+        totals: quick.totals(),
+        catalog,
+        faults: FaultLog::default(),
+        trails: Trails::default(),
     })
 }
 

@@ -1,14 +1,14 @@
 //! What is left of a file once `run` has replayed it.
 
 use crate::cli::choice::Choice;
-use crate::engine::{FaultLog, Machine, Trails};
+use crate::engine::{FaultLog, Totals, Trails};
 use crate::import::Trace;
 use crate::session::Catalog;
 
 pub(super) struct Replayed {
     pub trace: Trace,
     pub choice: Choice,
-    pub machine: Machine,
+    pub totals: Totals,
     pub catalog: Catalog,
     pub faults: FaultLog,
     pub trails: Trails,

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::replayed::Replayed;
 use crate::cli::output::{GUESS_MARK, GUESS_NOTE, write_table};
-use crate::engine::{Beat, Counters, Leaks, Machine, story_of};
+use crate::engine::{Beat, Counters, Totals, story_of};
 use crate::import::{ReadSummary, RecordedProcess};
 use crate::memory::Size;
 use crate::words::Align::{Left, Right};
@@ -13,11 +13,7 @@ use crate::words::{counted, duration, grouped, percent, table};
 const EPISODES_SHOWN: usize = 10;
 const LEAKS_SHOWN: usize = 10;
 
-pub(super) fn write_report(
-    out: &mut impl Write,
-    replayed: &Replayed,
-    leaks: &[Leaks],
-) -> io::Result<()> {
+pub(super) fn write_report(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
     let Replayed { trace, choice, .. } = replayed;
     let format = trace.summary.format;
     writeln!(out, "{} ({format}) on {}", trace.name, choice.allocator)?;
@@ -25,11 +21,11 @@ pub(super) fn write_report(
         writeln!(out, "{reason}")?;
     }
     writeln!(out)?;
-    let counters = replayed.machine.counters();
+    let counters = &replayed.totals.counters;
     let mut totals = call_rows(counters, &trace.summary);
     totals.push(live_row(counters));
-    let mut placements = Vec::from(memory_rows(&replayed.machine));
-    placements.extend(work_rows(&replayed.machine));
+    let mut placements = Vec::from(memory_rows(&replayed.totals));
+    placements.extend(work_rows(&replayed.totals));
     if trace.summary.pairs_are_guessed {
         for row in &mut placements {
             row[0] += GUESS_MARK;
@@ -42,9 +38,9 @@ pub(super) fn write_report(
     }
     writeln!(out)?;
     write_faults(out, replayed)?;
-    match replayed.machine.stopped() {
+    match &replayed.totals.stop {
         Some(stop) => writeln!(out, "{stop}"),
-        None => write_leaks(out, replayed, leaks),
+        None => write_leaks(out, replayed),
     }
 }
 
@@ -102,10 +98,13 @@ fn live_row(counters: &Counters) -> Vec<String> {
     row("live", live)
 }
 
-fn memory_rows(machine: &Machine) -> [Vec<String>; 3] {
-    let counters = machine.counters();
-    let usage = machine.usage();
-    let tally = machine.mem().tally();
+fn memory_rows(totals: &Totals) -> [Vec<String>; 3] {
+    let Totals {
+        counters,
+        usage,
+        tally,
+        ..
+    } = totals;
     let reserved = format!(
         "{}, {} utilised; peak {}",
         usage.reserved,
@@ -132,22 +131,22 @@ fn memory_rows(machine: &Machine) -> [Vec<String>; 3] {
     ]
 }
 
-fn work_rows(machine: &Machine) -> Vec<Vec<String>> {
-    let counters = machine.counters();
+fn work_rows(totals: &Totals) -> Vec<Vec<String>> {
+    let counters = &totals.counters;
     let mean_and_worst = |total, worst| {
         let mean = counters.per_op(total);
         format!("mean {mean:.1}, worst {}", grouped(worst))
     };
     let walked = mean_and_worst(counters.total_work.visits, counters.worst_visits);
     let accesses = mean_and_worst(counters.total_work.accesses(), counters.worst_accesses);
-    if machine.traits().is_inferred {
+    if !totals.counts_walks {
         return vec![row("accesses", accesses)];
     }
     vec![row("blocks walked", walked), row("accesses", accesses)]
 }
 
 fn write_faults(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
-    let total = replayed.machine.counters().faults;
+    let total = replayed.totals.counters.faults;
     if total == 0 {
         return writeln!(out, "No faults.");
     }
@@ -191,12 +190,13 @@ fn write_story(out: &mut impl Write, story: &[Beat]) -> io::Result<()> {
     write_table(out, &[Right, Left, Left], &rows)
 }
 
-fn write_leaks(out: &mut impl Write, replayed: &Replayed, leaks: &[Leaks]) -> io::Result<()> {
+fn write_leaks(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
+    let leaks = &replayed.totals.leaks;
     if leaks.is_empty() {
         return writeln!(out, "No leaks.");
     }
     let catalog = &replayed.catalog;
-    let counters = replayed.machine.counters();
+    let counters = &replayed.totals.counters;
     let objects = counted(counters.live_objects, "object");
     let doubt = if replayed.trace.summary.pairs_are_guessed {
         "; which of a size came first is a guess"

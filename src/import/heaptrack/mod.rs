@@ -63,6 +63,7 @@ struct HeaptrackReader {
 }
 
 fn read(lines: &mut Lines, sink: &mut Sink) -> Result<(), Problem> {
+    sink.promise_plain_ops();
     let mut reader = HeaptrackReader::default();
     // The command line, `X`, may spill over several lines. They end at the system's figures, `I`.
     let mut awaits_system_line = has_system_line(lines.ahead()?);
