@@ -51,7 +51,7 @@ impl Installation {
 pub fn record(program: &Program, trace: &Path) -> Result<ExitStatus, CaptureError> {
     program.expect_shared_malloc()?;
     let installation = Installation::find()?;
-    let raw = trace.with_extension("raw");
+    let raw = trace.with_file_name("heaptrack.raw");
     let mut command = program.preloading(installation.library.as_os_str());
     let status = program
         .start(command.env("DUMP_HEAPTRACK_OUTPUT", &raw))?
@@ -65,11 +65,24 @@ pub fn record(program: &Program, trace: &Path) -> Result<ExitStatus, CaptureErro
         .stderr(Stdio::null())
         .spawn()?;
     let interpreted = BufReader::new(interpreter.stdout.take().expect("it is piped"));
-    let mut out = BufWriter::new(zstd::Encoder::new(File::create(trace)?, COMPRESSION_LEVEL)?);
+    let mut out = BufWriter::new(archive_for(trace)?);
     add_addresses(interpreted, BufReader::new(File::open(&raw)?), &mut out)?;
-    out.into_inner().map_err(io::Error::from)?.finish()?;
+    out.flush()?;
     interpreter.wait()?;
     Ok(status)
+}
+
+/// heaptrack's tools go by a file's name to tell how it is compressed.
+fn archive_for(trace: &Path) -> io::Result<Box<dyn Write>> {
+    let file = File::create(trace)?;
+    Ok(match trace.extension().and_then(|it| it.to_str()) {
+        Some("zst") => Box::new(zstd::Encoder::new(file, COMPRESSION_LEVEL)?.auto_finish()),
+        Some("gz") => Box::new(flate2::write::GzEncoder::new(
+            file,
+            flate2::Compression::fast(),
+        )),
+        _ => Box::new(file),
+    })
 }
 
 /// The interpreter names the call sites, and drops the addresses. They are put back at the ends of

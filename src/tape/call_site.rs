@@ -64,7 +64,8 @@ pub fn call_site<'a>(stack: impl Iterator<Item = &'a StackFrame> + Clone) -> Str
             frames.push(frame);
             calls += usize::from(!frame.is_inlined);
         }
-        if calls == SITE_CALLS || frames.len() == MOST_SITE_FRAMES {
+        let is_main = frame.text == "main" || frame.text.starts_with("main (");
+        if is_main || calls == SITE_CALLS || frames.len() == MOST_SITE_FRAMES {
             break;
         }
     }

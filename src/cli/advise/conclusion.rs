@@ -111,7 +111,16 @@ impl<'a> Conclusion<'a> {
                 best.counters.peak_footprint, profile.system_footprint
             )
         };
-        format!("{counts} {memory} {}", self.account_of_time())
+        let never_reuses = best
+            .allocator
+            .spec()
+            .is_some_and(|spec| !spec.design().recycles);
+        let growth = if never_reuses && profile.counters.frees > 0 {
+            " It never uses freed memory again, so a longer run needs more."
+        } else {
+            ""
+        };
+        format!("{counts} {memory}{growth} {}", self.account_of_time())
     }
 
     fn account_of_time(&self) -> String {

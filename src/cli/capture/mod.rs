@@ -143,7 +143,10 @@ fn record_with(
     output: &Path,
 ) -> Result<Recorded, Failure> {
     let folder = folder_beside(output)?;
-    let trace = folder.path().join("trace");
+    let trace = folder
+        .path()
+        .join("trace")
+        .with_extension(output.extension().unwrap_or_default());
     let status = tool(program, &trace)?;
     if !trace.exists() {
         return Err(Failure::Unusable(
