@@ -273,8 +273,8 @@ impl Advice {
             return format!("the program makes only {}", counted(requests, "request"));
         }
         format!(
-            "none serves {} of the requests cheaply within {MOST_GROWTH} times the {} that the heap \
-             alone needs",
+            "none serves {} of the requests cheaply within {MOST_GROWTH} times the {} that the \
+             heap alone needs",
             percent(LEAST_SERVED),
             self.profile.system_footprint
         )

@@ -262,8 +262,11 @@ mod tests {
             for entry in ops.iter().filter(|entry| !matches!(entry.op, Op::Write { .. })) {
                 machine.apply(&entry);
             }
-            let figures = |it: &Counters| (it.requests(), it.live_bytes, it.peak_live_bytes, it.peak_live_objects);
-            prop_assert_eq!(figures(&Profile::of(&ops, Size(1)).counters), figures(machine.counters()));
+            let figures = |it: &Counters| {
+                (it.requests(), it.live_bytes, it.peak_live_bytes, it.peak_live_objects)
+            };
+            let profile = Profile::of(&ops, Size(1));
+            prop_assert_eq!(figures(&profile.counters), figures(machine.counters()));
         }
     }
 }

@@ -27,7 +27,8 @@ pub enum CaptureError {
     #[error("heaptrack's library is not where its script says; leave out --with heaptrack")]
     NoHeaptrackLibrary,
     #[error(
-        "poolscope was built without its recorder, which needs Linux and a C compiler; add --with heaptrack or --with valgrind"
+        "poolscope was built without its recorder, which needs Linux and a C compiler; add --with \
+         heaptrack or --with valgrind"
     )]
     NoRecorder,
     #[error("{0} did not load the recorder, as happens to a set-uid program; try --with valgrind")]

@@ -1,6 +1,6 @@
-//! A replay that only counts, for a script of allocs, reallocs and frees with no misuse. It runs the
-//! same algorithms as a machine, on bare memory and with a plain table in place of the books, and
-//! is several times as fast. A test holds it to the same totals.
+//! A replay that only counts, for a script of allocs, reallocs and frees with no misuse. It runs
+//! the same algorithms as a machine, on bare memory and with a plain table in place of the books,
+//! and is several times as fast. A test holds it to the same totals.
 
 use std::hint::black_box;
 

@@ -208,7 +208,8 @@ impl LtraceReader {
             line.pid
         };
         self.latest_pid = pid;
-        // ltrace numbers threads and processes alike. Only a fork shows that there are several heaps.
+        // ltrace numbers threads and processes alike. Only a fork shows that there are several
+        // heaps.
         let is_apart = self.has_forked || sink.settings.pid.is_some();
         if !self.processes.follows(pid) && is_apart && !self.processes.follows_caller(pid) {
             return Some(Ok(()));

@@ -197,8 +197,8 @@ impl ProcessReader {
         Ok(events.is_empty())
     }
 
-    /// Looks up the next frees in a row, so that their misses of the cache overlap. Returns how many
-    /// bytes come after them.
+    /// Looks up the next frees in a row, so that their misses of the cache overlap. Returns how
+    /// many bytes come after them.
     fn warm_up(&self, mut events: &[u8]) -> usize {
         let (mut ahead, mut freed) = (self.reader, [Address::NULL; FREES_AHEAD]);
         let mut count = 0;

@@ -216,8 +216,8 @@ impl Sink {
         self.summary.warnings.splice(..0, damage);
         if self.summary.pairs_are_guessed {
             self.warn_of_file(
-                "it has no addresses, so each free is paired by guess with the newest object of its \
-                 size and stack. Totals are exact; lifetimes and footprints are not. \
+                "it has no addresses, so each free is paired by guess with the newest object of \
+                 its size and stack. Totals are exact; lifetimes and footprints are not. \
                  `poolscope capture` records exact pairs",
             );
         }

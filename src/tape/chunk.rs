@@ -1,5 +1,6 @@
-//! What every tape file is made of: a first line, and then chunks, each a letter, a length, a CRC-32
-//! and its bytes. Chunks are only ever added, so a file that is cut short keeps all that came before.
+//! What every tape file is made of: a first line, and then chunks, each a letter, a length, a
+//! CRC-32 and its bytes. Chunks are only ever added, so a file that is cut short keeps all that
+//! came before.
 
 use std::io::{self, Read, Write};
 

@@ -1,4 +1,5 @@
-//! A recording of a whole program, as a file: its command, runs of each process's calls, and its end.
+//! A recording of a whole program, as a file: its command, runs of each process's calls, and its
+//! end.
 
 use std::fmt;
 use std::io::{self, Read, Write};

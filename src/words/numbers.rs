@@ -62,7 +62,7 @@ pub fn duration(time: std::time::Duration) -> String {
         (seconds, "s")
     };
     match figure {
-        ..0.1 => "under 0.1 ms".into(),
+        ..0.1 => format!("{:.0} µs", figure * 1000.0),
         ..10.0 => format!("{figure:.1} {unit}"),
         _ => format!("{figure:.0} {unit}"),
     }

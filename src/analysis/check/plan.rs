@@ -166,7 +166,8 @@ fn warn_of_long_searches(checker: &mut Checker) {
     let (few, many) = (work(SMALL_CHURN), work(LARGE_CHURN));
     if many > GROWTH * few {
         checker.warn(format!(
-            "Its work grows with the heap: {many:.0} accesses an operation among hundreds of objects, and {few:.0} among ten."
+            "Its work grows with the heap: {many:.0} accesses an operation among hundreds of \
+             objects, and {few:.0} among ten."
         ));
     }
 }

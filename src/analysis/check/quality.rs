@@ -97,7 +97,8 @@ impl Bench<'_, '_> {
         if !is_enough {
             let (capacity, small) = (self.capacity, Size(self.small));
             self.checker.warn(format!(
-                "{complaint}: a heap that took {capacity} objects of {small} when new takes {count} after {after}."
+                "{complaint}: a heap that took {capacity} objects of {small} when new takes \
+                 {count} after {after}."
             ));
         }
         is_enough

@@ -55,7 +55,7 @@ impl Sizes {
         const OTHERS_ONE_IN: u64 = 3;
         match self.largest() {
             Some(_) if self.serves(size) => size,
-            Some(largest) if size % OTHERS_ONE_IN > 0 => largest,
+            Some(largest) if !size.is_multiple_of(OTHERS_ONE_IN) => largest,
             Some(_) => self.granted[size as usize % self.granted.len()],
             None => size,
         }

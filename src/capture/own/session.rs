@@ -204,5 +204,6 @@ fn is_alive(pid: u64) -> bool {
         .rsplit(") ")
         .next()
         .and_then(|fields| fields.split(' ').nth(THREADS_FIELD));
-    !stat.is_empty() && !(stat.contains(") Z ") && threads == Some("1"))
+    let has_ended = stat.contains(") Z ") && threads == Some("1");
+    !stat.is_empty() && !has_ended
 }

@@ -29,7 +29,8 @@ impl Machine {
         Self::with_patience(spec, u64::MAX)
     }
 
-    /// The same, for a replay that only counts. It is slow to copy, and its steps are not all shown.
+    /// The same, for a replay that only counts. It is slow to copy, and its steps are not all
+    /// shown.
     pub fn counting(spec: &Spec) -> Self {
         Self::with_patience(spec, LONG_WALK)
     }

@@ -41,7 +41,10 @@ proptest! {
     #![proptest_config(seeded(48))]
 
     #[test]
-    fn on_any_script_even_with_misuse(text in prop_oneof![programs(false), programs(true)], patience in 0..3_u64) {
+    fn on_any_script_even_with_misuse(
+        text in prop_oneof![programs(false), programs(true)],
+        patience in 0..3_u64,
+    ) {
         for spec in small_specs() {
             compare(&spec, &script(&text), patience);
         }
