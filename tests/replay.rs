@@ -184,3 +184,55 @@ fn advice_names_a_pool_only_when_one_helps() {
         ran.out
     );
 }
+
+#[test]
+fn awkward_logs_give_their_true_totals_and_say_what_they_lack() {
+    for (file, pid, [allocs, frees, live_bytes], warning) in [
+        ("vg-realloc-zero.log", "7", [1, 1, 0], ""),
+        ("vg-fork-interleaved.log", "7", [1, 1, 0], "--pid 8"),
+        ("vg-fork-interleaved.log", "8", [1, 0, 77], "--pid 7"),
+        ("vg-thread-switch.log", "7", [2, 2, 0], ""),
+        (
+            "vg-no-address.log",
+            "7",
+            [1, 0, 8],
+            "3.21 to 3.23 log no address",
+        ),
+        ("vg-bsd-mac.log", "7", [2, 1, 32], ""),
+        (
+            "vg-one-bad-line.log",
+            "7",
+            [1, 1, 0],
+            "line.log:2: `free(0xZZ))`",
+        ),
+        (
+            "ht-run-together.txt",
+            "0",
+            [2, 0, 48],
+            "together.txt:4: `+ 0- 0`",
+        ),
+        ("mt-fork.log", "0", [1, 1, 0], "the program forked"),
+        ("ltrace.log", "0", [1, 1, 0], ""),
+    ] {
+        let ran = poolscope(&[
+            "run",
+            &fixture(&format!("traces/awkward/{file}")),
+            "--pid",
+            pid,
+            "--json",
+        ]);
+        let totals = ["allocs", "frees", "live_bytes"].map(|field| ran.json()[field].clone());
+        assert_eq!(totals, [allocs, frees, live_bytes], "{file}");
+        assert!(
+            ran.err.contains(warning) && ran.err.is_empty() == warning.is_empty(),
+            "{ran:?}"
+        );
+    }
+    for (file, cause) in [
+        ("vg-static.log", "never hooked"),
+        ("missing.log", "calls mtrace()"),
+    ] {
+        let ran = poolscope(&["run", &fixture(&format!("traces/awkward/{file}"))]);
+        assert!(ran.status == 2 && ran.err.contains(cause), "{ran:?}");
+    }
+}

@@ -8,6 +8,7 @@ use super::*;
 use crate::engine::Machine;
 use crate::engine::tests::seeded;
 use crate::memory::Size;
+use crate::tape::{CommandLine, ProgramWriter, Stream};
 
 const POOL: &str = "# café\npoolscope 1\nallocator bump\nalloc é 24\nstr s \"naïve\"\n\
                     note déjà vu\nenter\nwrite é 0 4\nleave\nfree é\n";
@@ -19,7 +20,17 @@ const HEAPTRACK: &str = "v 10400 3\nX app 'a\n+ 5\nb'\nI 1000 2000\ns 4 café\ns
 const RAW: &str = "v 10400 3\nt 4000 0\n+ 18 1 5000\n+ 8 1 5000\n- 5000\n- 6000\n";
 const VALGRIND: &str = "note: café\n==7== Memcheck\n--7-- malloc(24) = 0x50\n\
                         no newline--7-- free(0x50)\n--7-- calloc(2,8) = 0x90\n";
-const SAMPLES: [&str; 6] = [POOL, REP, MTRACE, HEAPTRACK, RAW, VALGRIND];
+const LTRACE: &str = "café
+[pid 7] app->_Znwm(24 <unfinished ...>
+[pid 7] libstdc++.so.6->malloc(24) = 0x50
+[pid 8] malloc@libc.so.6(9 <unfinished ...>
+[pid 7] <... _Znwm resumed> ) = 0x50
+[pid 7] puts(\"free(0x50) = <void>\") = 3
+[pid 8] <... malloc resumed> ) = 0x90
+hi[pid 7] app->free(0x90) = <void>
+";
+const SAMPLES: [&str; 7] = [POOL, REP, MTRACE, HEAPTRACK, RAW, VALGRIND, LTRACE];
+const PROGRAM_TAPE: &[u8] = include_bytes!("../../tests/fixtures/formats/version-1-program.tape");
 
 fn read_with(
     bytes: impl Into<Vec<u8>>,
@@ -88,6 +99,10 @@ fn each_format_gives_its_operations() {
     assert_eq!(
         read(VALGRIND).unwrap(),
         ["alloc p0 24", "free p0", "alloc p1 16"]
+    );
+    assert_eq!(
+        read(LTRACE).unwrap(),
+        ["alloc p0 24", "alloc p1 9", "free p1"]
     );
 }
 
@@ -171,6 +186,19 @@ fn what_is_no_trace_is_refused_with_its_cause() {
         ("\n# only a comment\n", "t: is empty"),
         ("\nDear diary\n", "t:2: `Dear diary` does not start"),
         ("\x7fELF\x02\x01\x01\0\0", "t: is binary"),
+        (
+            "= Start\n+ 0x10 0x8\nDear\ndiary\n",
+            "t:3: `Dear` is not understood",
+        ),
+        (
+            "--7-- malloc(x) = y\n",
+            "t:1: `malloc(x) = y` is not understood",
+        ),
+        (
+            "int main() {\n  free(p);\n  p = malloc(8);\n",
+            "t:1: `int main() {` does not start",
+        ),
+        ("BZh91AY", "bzip2 -dc"),
         ("12\n13\n", "t: has no operations"),
         ("a 0 8\na 1 x\n", "t:2: `a 1 x` is not understood"),
         ("a 0 999999999999999\n", "t:1: is past the limit"),
@@ -263,6 +291,33 @@ fn the_guessed_unit_is_the_commonest_small_size_and_the_larger_on_a_tie() {
 
 proptest! {
     #![proptest_config(seeded(600))]
+
+    #[test]
+    fn damage_to_a_programs_tape_is_always_noticed(
+        at in 0..PROGRAM_TAPE.len(),
+        flip in 0..=u8::MAX,
+    ) {
+        let mut file = PROGRAM_TAPE.to_vec();
+        match flip {
+            0..64 => file.truncate(at),
+            _ => file[at] ^= flip,
+        }
+        if let Ok((ops, trace)) = read_with(file, Settings::default()) {
+            prop_assert!(trace.warnings().any(|warning| warning.contains("damaged")));
+            prop_assert!(read(PROGRAM_TAPE).unwrap().starts_with(&ops));
+        }
+    }
+
+    #[test]
+    fn forged_calls_are_still_plain(events in proptest::collection::vec(0..14_u8, 0..200)) {
+        let mut tape = ProgramWriter(Vec::new());
+        tape.begin(&CommandLine { words: Vec::new(), pid: 1 }).unwrap();
+        tape.stream(&Stream { number: 0, pid: 1, name: "\x1b".into() }).unwrap();
+        tape.calls(0, 1, &events).unwrap();
+        let (ops, trace) = read_with(tape.0, Settings::default()).unwrap();
+        prop_assert!(!ops.concat().contains(['!', '\x1b']), "{ops:?}");
+        prop_assert!(!trace.warnings().any(|warning| warning.contains('\x1b')));
+    }
 
     #[test]
     fn damaged_files_never_break_a_reader(
