@@ -1,7 +1,8 @@
 //! Times the real binary on a large trace, from outside, as its users would feel it.
 //!
-//! It records `objects.py` under heaptrack the first time. An argument multiplies the trace's
-//! length. It needs Linux, python3, heaptrack, mtrace, GNU time and a C compiler.
+//! It records `objects.py` under heaptrack the first time. A number multiplies the trace's length,
+//! and `advice` times only `capture` and the commands that follow it.
+//! It needs Linux, python3, heaptrack, mtrace, GNU time and a C compiler.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -15,6 +16,8 @@ use common::{project, shell};
 const REPLACEMENTS: u64 = 1_350_000;
 const MTRACE_REPLACEMENTS: u64 = 500_000;
 const RUNS: usize = 5;
+/// Turns Python's own pools off.
+const UNPOOLED: &str = "env PYTHONMALLOC=malloc";
 
 const COLUMNS: u16 = 200;
 const ROWS: u16 = 60;
@@ -145,16 +148,28 @@ fn inspect(folder: &Path, trace: &str, spec: &str, ops: u64) {
     println!("  inspector memory: {per_op:.0} bytes per operation");
 }
 
-fn record_python(folder: &Path, trace: &str, replacements: u64) {
+fn python_command(folder: &Path, replacements: u64) -> String {
     let python = shell(folder, "python3 -c 'import sys; print(sys.executable)'").out;
     let script = project("tests/benches/objects.py");
-    let command = format!(
-        "PYTHONMALLOC=malloc $P capture -o {trace} -- {} {} {replacements}",
-        python.trim(),
-        script.display()
+    format!("{} {} {replacements}", python.trim(), script.display())
+}
+
+/// Each recorder makes its own file of the same program, and each analyser reads its own.
+fn race_heaptrack(folder: &Path, python: &str) {
+    let recorders = [
+        "",
+        "heaptrack -o theirs",
+        "$P capture --force -o ours.tape --",
+    ];
+    measure(
+        folder,
+        &recorders.map(|recorder| format!("{UNPOOLED} {recorder} {python}")),
     );
-    let ran = shell(folder, &command);
-    assert_eq!(ran.status, 0, "{}", ran.err);
+    let mut commands = vec!["heaptrack_print theirs.zst".into()];
+    for command in ["run", "run -a general", "advise", "compare"] {
+        commands.push(format!("$P {command} ours.tape"));
+    }
+    measure(folder, &commands);
 }
 
 fn race_mtrace(folder: &Path) {
@@ -175,8 +190,16 @@ fn main() {
         .unwrap_or(1);
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let trace = format!("objects-{scale}.zst");
+    let python = python_command(folder, scale * REPLACEMENTS);
+    if std::env::args().any(|argument| argument == "advice") {
+        return race_heaptrack(folder, &python);
+    }
     if !folder.join(&trace).exists() {
-        record_python(folder, &trace, scale * REPLACEMENTS);
+        let ran = shell(
+            folder,
+            &format!("{UNPOOLED} heaptrack -o objects-{scale} {python}"),
+        );
+        assert_eq!(ran.status, 0, "{}", ran.err);
     }
     let totals = shell(folder, &format!("$P run {trace} -a freelist --json")).json();
     let ops = totals["ops"].as_u64().unwrap();
