@@ -23,7 +23,7 @@ static void on_last_exit(int status, void *unused) {
             __libc_freeres();
     }
     if (enter()) {
-        record_event(EVENT_EXIT, (uint64_t)status & 0xff);
+        record_exit(status);
         leave();
     }
 }

@@ -3,36 +3,10 @@
  *
  * It is one translation unit. Each part uses only those above it. */
 
-#define _GNU_SOURCE
-#include <dlfcn.h>
-#include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <link.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdatomic.h>
-#include <stdbool.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <sys/syscall.h>
-#include <time.h>
-#include <unistd.h>
-#include <unwind.h>
+#include "base.c"
 
-#define EXPORTED __attribute__((visibility("default")))
-/* Any other model may call malloc on first use. */
-#define PER_THREAD static __thread __attribute__((tls_model("initial-exec")))
+#include "calls.c"
 
-#include "state.c"
-#include "ring.c"
-#include "frame_rules.c"
-#include "stacks.c"
-#include "events.c"
 #include "malloc.c"
 #include "operators.c"
 #include "lifetime.c"

@@ -89,22 +89,39 @@ static inline void add_call(struct stack *stack, uintptr_t code) {
 
 #ifdef __x86_64__
 
+/* One function's activation, on a walk up the stack. */
+struct walk {
+    uintptr_t code, *frame_pointer, *stack_pointer;
+};
+
 /* `frame` is the frame pointer of the function that the program called. */
-static inline void take_stack(struct stack *stack, uintptr_t *frame) {
-    uintptr_t *frame_pointer = (uintptr_t *)frame[0], *stack_pointer = frame + 2;
+static inline struct walk caller_of(uintptr_t *frame) {
+    return (struct walk){frame[1] - 1, (uintptr_t *)frame[0], frame + 2};
+}
+
+/* False if it has no caller that can be found. */
+static inline bool walk_up(struct walk *walk) {
+    struct rule rule = rule_at(walk->code);
+    uintptr_t *above =
+        (rule.is_from_frame_pointer ? walk->frame_pointer : walk->stack_pointer) + rule.words;
+    if (above <= walk->stack_pointer || above[-1] == 0)
+        return false;
+    if (rule.saved_at)
+        walk->frame_pointer = (uintptr_t *)*(above - rule.saved_at);
+    walk->stack_pointer = above;
+    walk->code = above[-1] - 1;
+    return true;
+}
+
+static inline void take_stack_from(struct stack *stack, struct walk walk) {
     stack->depth = stack->hash = 0;
-    while (stack->depth < STACK_DEPTH && stack_pointer[-1] != 0) {
-        uintptr_t code = stack_pointer[-1] - 1;
-        struct rule rule = rule_at(code);
-        add_call(stack, code);
-        uintptr_t *above =
-            (rule.is_from_frame_pointer ? frame_pointer : stack_pointer) + rule.words;
-        if (above <= stack_pointer)
-            break;
-        if (rule.saved_at)
-            frame_pointer = (uintptr_t *)*(above - rule.saved_at);
-        stack_pointer = above;
-    }
+    do
+        add_call(stack, walk.code);
+    while (walk_up(&walk) && stack->depth < STACK_DEPTH);
+}
+
+static inline void take_stack(struct stack *stack, uintptr_t *frame) {
+    take_stack_from(stack, caller_of(frame));
 }
 
 #else

@@ -9,7 +9,7 @@
 
 enum status { UNSTARTED, RECORDING, STOPPED };
 
-/* src/capture/ring.rs has the other end. Both counts only grow. */
+/* src/capture/own/ring.rs has the other end. Both counts only grow. */
 #define RING_BYTES ((uint64_t)1 << 23)
 struct ring {
     _Atomic uint64_t written;

@@ -1,5 +1,4 @@
-/* The events of a call. A free is put before it is made and an allocation after, so that in the
- * ring's one order no address is ever handed out twice. */
+/* Entering the recorder, and beginning an entry of the ring. */
 
 /* Every function that the program calls has a frame, where its stack is picked up. */
 #define FRAME ((uintptr_t *)__builtin_frame_address(0))
@@ -52,43 +51,6 @@ static inline bool begin_entry(void) {
         put_number(self->last_millisecond = millisecond);
     }
     return true;
-}
-
-/* With the lock held. `old` is null unless it is a realloc. */
-static inline void put_request(const struct stack *stack, void *old, void *new, size_t size) {
-    if (!begin_entry())
-        return;
-    uint32_t number = number_of(stack);
-    put_byte(old ? EVENT_REALLOC : EVENT_ALLOC);
-    if (old)
-        put_address(old);
-    put_address(new);
-    put_number(size);
-    put_number(number);
-    publish();
-}
-
-static inline void record_alloc(uintptr_t *frame, void *block, size_t size) {
-    int saved_errno = errno;
-    struct stack stack;
-    take_stack(&stack, frame);
-    lock();
-    put_request(&stack, NULL, block, size);
-    unlock();
-    allocations++;
-    errno = saved_errno;
-}
-
-static inline void record_free(void *block) {
-    int saved_errno = errno;
-    lock();
-    if (begin_entry()) {
-        put_byte(EVENT_FREE);
-        put_address(block);
-        publish();
-    }
-    unlock();
-    errno = saved_errno;
 }
 
 static void record_event(enum event event, uint64_t number) {
