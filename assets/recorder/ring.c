@@ -51,13 +51,18 @@ static struct ring *make_ring(void) {
     return NULL;
 }
 
-/* Waits until an entry fits. False if poolscope has stopped reading, and never will again. */
+/* Whether poolscope has stopped reading, and never will again. */
+static bool is_abandoned(void) {
+    return atomic_load(&self->ring->is_closed) || (kill(reader, 0) != 0 && errno == ESRCH);
+}
+
+/* Waits until an entry fits. False if none ever will. */
 static inline bool has_room(void) {
     while (self->status == RECORDING && self->end + LONGEST_ENTRY > self->room_end) {
         self->room_end = atomic_load(&self->ring->taken) + RING_BYTES;
         if (self->end + LONGEST_ENTRY <= self->room_end)
             break;
-        if (atomic_load(&self->ring->is_closed) || (kill(reader, 0) != 0 && errno == ESRCH))
+        if (is_abandoned())
             self->status = STOPPED;
         nap();
     }
@@ -69,9 +74,13 @@ static inline void put_byte(unsigned char byte) {
 }
 
 static inline void put_number(uint64_t number) {
+    /* A store of a byte might change anything, so these would be read again after each. */
+    unsigned char *bytes = self->ring->bytes;
+    uint64_t end = self->end;
     for (; number >= 0x80; number >>= 7)
-        put_byte((unsigned char)(number | 0x80));
-    put_byte((unsigned char)number);
+        bytes[end++ % RING_BYTES] = (unsigned char)(number | 0x80);
+    bytes[end++ % RING_BYTES] = (unsigned char)number;
+    self->end = end;
 }
 
 /* Puts the distance from the last address, which is mostly small, with its sign lowest. */
@@ -81,11 +90,18 @@ static inline void put_address(const void *address) {
     self->last_address = (uintptr_t)address;
 }
 
+static inline void put_bytes(const void *from, size_t len) {
+    unsigned char *bytes = self->ring->bytes;
+    uint64_t end = self->end;
+    for (size_t index = 0; index < len; index++)
+        bytes[(end + index) % RING_BYTES] = ((const unsigned char *)from)[index];
+    self->end = end + len;
+}
+
 static void put_text(const char *text) {
     size_t len = strnlen(text, PATH_MAX);
     put_number(len);
-    for (size_t index = 0; index < len; index++)
-        put_byte((unsigned char)text[index]);
+    put_bytes(text, len);
 }
 
 /* poolscope sees only whole entries. */

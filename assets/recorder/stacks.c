@@ -113,11 +113,14 @@ static inline bool walk_up(struct walk *walk) {
     return true;
 }
 
+/* Where it is known, a walk need not go on into the C library. */
+static uintptr_t main_start, main_len;
+
 static inline void take_stack_from(struct stack *stack, struct walk walk) {
     stack->depth = stack->hash = 0;
     do
         add_call(stack, walk.code);
-    while (walk_up(&walk) && stack->depth < STACK_DEPTH);
+    while (walk.code - main_start >= main_len && walk_up(&walk) && stack->depth < STACK_DEPTH);
 }
 
 static inline void take_stack(struct stack *stack, uintptr_t *frame) {

@@ -33,6 +33,8 @@ struct process {
     uintptr_t last_address;
     unsigned last_thread;
     uint64_t last_millisecond;
+    /* For the watcher: whether this ring has been told of the pools that there are. */
+    bool has_pools;
 
     uint32_t stack_count, stacks_held;
     size_t module_count;
@@ -46,12 +48,17 @@ static struct process *self;
 /* Set while a thread is in here, so that what the recorder causes is not recorded. */
 PER_THREAD bool is_busy;
 
+extern char __libc_single_threaded __attribute__((weak));
+
 /* By system call, since the C library's sleep is a point at which a thread can be cancelled. */
 static void nap(void) {
     syscall(SYS_nanosleep, &(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
 }
 
 static inline void lock(void) {
+    /* Only this thread could start another, so nothing can be racing for it. */
+    if (&__libc_single_threaded && __libc_single_threaded)
+        return;
     for (unsigned spins = 0; atomic_flag_test_and_set_explicit(&self->lock, memory_order_acquire);)
         if (++spins > SPINS_BEFORE_SLEEP)
             nap();
