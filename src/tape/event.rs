@@ -17,6 +17,8 @@ pub enum Origin {
     Segment,
     /// One of the allocator's variables.
     Global,
+    /// In a whole program: whatever its objects are found to lie in.
+    Lent,
 }
 
 /// Why bytes have changed with no instruction to blame.

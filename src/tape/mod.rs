@@ -6,6 +6,8 @@ mod chunk;
 mod event;
 mod file;
 mod numbers;
+mod pool;
+mod pool_recording;
 mod program;
 mod reel;
 mod request;
@@ -18,6 +20,11 @@ pub use chunk::{MAGIC, TapeError};
 pub use event::{Change, Death, Event, Events, Happening, Origin};
 pub use file::{Recording, TapeWriter};
 pub use numbers::put_number;
+pub use pool::{
+    Act, Actor, Deed, End, Holding, Misuse, Place, PoolEvent, PoolLedger, PoolObject, PoolReader,
+    PoolSettings, PoolSymbols, Window, Witness, Wrong,
+};
+pub use pool_recording::PoolRecording;
 pub use program::{
     CommandLine, Ending, Fate, Part, ProgramReader, ProgramWriter, Stream, is_program_tape,
 };

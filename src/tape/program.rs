@@ -8,12 +8,15 @@ use std::process::ExitStatus;
 use serde::{Deserialize, Serialize};
 
 use super::chunk::{Chunk, TapeError, pack, read_first_line, unpack, write_first_line};
+use super::pool::{PoolSettings, PoolSymbols};
 
 /// All are JSON but the calls, which are a stream's number, a count and a zstd frame of events.
 const COMMAND: u8 = b'P';
 const STREAM: u8 = b'I';
 const CALLS: u8 = b'C';
 const ENDING: u8 = b'E';
+/// A stream's number, and a zstd frame of JSON.
+const SYMBOLS: u8 = b'Y';
 
 /// More than a ring holds, even with the texts of its sites.
 const LARGEST_RUN: usize = 256 << 20;
@@ -32,6 +35,9 @@ pub struct Stream {
     pub pid: u64,
     /// The name of its executable.
     pub name: String,
+    /// If there is one, its events are a pool's, and not malloc's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pool: Option<Box<PoolSettings>>,
 }
 
 impl Stream {
@@ -96,6 +102,7 @@ pub struct Ending {
 pub enum Part {
     Stream(Stream),
     Calls(CallRun),
+    Symbols(u32, PackedSymbols),
     Ending(Ending),
 }
 
@@ -110,6 +117,16 @@ impl CallRun {
     /// `None` if they are damaged.
     pub fn events(&self) -> Option<Vec<u8>> {
         unpack(&self.packed, LARGEST_RUN).filter(|events| events.len() <= LARGEST_RUN)
+    }
+}
+
+pub struct PackedSymbols(Vec<u8>);
+
+impl PackedSymbols {
+    /// With their unpacked length. `None` if they are damaged.
+    pub fn unpack(&self) -> Option<(PoolSymbols, usize)> {
+        let json = unpack(&self.0, LARGEST_RUN)?;
+        Some((serde_json::from_slice(&json).ok()?, json.len()))
     }
 }
 
@@ -144,6 +161,10 @@ impl<R: Read> ProgramReader<R> {
         let part = match chunk.letter {
             STREAM => Part::Stream(serde_json::from_slice(&chunk.bytes).ok()?),
             ENDING => Part::Ending(serde_json::from_slice(&chunk.bytes).ok()?),
+            SYMBOLS => {
+                let (stream, packed) = chunk.bytes.split_first_chunk()?;
+                Part::Symbols(u32::from_le_bytes(*stream), PackedSymbols(packed.into()))
+            }
             CALLS => {
                 let (stream, rest) = chunk.bytes.split_first_chunk()?;
                 let (count, packed) = rest.split_first_chunk()?;
@@ -181,6 +202,19 @@ impl<W: Write> ProgramWriter<W> {
         .concat();
         Chunk {
             letter: CALLS,
+            bytes,
+        }
+        .write(&mut self.0)
+    }
+
+    pub fn symbols(&mut self, stream: u32, symbols: &PoolSymbols) -> io::Result<()> {
+        let bytes = [
+            &stream.to_le_bytes()[..],
+            &pack(&serde_json::to_vec(symbols)?)?,
+        ]
+        .concat();
+        Chunk {
+            letter: SYMBOLS,
             bytes,
         }
         .write(&mut self.0)

@@ -14,6 +14,9 @@ pub enum Interface {
     Libc,
     Adapter,
     Rust,
+    /// A pool inside a whole program, which no runtime drives.
+    #[serde(skip)]
+    Program,
 }
 
 /// How the function that starts the allocator says that it has failed.
@@ -143,6 +146,28 @@ pub struct Specimen {
 }
 
 impl Specimen {
+    /// The pool of the program with this name.
+    pub fn of_program(file: String, settings: Vec<String>, symbols: Symbols) -> Self {
+        let globals = symbols.globals.iter().map(|it| it.address).collect();
+        Self {
+            file,
+            settings,
+            interface: Interface::Program,
+            init_result: InitResult::Never,
+            init: None,
+            checker: None,
+            has_realloc: false,
+            has_reset: false,
+            align: 1,
+            largest_request: u64::MAX,
+            symbols,
+            habits: Habits {
+                globals,
+                ..Habits::default()
+            },
+        }
+    }
+
     /// Whether it is given all its memory as it starts.
     pub fn has_segment(&self) -> bool {
         matches!(self.interface, Interface::Segment | Interface::Rust) && self.init.is_some()

@@ -92,7 +92,7 @@ impl Symbols {
     }
 
     /// Whether every index leads somewhere and every width is a word's, as in any that we made.
-    pub(super) fn is_sound(&self) -> bool {
+    pub(in crate::tape) fn is_sound(&self) -> bool {
         let of_globals = self.globals.iter().flat_map(|global| &global.members);
         let mut members = of_globals.chain(self.structs.iter().flat_map(|shape| &shape.members));
         let mut lines = self.code.iter().flat_map(|range| &range.lines);
