@@ -146,10 +146,7 @@ impl DebugInfo {
     }
 
     fn load_file(&mut self, path: &str) -> Option<usize> {
-        let is_library = LIBRARY_FOLDERS
-            .iter()
-            .any(|folder| path.starts_with(folder));
-        if is_library || path.contains("/lib/rustlib/") {
+        if is_library(path) {
             return None;
         }
         let path = Path::new(path)
@@ -204,16 +201,7 @@ impl DebugInfo {
 
     /// Constants never change, and a variable can be described more than once.
     fn keep_writable_globals(&mut self, file: &object::File) {
-        let mut writable: Vec<Extent> = Vec::new();
-        for section in file.sections() {
-            let is_data = matches!(
-                section.kind(),
-                SectionKind::Data | SectionKind::UninitializedData
-            );
-            if is_data && !section.name().is_ok_and(|name| name.contains(".rel.ro")) {
-                writable.push(Address(section.address()).extent(Size(section.size())));
-            }
-        }
+        let writable = writable_sections(file);
         let mut found = std::mem::take(&mut self.symbols.globals);
         found.sort_by_key(|global| global.address);
         let mut taken_up_to = Address::NULL;
@@ -231,6 +219,28 @@ impl DebugInfo {
     }
 }
 
+pub(super) fn writable_sections(file: &object::File) -> Vec<Extent> {
+    let mut writable = Vec::new();
+    for section in file.sections() {
+        let is_data = matches!(
+            section.kind(),
+            SectionKind::Data | SectionKind::UninitializedData
+        );
+        if is_data && !section.name().is_ok_and(|name| name.contains(".rel.ro")) {
+            writable.push(Address(section.address()).extent(Size(section.size())));
+        }
+    }
+    writable
+}
+
+/// Whether code from this file is told as the user's line that calls it.
+pub fn is_library(path: &str) -> bool {
+    LIBRARY_FOLDERS
+        .iter()
+        .any(|folder| path.starts_with(folder))
+        || path.contains("/lib/rustlib/")
+}
+
 fn result_of<'a>(function: &Die<'a>, types: &Types<'a, '_>) -> Returns {
     let encoding = types
         .type_of(function)
@@ -242,8 +252,22 @@ fn result_of<'a>(function: &Die<'a>, types: &Types<'a, '_>) -> Returns {
     }
 }
 
-/// The variable, if it lies at one fixed address.
 fn global<'a>(variable: &Die<'a>, types: &mut Types<'a, '_>) -> Option<Global> {
+    let (name, address, kind) = fixed_variable(variable, types)?;
+    let size = types.size_of(&kind).filter(|&size| size > 0)?;
+    Some(Global {
+        name,
+        address,
+        size,
+        members: types.members(&kind),
+    })
+}
+
+/// The name, address and type of a variable, if it lies at one fixed address.
+pub(super) fn fixed_variable<'a>(
+    variable: &Die<'a>,
+    types: &Types<'a, '_>,
+) -> Option<(String, u64, Die<'a>)> {
     let location = variable
         .attr_value(gimli::DW_AT_location)?
         .exprloc_value()?;
@@ -265,17 +289,11 @@ fn global<'a>(variable: &Die<'a>, types: &mut Types<'a, '_>) -> Option<Global> {
     let kind = types
         .type_of(variable)
         .or_else(|| types.type_of(declaration.as_ref()?))?;
-    let size = types.size_of(&kind).filter(|&size| size > 0)?;
-    Some(Global {
-        name,
-        address,
-        size,
-        members: types.members(&kind),
-    })
+    Some((name, address, kind))
 }
 
 /// `Pool::get` for `ns::Pool<int>::get(unsigned long)`, and the like in Rust.
-fn short_name(demangled: &str) -> String {
+pub fn short_name(demangled: &str) -> String {
     let mut name = demangled.replace("(anonymous namespace)::", "");
     // `<Type as Trait>::method` is known by its type.
     if let Some((kind, rest)) = name

@@ -12,6 +12,15 @@ pub enum BuildError {
     MissingTool { tool: String, remedy: &'static str },
     #[error("your own code can be inspected only on Linux; a recording of it opens anywhere")]
     Unsupported,
+    #[error("this poolscope cannot watch a program's pools: that needs x86-64 Linux with glibc")]
+    NoHooks,
+    #[error("there is no folder to keep poolscope's headers in; set HOME or XDG_STATE_HOME")]
+    NoStateFolder,
+    #[error("cannot write {}: {error}", path.display())]
+    Unwritable {
+        path: std::path::PathBuf,
+        error: io::Error,
+    },
     #[error("{0} has an unmatched quote")]
     BadVariable(&'static str),
     /// `output` is as the compiler wrote it.

@@ -9,6 +9,7 @@ mod frames;
 mod launch;
 #[cfg_attr(not(target_os = "linux"), path = "process_elsewhere.rs")]
 mod process;
+pub mod program;
 mod prototypes;
 mod renames;
 mod rust;
@@ -17,6 +18,7 @@ mod tools;
 mod types;
 
 pub use build::build;
+pub use dwarf::{is_library, short_name};
 pub use error::BuildError;
 pub use launch::{Launch, NEWER_LAB_BASE};
 pub use process::{Executable, Process};

@@ -5,6 +5,8 @@ use std::process::{Child, Command, Stdio};
 
 use super::error::BuildError;
 
+const C_COMPILERS: [&str; 3] = ["cc", "gcc", "clang"];
+const CPP_COMPILERS: [&str; 3] = ["c++", "g++", "clang++"];
 const INSTALL_C: &str = "install gcc or clang (on Debian or Ubuntu: sudo apt install \
                          build-essential), or name a compiler in CC";
 const INSTALL_CPP: &str = "install g++ or clang++ (on Debian or Ubuntu: sudo apt install \
@@ -25,11 +27,33 @@ pub fn words_of(variable: &'static str) -> Result<Vec<String>, BuildError> {
 
 impl Tool {
     pub fn c_compiler() -> Result<Self, BuildError> {
-        Self::find("CC", &["cc", "gcc", "clang"], INSTALL_C)
+        Self::find("CC", &C_COMPILERS, INSTALL_C)
     }
 
     pub fn cpp_compiler() -> Result<Self, BuildError> {
-        Self::find("CXX", &["c++", "g++", "clang++"], INSTALL_CPP)
+        Self::find("CXX", &CPP_COMPILERS, INSTALL_CPP)
+    }
+
+    /// The real compiler, in a build whose `CC` or `CXX` may well be poolscope itself.
+    pub(super) fn behind_poolscope(is_cpp: bool, is_nested: bool) -> Result<Self, BuildError> {
+        let (own, common, usual, remedy) = if is_cpp {
+            ("POOLSCOPE_CXX", "CXX", &CPP_COMPILERS, INSTALL_CPP)
+        } else {
+            ("POOLSCOPE_CC", "CC", &C_COMPILERS, INSTALL_C)
+        };
+        for variable in [own, common] {
+            let words = words_of(variable)?;
+            // CMake leaves out the `cc` that follows it.
+            let is_ours = words.iter().any(|word| {
+                word.rsplit('/')
+                    .next()
+                    .is_some_and(|name| name.starts_with("poolscope"))
+            });
+            if !words.is_empty() && !is_ours && !is_nested {
+                return Ok(Self { words, remedy });
+            }
+        }
+        Ok(Self::first_of(usual, remedy))
     }
 
     pub fn rust_compiler() -> Result<Self, BuildError> {
@@ -45,12 +69,19 @@ impl Tool {
         usual: &[&str],
         remedy: &'static str,
     ) -> Result<Self, BuildError> {
-        let mut words = words_of(variable)?;
+        let words = words_of(variable)?;
         if words.is_empty() {
-            let found = usual.iter().find(|name| which::which(name).is_ok());
-            words.push(found.unwrap_or(&usual[0]).to_string());
+            return Ok(Self::first_of(usual, remedy));
         }
         Ok(Self { words, remedy })
+    }
+
+    fn first_of(usual: &[&str], remedy: &'static str) -> Self {
+        let found = usual.iter().find(|name| which::which(name).is_ok());
+        Self {
+            words: vec![found.unwrap_or(&usual[0]).to_string()],
+            remedy,
+        }
     }
 
     pub fn command(&self) -> Command {
@@ -67,18 +98,17 @@ impl Tool {
             .stderr(Stdio::piped());
         match command.spawn() {
             Ok(child) => Ok(Running(Some(child))),
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    ErrorKind::NotFound | ErrorKind::PermissionDenied
-                ) =>
-            {
-                Err(BuildError::MissingTool {
-                    tool: self.words[0].clone(),
-                    remedy: self.remedy,
-                })
-            }
-            Err(error) => Err(error.into()),
+            Err(error) => Err(self.cannot_start(error)),
+        }
+    }
+
+    pub fn cannot_start(&self, error: std::io::Error) -> BuildError {
+        match error.kind() {
+            ErrorKind::NotFound | ErrorKind::PermissionDenied => BuildError::MissingTool {
+                tool: self.words[0].clone(),
+                remedy: self.remedy,
+            },
+            _ => error.into(),
         }
     }
 

@@ -189,7 +189,7 @@ impl<'a, 'u> Types<'a, 'u> {
         Some(index)
     }
 
-    fn children(&self, parent: &Die<'a>) -> Vec<Die<'a>> {
+    pub fn children(&self, parent: &Die<'a>) -> Vec<Die<'a>> {
         let read = || -> gimli::Result<Vec<Die<'a>>> {
             let mut tree = self.unit.entries_tree(Some(parent.offset()))?;
             let mut nodes = tree.root()?.children();

@@ -1,0 +1,157 @@
+//! Guesses at the functions that the user means.
+
+use std::cmp::Reverse;
+
+use super::inventory::{Function, Inventory};
+use super::roles::{PoolError, Role, Takeover};
+use crate::probe::dwarf::is_library;
+use crate::words::{printable, shell_word};
+
+const MOST_NEAR_NAMES: usize = 5;
+const LEAST_LIKENESS: f64 = 0.75;
+const MOST_SUGGESTIONS: usize = 3;
+const POOLS: [&str; 8] = [
+    "pool", "arena", "slab", "region", "zone", "freelist", "bump", "obstack",
+];
+/// The likeliest first.
+const TAKING: [&str; 8] = [
+    "alloc", "allocate", "get", "acquire", "take", "obtain", "new", "push",
+];
+const GIVING: [&str; 8] = [
+    "free",
+    "deallocate",
+    "put",
+    "release",
+    "give",
+    "return",
+    "recycle",
+    "delete",
+];
+const CLEARING: [&str; 2] = ["reset", "clear"];
+
+fn own_functions<'a>(files: &[&'a Inventory]) -> Vec<&'a Function> {
+    let all = files.iter().flat_map(|file| &file.functions);
+    all.filter(|function| !is_library(&function.file.to_string_lossy()))
+        .collect()
+}
+
+/// The names that are most like one that matches nothing.
+pub fn near_names(files: &[&Inventory], given: &str) -> Vec<String> {
+    let given = given.to_lowercase();
+    let mut near = Vec::new();
+    for function in own_functions(files) {
+        let name = function.name.to_lowercase();
+        let own = name.rsplit("::").next().unwrap_or(&name);
+        let likeness = strsim::jaro_winkler(&name, &given).max(strsim::jaro_winkler(own, &given));
+        if likeness >= LEAST_LIKENESS || name.contains(&given) {
+            near.push((likeness, printable(&function.name).into_owned()));
+        }
+    }
+    near.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    near.dedup_by(|a, b| a.1 == b.1);
+    near.into_iter()
+        .take(MOST_NEAR_NAMES)
+        .map(|(_, name)| name)
+        .collect()
+}
+
+/// The words of a function's own name, in `snake_case` or `camelCase`.
+fn words_of(function: &Function) -> Vec<String> {
+    let mut spaced = String::new();
+    for c in function
+        .name
+        .rsplit("::")
+        .next()
+        .unwrap_or_default()
+        .chars()
+    {
+        if c.is_uppercase() {
+            spaced.push('_');
+        }
+        spaced.extend(c.to_lowercase());
+    }
+    spaced.split(['_', ' ']).map(String::from).collect()
+}
+
+/// The place among `verbs` of the first that its name has. `palloc` has `alloc`, and `pfree`
+/// `free`.
+fn verb_of(function: &Function, verbs: &[&str]) -> Option<usize> {
+    let words = words_of(function);
+    let is_form_of = |word: &str, verb: &str| {
+        word == verb
+            || ["alloc", "free"].contains(&verb)
+                && word.ends_with(verb)
+                && !word.ends_with("realloc")
+    };
+    verbs
+        .iter()
+        .position(|verb| words.iter().any(|word| is_form_of(word, verb)))
+}
+
+/// The flags that would record what looks like a pool, for each that there seems to be.
+pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
+    let functions = own_functions(files);
+    let mut found = Vec::new();
+    for &alloc in &functions {
+        let Some(verb) = verb_of(alloc, &TAKING) else {
+            continue;
+        };
+        let unit = match Takeover::of(alloc, Role::Alloc, None, &[]) {
+            Ok(_) => "",
+            Err(PoolError::NoSize(_)) => " --unit BYTES",
+            Err(_) => continue,
+        };
+        let partner = |verbs: &[&str], role| {
+            let kin = functions
+                .iter()
+                .filter(|it| it.file == alloc.file && it.class == alloc.class);
+            let fit = kin.filter(|it| Takeover::of(it, role, None, &[]).is_ok());
+            let ranked = fit.filter_map(|it| Some((verb_of(it, verbs)?, it)));
+            let shared = |it: &Function| {
+                it.name
+                    .bytes()
+                    .zip(alloc.name.bytes())
+                    .take_while(|(a, b)| a == b)
+                    .count()
+            };
+            ranked
+                .min_by_key(|(verb, it)| (Reverse(shared(it)), *verb))
+                .map(|(_, it)| *it)
+        };
+        let (free, reset) = (
+            partner(&GIVING, Role::Free),
+            partner(&CLEARING, Role::Reset),
+        );
+        let file = alloc.file.file_name().unwrap_or_default().to_string_lossy();
+        let context = format!("{} {file}", alloc.name).to_lowercase();
+        let is_pool = POOLS.iter().any(|word| context.contains(word)) || file.contains("alloc");
+        if !is_pool && !(free.is_some() && TAKING[verb].starts_with("alloc")) {
+            continue;
+        }
+        let mut flags = format!("--alloc {}", shell_word(&alloc.name));
+        for (flag, function) in [("free", free), ("reset", reset)] {
+            if let Some(function) = function {
+                flags += &format!(" --{flag} {}", shell_word(&function.name));
+            }
+        }
+        let rank = (
+            !is_pool,
+            free.is_none() && reset.is_none(),
+            verb,
+            alloc.name.len(),
+        );
+        found.push((rank, (&alloc.file, &alloc.class), flags + unit));
+    }
+    found.sort();
+    let mut homes = Vec::new();
+    found.retain(|(_, home, _)| {
+        let is_new = !homes.contains(home);
+        homes.push(*home);
+        is_new
+    });
+    found
+        .into_iter()
+        .take(MOST_SUGGESTIONS)
+        .map(|(.., flags)| flags)
+        .collect()
+}
