@@ -141,7 +141,16 @@ impl Profiler {
                 self.close_scopes(0);
                 self.scopes.push(opened);
             }
+            Op::Aside(_) => self.apply_stand_ins(entry),
             Op::FreeNull | Op::Write { .. } | Op::Read { .. } => {}
+        }
+    }
+
+    #[cold]
+    fn apply_stand_ins(&mut self, aside: &Entry) {
+        for entry in aside.stand_ins() {
+            self.profile.counters.ops -= 1;
+            self.apply(&entry);
         }
     }
 

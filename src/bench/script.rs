@@ -41,7 +41,11 @@ fn compile(ops: &OpLog, most: usize, unsized_as: Size) -> Program {
     let mut program = Program::default();
     let mut objects: Vec<Option<ObjectNumber>> = Vec::new();
     let mut total = Size::ZERO;
-    for entry in ops.iter().take(most) {
+    let plain = ops.iter().flat_map(|entry| {
+        let stand_ins = entry.stand_ins();
+        stand_ins.into_iter().chain([entry])
+    });
+    for entry in plain.take(most) {
         let request = entry.op.request(unsized_as);
         total += request.unwrap_or_default();
         if total > MOST_BYTES {

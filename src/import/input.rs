@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
+use super::choice::Choice;
 use super::encoding::decode;
 use super::lines::Lines;
-use super::program::Choice;
 use super::unpacking::ByteSource;
 use super::{Problem, ReadError};
 use crate::words::shown_path;

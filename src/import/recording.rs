@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read};
 
-use super::program::choose;
+use super::choice::choose;
 use super::{Input, Problem};
 use crate::tape::{MAGIC, Recording, is_program_tape};
 

@@ -12,3 +12,10 @@ pub struct Settings {
     /// The allocator is chosen elsewhere, so a line that names source code is passed over.
     pub has_allocator: bool,
 }
+
+impl Settings {
+    /// Whether a program's pool is to be played as it ran, and not only its calls.
+    pub(super) fn plays_pool(&self) -> bool {
+        !self.has_allocator && !self.filter.is_set()
+    }
+}

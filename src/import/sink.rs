@@ -135,6 +135,12 @@ impl Sink {
         });
     }
 
+    pub fn warn_of_damage(&mut self, at: usize) {
+        self.warn_of_file(format!(
+            "is damaged or cut short at byte {at}; what came before is kept"
+        ));
+    }
+
     /// Passes over a line of a tool's log that makes no sense. Any other problem stands.
     #[inline]
     pub fn tolerate(&mut self, line: u32, outcome: Result<(), Problem>) -> Result<(), Problem> {

@@ -16,6 +16,7 @@ pub struct ReadSummary {
     /// How long the recorded program ran, if the trace says.
     pub duration: Option<Duration>,
     pub process: Option<RecordedProcess>,
+    pub pool: Option<RecordedPool>,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -35,4 +36,14 @@ pub struct RecordedProcess {
     pub threads: u64,
     /// A clause, such as `exited with status 0`.
     pub ending: String,
+}
+
+/// How a program's pool was recorded.
+#[derive(Clone, Debug)]
+pub struct RecordedPool {
+    pub delay_frees: u64,
+    /// How many operations only stand for the earlier part of a run that was not kept.
+    pub set_up_ops: u32,
+    /// The operations that were not kept, before and after those that were.
+    pub dropped: (u64, u64),
 }

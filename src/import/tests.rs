@@ -312,7 +312,7 @@ proptest! {
     fn forged_calls_are_still_plain(events in proptest::collection::vec(0..14_u8, 0..200)) {
         let mut tape = ProgramWriter(Vec::new());
         tape.begin(&CommandLine { words: Vec::new(), pid: 1 }).unwrap();
-        tape.stream(&Stream { number: 0, pid: 1, name: "\x1b".into() }).unwrap();
+        tape.stream(&Stream { number: 0, pid: 1, name: "\x1b".into(), pool: None }).unwrap();
         tape.calls(0, 1, &events).unwrap();
         let (ops, trace) = read_with(tape.0, Settings::default()).unwrap();
         prop_assert!(!ops.concat().contains(['!', '\x1b']), "{ops:?}");

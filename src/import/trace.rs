@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
+use super::choice::Choice;
 use super::recording::take_recording;
 use super::sink::USUAL_SIZE;
 use super::worker::Worker;
@@ -15,7 +16,7 @@ use crate::allocators::fixed::MemoryPool;
 use crate::allocators::{BuiltIn, Spec, UNIT};
 use crate::memory::Size;
 use crate::session::{Op, Script};
-use crate::tape::Recording;
+use crate::tape::{PoolRecording, Recording};
 
 /// How many requests decide the unit when no allocator is named.
 const SAMPLED_REQUESTS: usize = 10_000;
@@ -60,6 +61,8 @@ pub struct Trace {
     pub spec: Option<Spec>,
     /// The tape that came with the operations, until someone takes it to play.
     pub recording: Option<Recording>,
+    /// Likewise, for the pool of a whole program.
+    pub pool: Option<Arc<PoolRecording>>,
     /// Its program is still running.
     pub is_live: bool,
     /// It has only allocs, reallocs and frees, and no misuse.
@@ -85,6 +88,10 @@ impl Trace {
             recording = take_recording(&mut input, settings.pid)
                 .map_err(|problem| ReadError::in_whole(&input.name, problem))?;
         }
+        let pool = match &input.process {
+            Some(Choice::Pool(pool, _)) if settings.plays_pool() => Some(pool.clone()),
+            _ => None,
+        };
         let bytes_read = Arc::new(AtomicU64::new(0));
         let mut trace = Self {
             name: input.name.clone(),
@@ -96,6 +103,7 @@ impl Trace {
             is_tape: recording.is_some(),
             damaged_at: recording.as_ref().and_then(|it| it.damaged_at),
             recording,
+            pool,
             common_size: USUAL_SIZE,
             sampled: VecDeque::new(),
             worker: Some(Worker::start(input, settings, bytes_read.clone())),

@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::thread::{self, JoinHandle};
 
+use super::choice::Choice;
 use super::detect::detect;
 use super::lines::Lines;
-use super::program::{self, Choice};
 use super::sink::Sink;
 use super::unpacking::ByteSource;
 use super::{Batch, Input, Problem, ReadError, ReadSummary, Settings};
+use super::{program, program_pool};
 
 /// How far the reader may run ahead.
 const MOST_WAITING_BATCHES: usize = 32;
@@ -61,7 +62,10 @@ fn read_program(
     choice: Choice,
     mut sink: Sink,
 ) -> Result<ReadSummary, ReadError> {
-    let outcome = program::read(source, choice, &mut sink);
+    let outcome = match choice {
+        Choice::Pool(recording, others) => program_pool::read(&recording, others, &mut sink),
+        choice => program::read(source, choice, &mut sink),
+    };
     let delivered = outcome.and(sink.flush());
     let finished = delivered.and_then(|()| sink.finish().map_err(|(_, problem)| problem));
     finished.map_err(|problem| ReadError::in_whole(file, problem))

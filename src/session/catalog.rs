@@ -115,7 +115,7 @@ impl Catalog {
 
     /// An operation as it is typed, made safe to show.
     pub fn spell(&self, op: &Op) -> String {
-        printable(&op.rename(|name| self.label(name)).to_string()).into_owned()
+        printable(&op.gist().rename(|name| self.label(name)).to_string()).into_owned()
     }
 }
 

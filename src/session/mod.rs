@@ -1,5 +1,6 @@
 //! Operations, the `.pool` language that spells them, and the recorder that keeps them.
 
+mod aside;
 mod catalog;
 mod ids;
 mod limits;
@@ -15,6 +16,7 @@ mod syntax;
 mod workload;
 mod write;
 
+pub use aside::Aside;
 pub use catalog::{Catalog, Label};
 pub use ids::{NameId, SiteId};
 pub use limits::{DEEPEST_SCOPE, FORMAT_VERSION, LARGEST_SIZE, MOST_OPERATIONS};

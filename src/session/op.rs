@@ -3,8 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::aside::Aside;
 use super::{NameId, SiteId};
-use crate::memory::{Address, Size};
+use crate::memory::{AccessKind, Address, Size};
+use crate::tape::Deed;
 
 /// The byte that `write` stores when it is given none.
 pub const DEFAULT_BYTE: u8 = 0xAB;
@@ -52,6 +54,7 @@ pub enum Op<N = NameId> {
     Enter,
     Leave,
     Reset,
+    Aside(Arc<Aside>),
 }
 
 /// The bytes of a read or write, counted from the start of an allocation.
@@ -84,6 +87,83 @@ impl From<Op> for Entry {
             line: 0,
             site: None,
         }
+    }
+}
+
+impl Entry {
+    /// What an aside comes to on any other allocator. It is nothing for other operations.
+    pub fn stand_ins(&self) -> Vec<Self> {
+        let Op::Aside(aside) = &self.op else {
+            return Vec::new();
+        };
+        let ops = aside.acts.iter().filter_map(|act| Op::of_deed(act.deed?));
+        ops.map(|op| Self { op, ..*self }).collect()
+    }
+}
+
+impl Op {
+    /// A request that the recorded pool refused is none.
+    #[inline(always)]
+    pub fn of_deed(deed: Deed) -> Option<Self> {
+        Some(match deed {
+            Deed::Alloc(name, size) => Self::alloc(NameId(name), size),
+            Deed::Realloc(name, size) => Self::realloc(NameId(name), size),
+            Deed::Refusal(_) => return None,
+            Deed::Free(name, offset) => Self::Free {
+                name: NameId(name),
+                offset,
+            },
+            Deed::FreeNull => Self::FreeNull,
+            Deed::End(name, _) => Self::free(NameId(name)),
+            Deed::Access {
+                kind,
+                name,
+                offset,
+                len,
+            } => {
+                let (name, touch) = (NameId(name), Touch { offset, len });
+                match kind {
+                    AccessKind::Read => Self::Read { name, touch },
+                    AccessKind::Write => Self::Write {
+                        name,
+                        touch,
+                        byte: DEFAULT_BYTE,
+                    },
+                }
+            }
+        })
+    }
+
+    /// The reverse.
+    #[inline(always)]
+    pub fn deed(&self) -> Option<Deed> {
+        Some(match *self {
+            Self::Alloc { name, size, .. } => Deed::Alloc(name.0, size?),
+            Self::Realloc { name, size, .. } => Deed::Realloc(name.0, size),
+            Self::Free { name, offset } => Deed::Free(name.0, offset),
+            Self::FreeNull => Deed::FreeNull,
+            Self::Write {
+                name,
+                touch: Touch { offset, len },
+                ..
+            } => Deed::Access {
+                kind: AccessKind::Write,
+                name: name.0,
+                offset,
+                len,
+            },
+            _ => return None,
+        })
+    }
+
+    /// The line that an aside is known by, if it has one; or else the operation itself.
+    pub fn gist(&self) -> Self {
+        let Self::Aside(aside) = self else {
+            return self.clone();
+        };
+        let mut deeds = aside.acts.iter().filter_map(|act| act.deed);
+        let own = deeds.find(|deed| !matches!(deed, Deed::End(..)));
+        own.and_then(Self::of_deed).unwrap_or_else(|| self.clone())
     }
 }
 
@@ -122,6 +202,7 @@ impl<N: Copy> Op<N> {
             Self::Enter => "enter",
             Self::Leave => "leave",
             Self::Reset => "reset",
+            Self::Aside(aside) => aside.keyword,
         }
     }
 
@@ -133,7 +214,7 @@ impl<N: Copy> Op<N> {
             | Self::Free { name, .. }
             | Self::Write { name, .. }
             | Self::Read { name, .. } => Some(name),
-            Self::FreeNull | Self::Enter | Self::Leave | Self::Reset => None,
+            Self::FreeNull | Self::Enter | Self::Leave | Self::Reset | Self::Aside(_) => None,
         }
     }
 
@@ -181,6 +262,7 @@ impl<N: Copy> Op<N> {
             Self::Enter => Op::Enter,
             Self::Leave => Op::Leave,
             Self::Reset => Op::Reset,
+            Self::Aside(ref aside) => Op::Aside(aside.clone()),
         }
     }
 }

@@ -85,7 +85,7 @@ impl Recorder {
             lines.entry(&entry, &script.catalog).map_err(failed(path))?;
         }
         let written = match subject {
-            Subject::BuiltIn(_) => file.write_all(&lines.out),
+            Subject::BuiltIn(_) | Subject::Unnamed => file.write_all(&lines.out),
             Subject::Taped(..) => TapeWriter(&mut file).script(&lines.out),
         };
         written.map_err(failed(path))?;

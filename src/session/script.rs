@@ -69,6 +69,7 @@ impl Script {
     pub fn save(&self, subject: Subject, path: &Path, replace: bool) -> Result<File, RecordError> {
         save_as(path, replace, |out| match subject {
             Subject::BuiltIn(spec) => self.write_to(out, Some(spec)),
+            Subject::Unnamed => self.write_to(out, None),
             Subject::Taped(specimen, reel) => {
                 let mut lines = Vec::new();
                 self.write_to(&mut lines, None)?;

@@ -9,6 +9,8 @@ pub enum Subject<'a> {
     BuiltIn(&'a Spec),
     /// The user's own code cannot, so what it did is kept.
     Taped(&'a Specimen, &'a Reel),
+    /// A program's pool has its own recording, so only the calls and the notes are kept.
+    Unnamed,
 }
 
 impl Subject<'_> {
@@ -17,7 +19,7 @@ impl Subject<'_> {
     pub(super) fn extension(self) -> &'static str {
         let [pool, tape] = Self::EXTENSIONS;
         match self {
-            Self::BuiltIn(_) => pool,
+            Self::BuiltIn(_) | Self::Unnamed => pool,
             Self::Taped(..) => tape,
         }
     }
@@ -25,7 +27,7 @@ impl Subject<'_> {
     /// How many exchanges its tape has.
     pub(super) fn taped(self) -> usize {
         match self {
-            Self::BuiltIn(_) => 0,
+            Self::BuiltIn(_) | Self::Unnamed => 0,
             Self::Taped(_, reel) => reel.len(),
         }
     }

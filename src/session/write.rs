@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashSet;
 
-use super::{Catalog, Entry, FORMAT_VERSION, SiteId};
+use super::{Catalog, Entry, FORMAT_VERSION, Op, SiteId};
 use crate::allocators::Spec;
 
 /// Writes a file a line at a time. Call sites go in comments, which any reader may ignore.
@@ -32,6 +32,12 @@ impl<W: Write> PoolWriter<W> {
     }
 
     pub fn entry(&mut self, entry: &Entry, catalog: &Catalog) -> io::Result<()> {
+        if let Op::Aside(_) = entry.op {
+            return entry
+                .stand_ins()
+                .iter()
+                .try_for_each(|entry| self.entry(entry, catalog));
+        }
         let op = entry.op.rename(|name| catalog.label(name));
         let Some(site) = entry.site else {
             return writeln!(self.out, "{op}");
