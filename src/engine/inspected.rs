@@ -124,6 +124,7 @@ impl Inspected {
     pub fn subject<'a>(&'a self, reel: &'a Reel) -> Subject<'a> {
         match self {
             Self::BuiltIn(spec) => Subject::BuiltIn(spec),
+            Self::Own(code) if code.is_in_program() => Subject::Unnamed,
             Self::Own(code) => Subject::Taped(code.specimen(), reel),
         }
     }

@@ -23,7 +23,9 @@ mod taped;
 pub mod tests;
 mod timeline;
 
-pub use books::{Allocation, Counters, Fault, FaultKind, Moment, Stop, Usage, breaks_of};
+pub use books::{
+    Allocation, Counters, Fault, FaultKind, Moment, Stop, Testimony, Usage, breaks_of,
+};
 pub use deadline::Deadline;
 pub use direction::Direction;
 pub use frame::Frame;

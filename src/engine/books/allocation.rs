@@ -18,6 +18,8 @@ pub enum Ending {
     Realloc,
     Leave,
     Reset,
+    /// In a recorded program, its memory was released or handed out again.
+    Unfreed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +69,7 @@ impl Ending {
             Self::Realloc => "moved by realloc",
             Self::Leave => "ended by leave",
             Self::Reset => "ended by reset",
+            Self::Unfreed => "ended with its memory",
         }
     }
 }

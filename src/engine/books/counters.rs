@@ -1,6 +1,7 @@
 //! What is counted as operations go by.
 
 use crate::memory::{Size, Tally};
+use crate::session::{Aside, Op};
 
 /// glibc's malloc puts a header before each request, and aligns the two together.
 const HEAP_HEADER: Size = Size(8);
@@ -71,6 +72,26 @@ impl Counters {
 
     pub fn per_op(&self, total: u64) -> f64 {
         total as f64 / f64::from(self.ops.max(1))
+    }
+
+    #[inline]
+    pub(super) fn count_call(&mut self, op: &Op) {
+        match op {
+            Op::Alloc { .. } | Op::Str { .. } => self.allocs += 1,
+            Op::Realloc { .. } => self.reallocs += 1,
+            Op::Free { .. } | Op::FreeNull => self.frees += 1,
+            _ => {}
+        }
+    }
+
+    /// Objects that end with their pool were not freed.
+    pub(super) fn count_aside(&mut self, aside: &Aside) {
+        match aside.keyword {
+            "alloc" => self.allocs += 1,
+            "realloc" => self.reallocs += 1,
+            "free" => self.frees += 1,
+            _ => {}
+        }
     }
 
     /// `granted` is `None` for a fallback.

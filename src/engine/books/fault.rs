@@ -22,6 +22,37 @@ pub struct Fault {
     /// That line's instruction.
     pub code: CodeAddress,
     pub(super) hint: Option<&'static str>,
+    /// In a recorded program: who made it, and where its object began and ended.
+    pub evidence: Option<Box<Evidence>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Evidence {
+    pub thread: u32,
+    pub allocated: Option<Testimony>,
+    pub freed: Option<Testimony>,
+}
+
+/// One event in an object's life.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Testimony {
+    pub op: u32,
+    pub thread: u32,
+    /// Such as `p3 is freed`.
+    pub what: String,
+    pub source: Vec<SourcePlace>,
+}
+
+impl Evidence {
+    /// The earlier first.
+    pub fn testimonies(&self) -> impl DoubleEndedIterator<Item = &Testimony> {
+        self.allocated.iter().chain(&self.freed)
+    }
+
+    /// The line that ended the object. One bad access may be reached by way of several.
+    fn ending_line(&self) -> Option<&SourcePlace> {
+        self.freed.as_ref()?.source.first()
+    }
 }
 
 impl Fault {
@@ -60,17 +91,28 @@ impl Fault {
 
     /// Whether it is the same mistake, made by the same line of the user's allocator.
     pub fn repeats(&self, other: &Self) -> bool {
-        !self.source.is_empty()
+        let ending_lines = [self, other].map(|it| it.evidence.as_ref()?.ending_line());
+        (!self.source.is_empty() || self.evidence.is_some())
             && self.kind() == other.kind()
             && self.source.first() == other.source.first()
+            && ending_lines[0] == ending_lines[1]
     }
 
     /// The operations that led here and the fault itself, in order.
     pub fn story(&self, catalog: &Catalog) -> Vec<Happened> {
         let mut story = match &self.cause {
-            Some(cause) => cause.story(catalog),
-            None => Vec::new(),
+            Some(cause) if self.evidence.is_none() || !self.repeats(cause) => cause.story(catalog),
+            _ => Vec::new(),
         };
+        for testimony in self.evidence.iter().flat_map(|it| it.testimonies()) {
+            story.push((
+                Moment {
+                    op: testimony.op,
+                    line: 0,
+                },
+                testimony.what.clone(),
+            ));
+        }
         let involved = [self.finding.subject(), self.finding.owner()];
         for record in involved.into_iter().flatten() {
             for beat in life_of(record, catalog) {

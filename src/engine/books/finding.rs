@@ -118,6 +118,8 @@ pub enum Finding {
         kept: Size,
         is_refused: bool,
     },
+    /// A fault in a recorded program, whose own ledger has put it into words.
+    InProgram(FaultKind, String),
 }
 
 impl Finding {
@@ -136,6 +138,7 @@ impl Finding {
                 FaultKind::OutOfBounds
             }
             Self::LostData { .. } => FaultKind::LostData,
+            Self::InProgram(kind, _) => *kind,
         }
     }
 
@@ -153,6 +156,7 @@ impl Finding {
             | Self::Crash(_)
             | Self::Misaligned { .. }
             | Self::OutOfBounds(_)
+            | Self::InProgram(..)
             | Self::HandedOutside { .. } => None,
         }
     }
@@ -190,7 +194,10 @@ impl Finding {
                 let other = catalog.name(other.name);
                 format!("{new} is placed at {place}, where {other} is still live")
             }
-            Self::Corruption(why) | Self::Crash(why) | Self::OutOfBounds(why) => why.clone(),
+            Self::Corruption(why)
+            | Self::Crash(why)
+            | Self::OutOfBounds(why)
+            | Self::InProgram(_, why) => why.clone(),
             Self::Clobber {
                 victim,
                 offset,

@@ -6,7 +6,7 @@ use super::Books;
 use super::allocation::Allocation;
 use super::audit::{audit, audit_cost};
 use super::decoded::Decoded;
-use super::fault::Fault;
+use super::fault::{Evidence, Fault};
 use super::finding::{Call, Finding};
 use super::ledger::Id;
 use crate::allocators::layout::Break;
@@ -212,7 +212,33 @@ impl Books {
             source: Vec::new(),
             code: CodeAddress::UNKNOWN,
             hint: None,
+            evidence: None,
         });
+    }
+
+    /// Reports a fault in a recorded program. A misuse follows from nothing but its like.
+    pub fn report_in_program(
+        &mut self,
+        finding: Finding,
+        address: Address,
+        (code, source): (CodeAddress, Vec<SourcePlace>),
+        evidence: Evidence,
+    ) {
+        let evidence = Some(Box::new(evidence));
+        let mut fault = Fault {
+            at: self.now,
+            address,
+            finding,
+            cause: None,
+            source,
+            code,
+            hint: None,
+            evidence,
+        };
+        let precedent = self.watchdog.precedent(&fault);
+        fault.cause = precedent.filter(|it| !fault.kind().is_misuse() || fault.repeats(it));
+        self.counters.faults += 1;
+        self.watchdog.report(fault);
     }
 
     /// Reports a fault of the user's allocator. One line's is reported once in an operation.
@@ -232,6 +258,7 @@ impl Books {
             source,
             code,
             hint,
+            evidence: None,
         };
         if !self.faults().iter().any(|earlier| {
             earlier.kind() == fault.kind() && earlier.source.first() == fault.source.first()

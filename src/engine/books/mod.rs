@@ -23,7 +23,7 @@ pub use audit::audit;
 pub use audit::breaks_of;
 pub use counters::{Counters, Usage};
 pub use decoded::{Decoded, usage_of};
-pub use fault::Fault;
+pub use fault::{Evidence, Fault, Testimony};
 pub use finding::{Call, FaultKind, Finding};
 pub use ledger::{Id, Ledger, Shard};
 
@@ -189,12 +189,10 @@ impl Books {
     #[inline]
     pub fn open_op(&mut self, entry: &Entry) {
         self.counters.ops += 1;
-        match entry.op {
+        match &entry.op {
             _ if self.stop.is_some() => {}
-            Op::Alloc { .. } | Op::Str { .. } => self.counters.allocs += 1,
-            Op::Realloc { .. } => self.counters.reallocs += 1,
-            Op::Free { .. } | Op::FreeNull => self.counters.frees += 1,
-            Op::Write { .. } | Op::Read { .. } | Op::Enter | Op::Leave | Op::Reset => {}
+            Op::Aside(aside) => self.counters.count_aside(aside),
+            op => self.counters.count_call(op),
         }
         self.now = Moment {
             op: self.counters.ops,

@@ -11,9 +11,15 @@ use crate::session::{NameId, SiteId};
 pub const SHARD: usize = 254;
 
 /// In the order of their numbers.
-const ENDINGS: [Ending; 4] = [Ending::Free, Ending::Realloc, Ending::Leave, Ending::Reset];
-const ENDING_MASK: u32 = 0b11;
-const SITE_SHIFT: u32 = 2;
+const ENDINGS: [Ending; 5] = [
+    Ending::Free,
+    Ending::Realloc,
+    Ending::Leave,
+    Ending::Reset,
+    Ending::Unfreed,
+];
+const ENDING_MASK: u32 = 0b111;
+const SITE_SHIFT: u32 = 3;
 
 const INDEX_MASK: u32 = 0xFF;
 const TEXT_BIT: u32 = 1 << 8;

@@ -61,10 +61,11 @@ impl Beat {
 pub fn story_of(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Vec<Beat> {
     let mut beats = Vec::new();
     for (at, text) in fault.story(catalog) {
+        let source = source_of(fault, at, &text);
         beats.push(Beat {
             at,
             text,
-            source: Vec::new(),
+            source,
             spot: None,
         });
     }
@@ -80,4 +81,22 @@ pub fn story_of(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Vec<Beat> {
         }
     }
     beats
+}
+
+/// In a recorded program, the births and ends of objects have lines too, as earlier faults do.
+fn source_of(fault: &Fault, at: Moment, text: &str) -> Vec<SourcePlace> {
+    let Some(evidence) = &fault.evidence else {
+        return Vec::new();
+    };
+    match evidence
+        .testimonies()
+        .find(|it| it.op == at.op && it.what == text)
+    {
+        Some(testimony) => testimony.source.clone(),
+        None => fault
+            .cause
+            .as_ref()
+            .map(|it| source_of(it, at, text))
+            .unwrap_or_default(),
+    }
 }

@@ -57,7 +57,16 @@ impl Operation<'_> {
             Op::Enter => self.enter(),
             Op::Leave => self.close_scope(Ending::Leave),
             Op::Reset => self.reset(),
+            Op::Aside(_) => self.stand_in_for(entry, default_size),
         }
+    }
+
+    #[cold]
+    fn stand_in_for(&mut self, aside: &Entry, default_size: Size) -> Result<(), Trap> {
+        aside
+            .stand_ins()
+            .iter()
+            .try_for_each(|entry| self.dispatch(entry, default_size))
     }
 
     /// After a crash the name is still bound, to null.

@@ -55,10 +55,11 @@ fn bad_access(kind: AccessKind, at: Address, mem: &AddressSpace) -> String {
 }
 
 /// The numbers are Linux's, whatever system a recording is opened on.
-fn signal_name(signal: u64) -> String {
+pub fn signal_name(signal: u64) -> String {
     match signal {
         4 => "an illegal instruction (SIGILL)".into(),
         5 => "a breakpoint (SIGTRAP)".into(),
+        6 => "an abort, as after a failed assertion".into(),
         7 => "a bus error (SIGBUS)".into(),
         8 => "an arithmetic error, such as a division by zero (SIGFPE)".into(),
         11 => "a segmentation fault".into(),

@@ -50,6 +50,11 @@ pub fn marks_of(machine: &Machine) -> Option<&Marks> {
 }
 
 impl Machine {
+    /// The thread of the last operation, in a recorded program.
+    pub fn thread(&self) -> Option<u32> {
+        super::pool::thread_of(self)
+    }
+
     /// What led to a fault that this machine has met, if that is in the user's own allocator.
     pub fn trail_of(&self, fault: &Fault, catalog: &Catalog) -> Vec<Clue> {
         match self.driver_as::<Taped>() {

@@ -10,6 +10,7 @@ mod operation;
 mod own_code;
 mod paged;
 mod player;
+mod pool;
 mod printed;
 mod sentence;
 mod source;

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::deck::Deck;
 use super::marks::Object;
 use super::player::{Halt, Player, Returned};
-use crate::engine::books::{Allocation, Books, Call, Decoded, Ending, Finding, Id};
+use crate::engine::books::{Allocation, Call, Ending, Finding, Id};
 use crate::engine::steps::Step;
 use crate::memory::{AccessKind, Address, CodeAddress, Contents, Extent, Memory, Size};
 use crate::session::{Entry, NameId, Op, Touch, stored_text};
@@ -45,6 +45,12 @@ impl Operation<'_> {
         if self.cursor.exchanges == 0 {
             self.start()?;
         }
+        self.dispatch(entry, default_size)?;
+        self.report_complaint();
+        self.player.close_step()
+    }
+
+    fn dispatch(&mut self, entry: &Entry, default_size: Size) -> Result<(), Halt> {
         let books = &*self.player.books;
         match entry.op {
             Op::Alloc { name, size, .. } => {
@@ -64,9 +70,13 @@ impl Operation<'_> {
             }
             Op::Leave => self.close_scope(Ending::Leave)?,
             Op::Reset => self.reset()?,
+            Op::Aside(_) => {
+                for entry in entry.stand_ins() {
+                    self.dispatch(&entry, default_size)?;
+                }
+            }
         }
-        self.report_complaint();
-        self.player.close_step()
+        Ok(())
     }
 
     fn start(&mut self) -> Result<(), Halt> {
@@ -138,7 +148,7 @@ impl Operation<'_> {
     }
 
     fn realloc(&mut self, mut new: Allocation) -> Result<(), Halt> {
-        let (books, pool) = self.books_and_pool();
+        let (books, pool) = self.player.books_and_pool();
         let Some((id, old)) = books.target_of_free(Call::Realloc, new.name, Size::ZERO, pool)
         else {
             return self.step(Step::NoAddress);
@@ -224,7 +234,7 @@ impl Operation<'_> {
     }
 
     fn free(&mut self, name: NameId, offset: Size) -> Result<(), Halt> {
-        let (books, pool) = self.books_and_pool();
+        let (books, pool) = self.player.books_and_pool();
         match books.target_of_free(Call::Free, name, offset, pool) {
             Some((id, old)) if !old.address.is_null() => {
                 self.give_back(id, &old, offset, Ending::Free)
@@ -260,7 +270,7 @@ impl Operation<'_> {
         } else {
             AccessKind::Read
         };
-        let (books, pool) = self.books_and_pool();
+        let (books, pool) = self.player.books_and_pool();
         let Some(wanted) = books.target_of_access(kind, name, touch, pool) else {
             let (why, at) = describe(Death::Unmapped(kind, Address::NULL), self.player.mem);
             return Err(self.player.crash(why, at, CodeAddress::UNKNOWN));
@@ -329,7 +339,7 @@ impl Operation<'_> {
                 },
             );
         }
-        let (books, pool) = self.books_and_pool();
+        let (books, pool) = self.player.books_and_pool();
         let id = books.begin_unchecked(&new, pool);
         if takes_room {
             self.player.heap.marks.bind(new.address, id);
@@ -366,7 +376,7 @@ impl Operation<'_> {
     }
 
     fn end(&mut self, id: Id, old: &Allocation, how: Ending) {
-        let (books, pool) = self.books_and_pool();
+        let (books, pool) = self.player.books_and_pool();
         books.end(id, old, how, pool);
         self.player.heap.marks.take_back(old.address, id);
     }
@@ -485,18 +495,5 @@ impl Operation<'_> {
     fn step(&mut self, step: Step) -> Result<(), Halt> {
         self.player.close_step()?;
         self.player.mem.step(step).map_err(|_| Halt::Paused)
-    }
-
-    fn books_and_pool(&mut self) -> (&mut Books, Decoded<'_>) {
-        let Player {
-            books, mem, heap, ..
-        } = &mut self.player;
-        (
-            books,
-            Decoded {
-                mem,
-                decoder: *heap,
-            },
-        )
     }
 }

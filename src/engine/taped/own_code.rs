@@ -8,12 +8,13 @@ use std::time::Duration;
 
 use super::deck::{Deck, Keeping, Program};
 use super::driver::{default_size, start};
+use super::pool;
 use super::source::Source;
 use super::trial::Trial;
 use crate::engine::machine::Machine;
 use crate::memory::{CodeAddress, Size, SourcePlace};
 use crate::probe::{self, BuildError, Launch, NEWER_LAB_BASE, SourceSpec};
-use crate::tape::{Interface, Reel, Specimen};
+use crate::tape::{Interface, PoolRecording, Reel, Specimen};
 use crate::words::printable;
 
 #[derive(Clone, Debug)]
@@ -24,6 +25,7 @@ enum Basis {
         inputs: Vec<PathBuf>,
     },
     Recorded(Arc<Reel>),
+    InProgram(Arc<PoolRecording>),
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +83,25 @@ impl OwnCode {
         }
     }
 
+    /// The pool of a recorded program.
+    pub fn in_program(recording: Arc<PoolRecording>) -> Self {
+        let (name, settings) = (recording.stream.name.clone(), recording.settings.shown());
+        let mut specimen = Specimen::of_program(name, settings, recording.symbols.clone());
+        let mut source = Arc::new(Source::new(specimen.clone()));
+        specimen.habits.blocks = pool::learn_blocks(source.clone(), recording.clone());
+        if specimen.habits.blocks.is_some() {
+            source = Arc::new(Source::new(specimen));
+        }
+        Self {
+            source,
+            basis: Basis::InProgram(recording),
+        }
+    }
+
+    pub fn is_in_program(&self) -> bool {
+        matches!(self.basis, Basis::InProgram(_))
+    }
+
     pub fn specimen(&self) -> &Specimen {
         &self.source.specimen
     }
@@ -104,7 +125,7 @@ impl OwnCode {
     pub fn spec(&self) -> Option<&SourceSpec> {
         match &self.basis {
             Basis::Built { spec, .. } => Some(spec),
-            Basis::Recorded(_) => None,
+            Basis::Recorded(_) | Basis::InProgram(_) => None,
         }
     }
 
@@ -112,7 +133,7 @@ impl OwnCode {
     pub fn inputs(&self) -> &[PathBuf] {
         match &self.basis {
             Basis::Built { inputs, .. } => inputs,
-            Basis::Recorded(_) => &[],
+            Basis::Recorded(_) | Basis::InProgram(_) => &[],
         }
     }
 
@@ -129,7 +150,7 @@ impl OwnCode {
     pub fn heap(&self) -> Option<Size> {
         match &self.basis {
             Basis::Built { program, .. } => Some(program.launch.heap),
-            Basis::Recorded(_) => None,
+            Basis::Recorded(_) | Basis::InProgram(_) => None,
         }
     }
 
@@ -174,8 +195,17 @@ impl OwnCode {
         let deck = Rc::new(RefCell::new(match &self.basis {
             Basis::Built { program, .. } => Deck::live(program.clone(), keeping),
             Basis::Recorded(reel) => Deck::recorded(reel.clone()),
+            Basis::InProgram(_) => Deck::recorded(Arc::default()),
         }));
-        (self.start_on(deck.clone()), deck)
+        let machine = match &self.basis {
+            Basis::InProgram(recording) => pool::start(
+                self.source.clone(),
+                recording.clone(),
+                keeping == Keeping::Everything,
+            ),
+            _ => self.start_on(deck.clone()),
+        };
+        (machine, deck)
     }
 
     /// Another machine at the start of a run that has begun.

@@ -3,11 +3,11 @@
 use super::deaths::{describe, is_deliberate};
 use super::infer::Inferred;
 use super::sentence::{Deed, SourceStep};
-use crate::engine::books::{Books, Finding, Id, Stop};
+use crate::engine::books::{Books, Decoded, Finding, Id, Stop};
 use crate::memory::{
     AccessKind, Address, CodeAddress, Extent, Memory, RegionName, Sandbox, Size, SourcePlace, Trap,
 };
-use crate::tape::{Change, Death, Event, Events, Happening, Origin};
+use crate::tape::{Change, Death, Event, Events, Happening, Interface, Origin};
 use crate::words::{counted, printable};
 
 /// An access this near the end of a region has most likely run past it.
@@ -49,6 +49,8 @@ pub struct Player<'a> {
     pub mem: &'a mut Sandbox,
     /// The object that is being reallocated, in which the allocator may write.
     pub moving: Option<Id>,
+    /// The thread to name in each sentence, in a program that has several.
+    pub thread: Option<u32>,
     /// The open calls, the outermost first.
     calls: Vec<CodeAddress>,
     step: OpenStep,
@@ -66,6 +68,7 @@ impl<'a> Player<'a> {
             books,
             mem,
             moving: None,
+            thread: None,
             calls: Vec::new(),
             step: OpenStep::default(),
             refused_at: None,
@@ -154,7 +157,12 @@ impl<'a> Player<'a> {
     fn enter_step(&mut self, code: CodeAddress) -> Result<(), Halt> {
         let line = self.heap.source.line_of(code, &self.calls);
         let is_unknown = code == CodeAddress::UNKNOWN;
-        if line != self.step.line || !is_unknown && self.step.codes.contains(&code) {
+        // A clause that announces an access is no first turn of a loop.
+        let is_announced = matches!(self.step.deeds.last(), Some(Deed::Other(_)))
+            && self.step.codes.last() == Some(&code)
+            && self.heap.source.specimen.interface == Interface::Program;
+        let runs_again = !is_unknown && !is_announced && self.step.codes.contains(&code);
+        if line != self.step.line || runs_again {
             self.close_step()?;
         }
         if self.step.codes.is_empty() && self.mem.keeps_step() {
@@ -163,6 +171,24 @@ impl<'a> Player<'a> {
         self.step.line = line;
         self.step.codes.push(code);
         Ok(())
+    }
+
+    /// Closes the step before, so that what the books do next belongs to this instruction's.
+    pub fn open_step(&mut self, code: CodeAddress) -> Result<(), Halt> {
+        if self.mem.is_logging() && self.heap.source.line_of(code, &self.calls) != self.step.line {
+            self.close_step()?;
+        }
+        Ok(())
+    }
+
+    pub fn books_and_pool(&mut self) -> (&mut Books, Decoded<'_>) {
+        (
+            self.books,
+            Decoded {
+                mem: self.mem,
+                decoder: self.heap,
+            },
+        )
     }
 
     pub fn close_step(&mut self) -> Result<(), Halt> {
@@ -179,6 +205,7 @@ impl<'a> Player<'a> {
             places,
             deeds: &deeds,
             is_return,
+            thread: self.thread,
             heap: self.heap,
         };
         self.mem.step(step).map_err(|_| Halt::Paused)
@@ -216,7 +243,7 @@ impl<'a> Player<'a> {
         }
     }
 
-    fn access(
+    pub fn access(
         &mut self,
         kind: AccessKind,
         code: CodeAddress,
@@ -281,23 +308,29 @@ impl<'a> Player<'a> {
         Ok(())
     }
 
-    fn obtain(&mut self, code: CodeAddress, extent: Extent, origin: Origin) -> Result<(), Halt> {
+    pub fn obtain(
+        &mut self,
+        code: CodeAddress,
+        extent: Extent,
+        origin: Origin,
+    ) -> Result<(), Halt> {
         if origin != Origin::Global {
             self.tell(code, |_| match origin {
                 Origin::Segment => format!("The allocator is given a segment of {}", extent.len),
                 Origin::Break => format!("the heap begins, with {}", extent.len),
+                Origin::Lent => format!("{} more become the pool's memory", extent.len),
                 _ => format!("it obtains {} from the system", extent.len),
             })?;
         }
         let is_placed = match origin {
             Origin::Global => {
                 let global = self.heap.source.specimen.symbols.global_at(extent.start);
-                let name = global.map_or("?".into(), |global| printable(&global.name));
+                let name = global.map_or("pool".into(), |global| printable(&global.name));
                 self.mem.map_global(extent, &name)
             }
             Origin::Break => self.mem.obtain_at(extent, RegionName::Home),
             Origin::Segment => self.mem.lend_at(extent),
-            Origin::Block => self.mem.obtain_at(extent, RegionName::Number),
+            Origin::Block | Origin::Lent => self.mem.obtain_at(extent, RegionName::Number),
         };
         if is_placed {
             Ok(())
@@ -307,7 +340,7 @@ impl<'a> Player<'a> {
     }
 
     /// To no bytes at all is a release.
-    fn resize(&mut self, code: CodeAddress, new: Extent) -> Result<(), Halt> {
+    pub fn resize(&mut self, code: CodeAddress, new: Extent) -> Result<(), Halt> {
         let Some(old) = self.mem.region(new.start).map(|region| region.extent) else {
             return Err(self.give_up_on_tape());
         };
@@ -315,7 +348,10 @@ impl<'a> Player<'a> {
             let name = mem.region_name(old.start);
             match new.len {
                 Size::ZERO => format!("{name} goes back to the system, all {}", old.len),
-                len if len > old.len => format!("the {name} grows by {}, to {len}", len - old.len),
+                len if len > old.len => {
+                    let the = if mem.home() == Some(old) { "the " } else { "" };
+                    format!("{the}{name} grows by {}, to {len}", len - old.len)
+                }
                 len => format!("{name} shrinks by {}, to {len}", old.len - len),
             }
         })?;
@@ -392,7 +428,7 @@ impl<'a> Player<'a> {
         "outside the memory that it holds".into()
     }
 
-    fn omit(&mut self, loads: u64, stores: u64) -> Result<(), Halt> {
+    pub fn omit(&mut self, loads: u64, stores: u64) -> Result<(), Halt> {
         self.close_step()?;
         self.mem.count_accesses(loads, stores);
         self.calls.clear();

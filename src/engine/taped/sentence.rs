@@ -50,6 +50,7 @@ pub struct SourceStep<'a> {
     pub deeds: &'a [Deed],
     /// It is shown at the head of its function, and is no one line's doing.
     pub is_return: bool,
+    pub thread: Option<u32>,
     pub heap: &'a Inferred,
 }
 
@@ -66,7 +67,10 @@ impl Narrate for SourceStep<'_> {
             sentence: if self.is_return {
                 format!("{} {said}.", place.function)
             } else {
-                format!("line {} of {}: {said}.", place.line, place.function)
+                let thread = self
+                    .thread
+                    .map_or(String::new(), |it| format!("thread {it}, "));
+                format!("{thread}line {} of {}: {said}.", place.line, place.function)
             },
             calls: self.places,
         }

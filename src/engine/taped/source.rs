@@ -17,8 +17,9 @@ pub struct Source {
 
 impl Source {
     pub fn new(specimen: Specimen) -> Self {
-        let language =
-            split_source_name(&specimen.file).map_or(Language::C, |(_, language, _)| language);
+        let mut names = specimen.symbols.files.iter().map(|file| &*file.name);
+        let named = split_source_name(&specimen.file).or_else(|| names.find_map(split_source_name));
+        let language = named.map_or(Language::C, |(_, language, _)| language);
         let mut listings = Vec::new();
         for file in &specimen.symbols.files {
             let lines = file.text.trim_start_matches('\u{feff}').lines();

@@ -1,6 +1,7 @@
 //! The engine's tests, and what other modules' tests borrow from them.
 
 mod examples;
+mod forged;
 mod generator;
 mod properties;
 mod shortcuts;

@@ -51,6 +51,14 @@ impl Sandbox {
         result
     }
 
+    /// Makes accesses that are no work of the allocator's.
+    pub fn uncounted<T>(&mut self, accesses: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.tally;
+        let result = accesses(self);
+        (self.tally.reads, self.tally.writes) = (before.reads, before.writes);
+        result
+    }
+
     /// Obtains a region at the address where the code got it. Says whether there was room.
     pub fn obtain_at(&mut self, extent: Extent, name: RegionName) -> bool {
         self.pin(extent, name, extent.len)
@@ -73,6 +81,10 @@ impl Sandbox {
 
     pub fn map_global(&mut self, extent: Extent, name: &str) -> bool {
         self.space.add_global(extent, name)
+    }
+
+    pub fn unmap_global(&mut self, start: Address) {
+        self.space.remove_global(start);
     }
 
     /// Gives the region that starts where `new` does that length, or releases it if that is none.

@@ -64,6 +64,10 @@ impl AddressSpace {
         fits
     }
 
+    pub(in crate::memory) fn remove_global(&mut self, start: Address) {
+        self.globals.take(start);
+    }
+
     /// `old` is a pinned region. Bytes that are cut off are forgotten.
     pub(in crate::memory) fn resize_pinned(&mut self, old: Extent, len: Size) -> bool {
         if len > old.len && !self.is_vacant(old.end().extent(len - old.len)) {

@@ -16,6 +16,9 @@ const OWN_SUMMARY: &str = "Your own allocator, running in a process of its own. 
 const RECORDED_SUMMARY: &str =
     "A recording of an allocator, with its source and every word that it wrote.";
 
+const PROGRAM_SUMMARY: &str =
+    "The pool of a recorded program, with every write to it. n runs to the first fault.";
+
 pub struct Side {
     allocator: Inspected,
     deck: Option<Rc<RefCell<Deck>>>,
@@ -89,6 +92,13 @@ impl Side {
     pub fn summary(&self) -> &str {
         match self.design() {
             Some(design) => design.summary,
+            None if self
+                .allocator
+                .own_code()
+                .is_some_and(|it| it.is_in_program()) =>
+            {
+                PROGRAM_SUMMARY
+            }
             None if self.allocator.is_recording() => RECORDED_SUMMARY,
             None => OWN_SUMMARY,
         }

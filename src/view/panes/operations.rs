@@ -123,7 +123,7 @@ impl OperationsPane<'_> {
     }
 
     fn draw_operation(&self, pen: &mut Pen, theme: Theme, position: u32, style: Style) {
-        let op = self.script.ops.get(position - 1).op;
+        let op = self.script.ops.get(position - 1).op.gist();
         pen.plain(" ").put(self.script.catalog.spell(&op), style);
         if pen.columns_left() >= LEAST_PLACE_COLUMNS
             && let Some(record) = self.allocation_of(&op, position)

@@ -34,6 +34,8 @@ pub struct Inferred {
     pub marks: Marks,
     /// It has used two 8-byte words 4 bytes apart, as code that expects 4-byte pointers does.
     pub packs_pointers: bool,
+    /// False in a replay that only counts, which has no bytes to infer anything from.
+    pub has_bytes: bool,
     last_wide: Address,
     /// The position of the operation that is running, or ran last.
     op: u32,
@@ -47,6 +49,7 @@ impl Inferred {
             source,
             marks: Marks::default(),
             packs_pointers: false,
+            has_bytes: true,
             last_wide: Address::NULL,
             op: 0,
             lists: OnceCell::new(),
@@ -339,15 +342,17 @@ impl Decode for Inferred {
     }
 
     fn overhead(&self, _regions: u64, blocks: u64) -> Size {
-        self.source
+        let format = self
+            .source
             .specimen
             .habits
             .blocks
-            .map_or(Size::ZERO, |format| format.overhead() * blocks)
+            .filter(|_| self.has_bytes);
+        format.map_or(Size::ZERO, |format| format.overhead() * blocks)
     }
 
     fn explains_waste(&self) -> bool {
-        self.source.specimen.habits.blocks.is_some()
+        self.has_bytes && self.source.specimen.habits.blocks.is_some()
     }
 
     fn weight(&self) -> usize {
