@@ -33,6 +33,22 @@ pub enum CaptureError {
     NoRecorder,
     #[error("{0} did not load the recorder, as happens to a set-uid program; try --with valgrind")]
     NothingRecorded(String),
+    #[error("this poolscope cannot watch a program's pools: that needs x86-64 Linux with glibc")]
+    NoWatcher,
+    #[error(
+        "{0} was not built with `poolscope cc`, so its pool cannot be watched. Build it afresh, \
+         with one of:\n  make CC=\"poolscope cc\" CXX=\"poolscope c++\"\n  \
+         CC=\"poolscope cc\" CXX=\"poolscope c++\" cmake -B build\n  poolscope cc *.c -o app"
+    )]
+    NotInstrumented(String),
+    #[error("{0} has lost its debug information; record it before it is stripped")]
+    Stripped(String),
+    #[error("the program has no function called {name}. {advice}")]
+    NoFunction { name: String, advice: String },
+    #[error("{program} tells Valgrind of no pool. {advice}")]
+    NoAnnotations { program: String, advice: String },
+    #[error(transparent)]
+    Pool(#[from] crate::probe::program::PoolError),
     #[error("cannot write the recording: {0}")]
     Io(#[from] io::Error),
 }

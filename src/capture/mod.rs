@@ -1,4 +1,4 @@
-//! Runs a real program, and records its calls of malloc.
+//! Runs a real program, and records its calls of malloc or of its own pool.
 
 mod error;
 pub mod heaptrack;
@@ -6,6 +6,7 @@ pub mod heaptrack;
 mod own;
 mod program;
 mod recorded;
+mod search;
 mod signals;
 pub mod valgrind;
 
@@ -13,3 +14,4 @@ pub use error::CaptureError;
 pub use own::Session;
 pub use program::Program;
 pub use recorded::Recorded;
+pub use search::PoolSearch;

@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
-use object::{Object, ObjectSymbol, ReadCache};
+use object::{Object, ObjectSection, ObjectSymbol, ReadCache};
 
 use super::error::CaptureError;
 use super::signals::Relay;
 use crate::words::shown_path;
 
 const POLL: Duration = Duration::from_millis(5);
+
+type Elf<'a> = object::File<'a, &'a ReadCache<File>>;
 
 pub struct Program {
     pub words: Vec<OsString>,
@@ -38,6 +40,40 @@ impl Program {
 
     pub fn name(&self) -> String {
         shown_path(Path::new(&self.words[0]))
+    }
+
+    /// Answers a question about its executable. `None` for a script.
+    fn ask<T>(&self, question: impl FnOnce(&Elf) -> Option<T>) -> Option<T> {
+        let file = ReadCache::new(File::open(&self.path).ok()?);
+        question(&object::File::parse(&file).ok()?)
+    }
+
+    pub(super) fn is_binary(&self) -> bool {
+        self.ask(|_| Some(())).is_some()
+    }
+
+    pub(super) fn may_start_others(&self) -> bool {
+        const STARTERS: [&str; 5] = ["exec", "posix_spawn", "system", "popen", "dlopen"];
+        let starts = |name: &str| STARTERS.iter().any(|starter| name.starts_with(starter));
+        let found = |elf: &Elf| elf.dynamic_symbols().any(|it| it.name().is_ok_and(starts));
+        self.ask(|elf| Some(found(elf))).unwrap_or(true)
+    }
+
+    /// Its executable, and the libraries that its loader would give it.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let loader = self.ask(|elf| {
+            let path = elf.section_by_name(".interp")?.data().ok()?;
+            Some(str::from_utf8(path).ok()?.trim_end_matches('\0').to_owned())
+        });
+        let path = self.path.canonicalize().unwrap_or(self.path.clone());
+        let listing = loader.and_then(|it| Command::new(it).arg("--list").arg(&path).output().ok());
+        let listing = listing.map(|listing| listing.stdout).unwrap_or_default();
+        let mut files = vec![path];
+        for line in String::from_utf8_lossy(&listing).lines() {
+            let found = line.split_once(" => ").map_or(line, |(_, found)| found);
+            files.extend(found.rsplit_once(" (").map(|(path, _)| path.trim().into()));
+        }
+        files
     }
 
     /// Refuses a program whose calls would pass a preloaded library by. A script passes.

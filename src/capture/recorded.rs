@@ -5,4 +5,6 @@ use crate::tape::Fate;
 pub struct Recorded {
     pub fate: Fate,
     pub warnings: Vec<String>,
+    /// The files of code that its stacks passed through.
+    pub modules: Vec<String>,
 }

@@ -33,6 +33,9 @@ pub fn choose(trace: &mut Trace, wanted: Option<&Wanted>) -> Result<Choice, Fail
 
 /// What the file itself names, or has the tape of.
 pub fn allocator_of(trace: &mut Trace) -> Option<Inspected> {
+    if let Some(pool) = trace.pool.take() {
+        return Some(Inspected::Own(Arc::new(OwnCode::in_program(pool))));
+    }
     match trace.recording.take() {
         Some(recording) => Some(Inspected::Own(Arc::new(OwnCode::recorded(
             recording.specimen,

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::engine::{Clue, Fault};
+use crate::engine::{Clue, Fault, Testimony};
 use crate::memory::SourcePlace;
 use crate::session::Catalog;
 
@@ -17,6 +17,18 @@ pub fn fault_json(fault: &Fault, trail: &[Clue], catalog: &Catalog) -> Value {
         fields["source"] = source_json(&fault.source);
         fields["trail"] = trail.iter().map(clue_json).collect();
     }
+    if let Some(evidence) = &fault.evidence {
+        fields["thread"] = evidence.thread.into();
+        fields["allocated"] = evidence.allocated.as_ref().map(testimony_json).into();
+        fields["freed"] = evidence.freed.as_ref().map(testimony_json).into();
+    }
+    fields
+}
+
+fn testimony_json(testimony: &Testimony) -> Value {
+    let mut fields = source_json(&testimony.source);
+    fields["op"] = testimony.op.into();
+    fields["thread"] = testimony.thread.into();
     fields
 }
 

@@ -2,7 +2,9 @@
 
 use clap::{Parser, Subcommand};
 
-use super::{advise, bench, capture, check, compare, convert, inspect, learn, run, show, shrink};
+use super::{
+    advise, bench, capture, cc, check, compare, convert, inspect, learn, run, show, shrink,
+};
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -15,6 +17,7 @@ Examples:
   poolscope run session.pool               Report totals, faults and leaks
   poolscope capture -o app.trace -- ./app  Record a real program
   poolscope advise app.trace               Learn whether a pool would help it
+  make CC=\"poolscope cc\"                   Build a program so that its own pool can be recorded
 
 FILE is a .pool file, a recording, or a malloc-lab, heaptrack, mtrace or valgrind trace; - is
 standard input.
@@ -44,6 +47,11 @@ pub enum Verb {
     Show(show::Show),
     Shrink(shrink::Shrink),
     Capture(capture::Capture),
+    /// Stand in for the C compiler, so that a program's pools can be recorded
+    Cc(cc::Compile),
+    /// The same for C++
+    #[command(name = "c++")]
+    Cxx(cc::Compile),
     Convert(convert::Convert),
     Compare(compare::Compare),
     Advise(advise::Advise),

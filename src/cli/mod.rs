@@ -4,6 +4,7 @@ mod advise;
 mod args;
 mod bench;
 mod capture;
+mod cc;
 mod check;
 mod choice;
 mod compare;
@@ -28,6 +29,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::probe::program::Language;
 use failure::{Failure, Outcome};
 use grammar::{Cli, Verb};
 
@@ -60,6 +62,8 @@ fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
         Some(Verb::Run(args)) => status = run::run(&args, out)?,
         Some(Verb::Check(args)) => status = check::check(&args, out)?,
         Some(Verb::Capture(args)) => status = capture::capture(args)?,
+        Some(Verb::Cc(args)) => status = cc::compile(Language::C, &args)?,
+        Some(Verb::Cxx(args)) => status = cc::compile(Language::Cpp, &args)?,
         Some(Verb::Show(args)) => show::show(&args, out)?,
         Some(Verb::Shrink(args)) => shrink::shrink(&args, out)?,
         Some(Verb::Convert(args)) => convert::convert(&args, out)?,

@@ -12,6 +12,8 @@ use crate::tape::StackFrame;
 
 const PAGE: u64 = 4096;
 
+type DescribedFrame<'a> = (String, Option<(&'a str, u64)>);
+
 struct Function {
     start: u64,
     end: u64,
@@ -21,7 +23,7 @@ struct Function {
 /// One executable or library. Every process that loads it shares this.
 #[derive(Default)]
 pub struct Module {
-    path: String,
+    pub path: String,
     /// The address that the file gives to its first byte.
     base: u64,
     /// In order of address.
@@ -63,7 +65,13 @@ impl Module {
         frames
     }
 
-    fn described_frames(&self, at: u64) -> Option<Vec<StackFrame>> {
+    /// The functions at an offset from its start, the innermost first, with their files and lines.
+    pub fn lines_at(&self, offset: u64) -> Vec<DescribedFrame<'_>> {
+        self.describe(self.base.wrapping_add(offset))
+            .unwrap_or_default()
+    }
+
+    fn describe(&self, at: u64) -> Option<Vec<DescribedFrame<'_>>> {
         let mut found = self.lines.as_ref()?.find_frames(at).skip_all_loads().ok()?;
         let mut described = Vec::new();
         while let Some(frame) = found.next().ok()? {
@@ -73,6 +81,11 @@ impl Module {
                 .and_then(|it| Some((it.file?, it.line?.into())));
             described.push((name, place));
         }
+        Some(described)
+    }
+
+    fn described_frames(&self, at: u64) -> Option<Vec<StackFrame>> {
+        let described = self.describe(at)?;
         let inlined = described.len().saturating_sub(1);
         let frames = described.iter().enumerate();
         Some(

@@ -1,25 +1,32 @@
 //! One recorded run: it starts the program, and empties each process's ring until the program ends.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rustix::fs::{MemfdFlags, memfd_create};
 use tempfile::TempDir;
 
-use super::process::{Modules, Process};
+use super::calls::CallTranslator;
+use super::modules::{KnownModules, LoadedModules};
+use super::pools::PoolTranslator;
+use super::process::{Process, Translator};
 use super::ring::Ring;
 use crate::capture::error::CaptureError;
 use crate::capture::program::{Program, Running};
 use crate::capture::recorded::Recorded;
-use crate::tape::{CommandLine, Ending, ProgramWriter};
+use crate::capture::search::PoolSearch;
+use crate::tape::{CommandLine, Ending, ProgramWriter, Stream};
 use crate::words::printable;
 
-const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/recorder.so"));
+const RECORDER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/recorder.so"));
+const WATCHER: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/watcher.so"));
 /// A ring lasts the fastest program for several times as long.
 const POLL: Duration = Duration::from_millis(2);
 /// After taking this much, it looks again at once.
@@ -39,15 +46,18 @@ impl Session {
     /// `redirect` may give the program other input and output.
     pub fn start(
         program: &Program,
+        watches_pools: bool,
         redirect: impl FnOnce(&mut Command),
     ) -> Result<Self, CaptureError> {
-        if LIBRARY.is_empty() {
-            return Err(CaptureError::NoRecorder);
-        }
+        let bytes = match (watches_pools, RECORDER, WATCHER) {
+            (false, [], _) => return Err(CaptureError::NoRecorder),
+            (true, _, []) => return Err(CaptureError::NoWatcher),
+            (false, bytes, _) | (true, _, bytes) => bytes,
+        };
         program.expect_shared_malloc()?;
         let mut library =
             File::from(memfd_create("recorder", MemfdFlags::CLOEXEC).map_err(io::Error::from)?);
-        library.write_all(LIBRARY)?;
+        library.write_all(bytes)?;
         let spool = tempfile::Builder::new()
             .prefix("poolscope-capture-")
             .tempdir()?;
@@ -57,6 +67,9 @@ impl Session {
         command
             .env("POOLSCOPE_SPOOL", std::path::absolute(&spool)?)
             .env("POOLSCOPE_READER", pid.to_string());
+        if watches_pools {
+            command.env("POOLSCOPE_WATCHER", "1");
+        }
         redirect(&mut command);
         Ok(Self {
             name: program.name(),
@@ -79,12 +92,18 @@ impl Session {
     }
 
     /// The tape has its beginning. If it cannot be written, the program still runs to its end.
-    pub fn record(mut self, tape: ProgramWriter<File>) -> Result<Recorded, CaptureError> {
+    /// There is a `search` if it watches pools.
+    pub fn record(
+        mut self,
+        tape: ProgramWriter<File>,
+        search: Option<Rc<RefCell<PoolSearch>>>,
+    ) -> Result<Recorded, CaptureError> {
         let mut spooler = Spooler {
             tape,
             processes: BTreeMap::new(),
             streams: 0,
-            modules: Modules::default(),
+            modules: KnownModules::default(),
+            search,
             buffer: Vec::new(),
             warnings: Vec::new(),
         };
@@ -117,7 +136,8 @@ struct Spooler {
     /// By their rings' paths.
     processes: BTreeMap<PathBuf, Process>,
     streams: u32,
-    modules: Modules,
+    modules: KnownModules,
+    search: Option<Rc<RefCell<PoolSearch>>>,
     buffer: Vec<u8>,
     warnings: Vec<String>,
 }
@@ -129,14 +149,16 @@ impl Spooler {
         let (mut taken, mut ended) = (0, Vec::new());
         for (path, process) in &mut self.processes {
             // Asked first, so that nothing can come after the last look at its ring.
-            let is_alive = is_alive(process.stream.pid);
-            process.drain(&mut self.buffer, &mut self.modules)?;
+            let is_alive = is_alive(process.out.stream.pid);
+            process.drain(&mut self.buffer)?;
             taken += self.buffer.len();
-            if process.is_due() || !is_alive {
+            if !is_alive {
+                process.finish(&mut self.tape)?;
+            } else if process.is_due() {
                 process.write(&mut self.tape)?;
             }
-            if std::mem::take(&mut process.is_bypassed) {
-                let name = printable(&process.stream.name).into_owned();
+            if std::mem::take(&mut process.out.is_bypassed) {
+                let name = printable(&process.out.stream.name).into_owned();
                 self.warnings
                     .push(CaptureError::OwnMalloc(name).to_string());
             }
@@ -168,7 +190,22 @@ impl Spooler {
         }
         found.sort();
         for (pid, path) in found {
-            let process = Process::new(self.streams, pid, Ring::open(&path)?);
+            let modules = LoadedModules::new(self.modules.clone());
+            let translator: Box<dyn Translator> = match &self.search {
+                Some(search) => Box::new(PoolTranslator::new(modules, search.clone(), spool)),
+                None => Box::new(CallTranslator::new(modules)),
+            };
+            let pool = self
+                .search
+                .as_ref()
+                .map(|it| Box::new(it.borrow().settings.clone()));
+            let stream = Stream {
+                number: self.streams,
+                pid,
+                name: String::new(),
+                pool,
+            };
+            let process = Process::new(stream, Ring::open(&path)?, translator);
             self.processes.insert(path, process);
             self.streams += 1;
         }
@@ -177,8 +214,8 @@ impl Spooler {
 
     fn finish(mut self, ending: Ending, name: String) -> Result<Recorded, CaptureError> {
         for process in self.processes.values_mut() {
-            process.write(&mut self.tape)?;
-            let (pid, name) = (process.stream.pid, printable(&process.stream.name));
+            process.finish(&mut self.tape)?;
+            let (pid, name) = (process.out.stream.pid, printable(&process.out.stream.name));
             self.warnings.push(format!(
                 "process {pid} ({name}) is still running, and is recorded no further"
             ));
@@ -191,6 +228,7 @@ impl Spooler {
         Ok(Recorded {
             fate: ending.fate,
             warnings: self.warnings,
+            modules: self.modules.borrow().keys().cloned().collect(),
         })
     }
 }

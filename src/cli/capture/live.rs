@@ -86,7 +86,7 @@ pub fn follow(
     let (source, mut printed) = (growing(File::open(output)?), growing(streams.0.reopen()?));
     thread::scope(|scope| {
         let recording = scope.spawn(|| {
-            let recorded = session.record(tape);
+            let recorded = session.record(tape, None);
             is_complete.store(true, Ordering::Release);
             recorded
         });

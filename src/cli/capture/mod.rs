@@ -1,17 +1,20 @@
 //! `poolscope capture`.
 
 mod live;
+mod pool;
 
+use std::cell::RefCell;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, ExitStatus};
+use std::rc::Rc;
 
 use super::failure::{Failure, Outcome};
 use super::inspect::{Inspect, inspect, need_terminal};
 use super::output::{refuse_same_file, tell};
-use crate::capture::{CaptureError, Program, Recorded, Session, heaptrack, valgrind};
+use crate::capture::{CaptureError, PoolSearch, Program, Recorded, Session, heaptrack, valgrind};
 use crate::import::{Input, Settings, Trace};
 use crate::session::{RecordError, save_as};
 use crate::tape::{Fate, ProgramWriter};
@@ -21,6 +24,7 @@ const EXAMPLES: &str = "\
 Examples:
   poolscope capture -o sqlite.trace -- sqlite3 :memory: 'select 1'
   poolscope capture --live -- ./server
+  poolscope capture --alloc pool_get --free pool_put -o run.tape -- ./app
 
 The exit status is the program's own, or 2 if it could not be recorded.";
 
@@ -30,7 +34,7 @@ enum Tool {
     Valgrind,
 }
 
-/// Record a real program's allocations
+/// Record a real program's allocations, or its own pool
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Capture {
@@ -52,6 +56,8 @@ pub struct Capture {
     /// The program and its arguments
     #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM")]
     program: Vec<OsString>,
+    #[command(flatten)]
+    pool: pool::PoolFlags,
 }
 
 pub fn capture(args: Capture) -> Outcome {
@@ -65,18 +71,33 @@ pub fn capture(args: Capture) -> Outcome {
     {
         return Err(RecordError::Exists(output).into());
     }
+    let search = Rc::new(RefCell::new(PoolSearch::new(
+        args.pool.settings(),
+        &program,
+    )));
+    let is_plain = args.with.is_some() || args.live;
+    let watches_pools = args.pool.are_given() || !is_plain && search.borrow().has_annotations();
     let recorded = match args.with {
         Some(Tool::Heaptrack) => record_with(heaptrack::record, &program, &output)?,
         Some(Tool::Valgrind) => record_with(valgrind::record, &program, &output)?,
         None if args.live => {
             need_terminal()?;
             let streams = live::Streams::new()?;
-            let (session, tape) = start(&program, &output, |command| streams.redirect(command))?;
+            let (session, tape) = start(&program, &output, false, |command| {
+                streams.redirect(command)
+            })?;
             live::follow(session, tape, &output, streams)?
         }
+        None if watches_pools => {
+            search.borrow().expect_hope(&program)?;
+            let (session, tape) = start(&program, &output, true, |_| {})?;
+            let recorded = session.record(tape, Some(search.clone()))?;
+            search.borrow().expect_found(&program)?;
+            recorded
+        }
         None => {
-            let (session, tape) = start(&program, &output, |_| {})?;
-            session.record(tape)?
+            let (session, tape) = start(&program, &output, false, |_| {})?;
+            session.record(tape, None)?
         }
     };
     for warning in &recorded.warnings {
@@ -90,14 +111,28 @@ pub fn capture(args: Capture) -> Outcome {
         ));
     }
     let word = shell_word(&output.to_string_lossy());
+    let next = if watches_pools { "run" } else { "advise" };
     tell(format_args!(
-        "Recorded in {}. Next: poolscope advise {word}",
+        "Recorded in {}. Next: poolscope {next} {word}",
         shown_path(&output)
     ));
+    if !watches_pools && !is_plain {
+        suggest_pools(&mut search.borrow_mut(), &recorded);
+    }
     if !args.no_open && !args.live && io::stdout().is_terminal() {
         inspect(&Inspect::of(output))?;
     }
     Ok(ExitCode::from(recorded.fate.status()))
+}
+
+/// A program that `poolscope cc` built was most likely meant to have its pool recorded.
+fn suggest_pools(search: &mut PoolSearch, recorded: &Recorded) {
+    for module in &recorded.modules {
+        search.survey(Path::new(module));
+    }
+    if let Some(advice) = search.advice() {
+        tell(format_args!("Those are its calls of malloc. {advice}"));
+    }
 }
 
 /// The first `PROGRAM-N.trace` that does not exist.
@@ -111,10 +146,11 @@ fn unused_name(program: &Path) -> PathBuf {
 fn start(
     program: &Program,
     output: &Path,
+    watches_pools: bool,
     redirect: impl FnOnce(&mut Command),
 ) -> Result<(Session, ProgramWriter<File>), Failure> {
     drop(folder_beside(output)?);
-    let session = Session::start(program, redirect)?;
+    let session = Session::start(program, watches_pools, redirect)?;
     let command_line = session.command_line(program);
     let file = save_as(output, true, |out| ProgramWriter(out).begin(&command_line))?;
     Ok((session, ProgramWriter(file)))
@@ -159,5 +195,6 @@ fn record_with(
     Ok(Recorded {
         fate: status.into(),
         warnings: Vec::new(),
+        modules: Vec::new(),
     })
 }

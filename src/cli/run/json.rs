@@ -16,7 +16,10 @@ use crate::session::Op;
 pub(super) fn write_event(out: &mut impl Write, op: &Op, machine: &Machine) -> io::Result<()> {
     let (position, kind) = (machine.position(), op.keyword());
     write!(out, r#"{{"op": {position}, "kind": "{kind}""#)?;
-    if op.request(Size::ZERO).is_some() {
+    if let Some(thread) = machine.thread() {
+        write!(out, r#", "thread": {thread}"#)?;
+    }
+    if op.gist().request(Size::ZERO).is_some() {
         write_placement(out, machine)?;
     }
     let reserved = machine.mem().tally().reserved.0;
@@ -46,6 +49,7 @@ pub(super) fn report(replayed: &Replayed) -> Value {
         catalog,
         faults,
         trails,
+        repeats,
     } = replayed;
     let Totals {
         counters,
@@ -57,6 +61,11 @@ pub(super) fn report(replayed: &Replayed) -> Value {
         .all()
         .iter()
         .map(|fault| fault_json(fault, trails.of(fault), catalog));
+    let faults = faults.chain(repeats.iter().flat_map(|it| &it.0).map(|(fault, count)| {
+        let mut fields = fault_json(fault, &[], catalog);
+        fields["count"] = (*count).into();
+        fields
+    }));
     let leaks = leaks.iter().map(|leak| {
         json!({
             "size": leak.size.0,
@@ -96,6 +105,10 @@ pub(super) fn report(replayed: &Replayed) -> Value {
             "seconds": trace.summary.duration.map(|time| time.as_secs_f64()),
             "ending": process.ending,
         });
+    }
+    if let Some(pool) = &trace.summary.pool {
+        report["delay_frees"] = pool.delay_frees.into();
+        report["ops_dropped"] = (pool.dropped.0.saturating_add(pool.dropped.1)).into();
     }
     if let Some(stop) = &totals.stop {
         report["stopped"] = stop_json(stop);

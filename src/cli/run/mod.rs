@@ -1,5 +1,6 @@
 //! `poolscope run`.
 
+mod in_program;
 mod json;
 mod replayed;
 mod text;
@@ -18,6 +19,7 @@ use crate::engine::{Births, FaultLog, Keeping, Start, Totals, Trails, reckoner};
 use crate::import::{Batch, MOST_OBJECTS, Problem, ReadError, Settings, Trace};
 use crate::session::Catalog;
 use crate::words::counted;
+use in_program::Repeats;
 use replayed::Replayed;
 
 const EXAMPLES: &str = "\
@@ -96,6 +98,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
     let mut catalog = Catalog::default();
     let mut faults = FaultLog::default();
     let mut trails = Trails::default();
+    let mut repeats = machine.thread().map(|_| Repeats::default());
     let mut progress = ProgressLine::new();
     while let Some(mut batch) = trace.next_batch()? {
         batch.define_in(&mut catalog);
@@ -103,8 +106,12 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
             if machine.stopped().is_some() {
                 break;
             }
-            faults.record(machine.apply(&entry));
-            trails.record(&machine, &catalog);
+            if let Some(repeats) = &mut repeats {
+                repeats.record(machine.apply(&entry));
+            } else {
+                faults.record(machine.apply(&entry));
+                trails.record(&machine, &catalog);
+            }
             if args.events {
                 json::write_event(out, &entry.op, &machine)?;
             }
@@ -127,6 +134,7 @@ fn replay(args: &Run, out: &mut impl Write) -> Result<Replayed, Failure> {
         catalog,
         faults,
         trails,
+        repeats,
     })
 }
 
@@ -149,6 +157,7 @@ fn reckon(mut trace: Trace, choice: Choice, spec: &Spec) -> Result<Replayed, Fai
         catalog,
         faults: FaultLog::default(),
         trails: Trails::default(),
+        repeats: None,
     })
 }
 

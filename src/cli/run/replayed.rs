@@ -1,5 +1,6 @@
 //! What is left of a file once `run` has replayed it.
 
+use super::in_program::Repeats;
 use crate::cli::choice::Choice;
 use crate::engine::{FaultLog, Totals, Trails};
 use crate::import::Trace;
@@ -12,4 +13,6 @@ pub(super) struct Replayed {
     pub catalog: Catalog,
     pub faults: FaultLog,
     pub trails: Trails,
+    /// A recorded program has its faults here instead.
+    pub repeats: Option<Repeats>,
 }

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use super::replayed::Replayed;
 use crate::cli::output::{GUESS_MARK, GUESS_NOTE, write_table};
 use crate::engine::{Beat, Counters, Totals, story_of};
-use crate::import::{ReadSummary, RecordedProcess};
+use crate::import::{ReadSummary, RecordedPool, RecordedProcess};
 use crate::memory::Size;
 use crate::words::Align::{Left, Right};
-use crate::words::{counted, duration, grouped, percent, table};
+use crate::words::{counted, duration, grouped, percent, shell_word, table};
 
 const EPISODES_SHOWN: usize = 10;
 const LEAKS_SHOWN: usize = 10;
@@ -69,6 +69,7 @@ fn call_rows(counters: &Counters, summary: &ReadSummary) -> Vec<Vec<String>> {
         ));
     }
     rows.push(row("operations", calls));
+    rows.extend(summary.pool.iter().flat_map(pool_rows));
     if summary.skipped > 0 {
         let calls = counted(summary.skipped, "call");
         let skipped = format!("{calls} that failed or freed nothing live");
@@ -85,6 +86,29 @@ fn call_rows(counters: &Counters, summary: &ReadSummary) -> Vec<Vec<String>> {
         grouped(counters.refused)
     );
     rows.push(row("served", served));
+    rows
+}
+
+fn pool_rows(pool: &RecordedPool) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    if pool.delay_frees > 0 {
+        let later = grouped(pool.delay_frees);
+        rows.push(row(
+            "delayed",
+            format!("each free, until {later} more had come"),
+        ));
+    }
+    if pool.dropped != (0, 0) {
+        let (before, after) = (grouped(pool.dropped.0), grouped(pool.dropped.1));
+        let mut dropped = format!("{before} earlier operations, and {after} later");
+        if pool.set_up_ops > 0 {
+            dropped += &format!(
+                "; the first {} here set the pool up",
+                grouped(pool.set_up_ops)
+            );
+        }
+        rows.push(row("not kept", dropped));
+    }
     rows
 }
 
@@ -151,6 +175,14 @@ fn write_faults(out: &mut impl Write, replayed: &Replayed) -> io::Result<()> {
         return writeln!(out, "No faults.");
     }
     writeln!(out, "{}", counted(total, "fault"))?;
+    if let Some(repeats) = &replayed.repeats {
+        repeats.write(out, total, &replayed.catalog)?;
+        if let Some((first, _)) = repeats.0.first() {
+            let (file, op) = (shell_word(&replayed.trace.name), first.at.op);
+            writeln!(out, "\nTo watch it happen: poolscope {file} --at {op}")?;
+        }
+        return writeln!(out);
+    }
     let mut told = 0;
     for episode in replayed.faults.episodes().iter().take(EPISODES_SHOWN) {
         writeln!(out, "\n{}", episode.title())?;

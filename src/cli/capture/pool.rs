@@ -1,0 +1,62 @@
+//! The flags with which `capture` finds a pool inside the program.
+
+use crate::tape::PoolSettings;
+use crate::words::parse_size;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Recording a pool, in a program built with `poolscope cc`")]
+#[group(id = "pool", multiple = true, conflicts_with_all = ["with", "live"])]
+pub struct PoolFlags {
+    /// A function that hands out an object, such as pool_get or Pool::get; may be repeated
+    #[arg(long, value_name = "FUNCTION")]
+    alloc: Vec<String>,
+    /// One that takes an object back
+    #[arg(long, value_name = "FUNCTION", requires = "alloc")]
+    free: Vec<String>,
+    /// One that resizes an object
+    #[arg(long, value_name = "FUNCTION", requires = "alloc")]
+    realloc: Vec<String>,
+    /// One that ends all the objects of its pool
+    #[arg(long, value_name = "FUNCTION", requires = "alloc")]
+    reset: Vec<String>,
+    /// Another that is part of the pool, and may touch its free memory
+    #[arg(long, value_name = "FUNCTION")]
+    inside: Vec<String>,
+    /// The size of an object, where the call does not give one
+    #[arg(long, value_name = "BYTES", requires = "alloc", value_parser = unit)]
+    unit: Option<u64>,
+    /// Follow Valgrind's annotations [default: if PROGRAM itself has any]
+    #[arg(long, conflicts_with = "alloc")]
+    annotations: bool,
+    /// Hold each free back until N more have come, so that stale pointers stay stale
+    #[arg(long, value_name = "N", requires = "free")]
+    delay_frees: Option<u64>,
+    /// Keep only the last N operations before the first fault, or the end
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    keep_last: Option<u32>,
+}
+
+fn unit(text: &str) -> Result<u64, &'static str> {
+    parse_size(text)
+        .filter(|&size| size > 0)
+        .ok_or("write a size of at least 1, such as 48 or 4K")
+}
+
+impl PoolFlags {
+    pub fn are_given(&self) -> bool {
+        self.annotations || self.settings() != PoolSettings::default()
+    }
+
+    pub fn settings(&self) -> PoolSettings {
+        PoolSettings {
+            alloc: self.alloc.clone(),
+            free: self.free.clone(),
+            realloc: self.realloc.clone(),
+            reset: self.reset.clone(),
+            inside: self.inside.clone(),
+            unit: self.unit,
+            delay_frees: self.delay_frees.unwrap_or(0),
+            keep_last: self.keep_last,
+        }
+    }
+}
