@@ -15,12 +15,8 @@ impl Lab {
     /// A folder with the C program compiled as `./program`.
     fn new(source: &str, tools: &[&str]) -> Option<Self> {
         let lab = Self(tempfile::tempdir().unwrap());
-        for tool in tools.iter().chain(&["cc"]) {
-            if lab.run(&format!("command -v {tool}")).status != 0 {
-                assert!(std::env::var_os("CI").is_none(), "{tool} is not installed");
-                eprintln!("skipped: {tool} is not installed");
-                return None;
-            }
+        if !tools.iter().chain(&["cc"]).all(|tool| common::has(tool)) {
+            return None;
         }
         let source = project(source);
         lab.succeed(&format!("cc -g -O0 -o program {}", source.display()));

@@ -1,7 +1,7 @@
 //! Times the real binary on a large trace, from outside, as its users would feel it.
 //!
 //! It records `objects.py` under heaptrack the first time. A number multiplies the trace's length,
-//! and `advice` times only `capture` and the commands that follow it.
+//! `advice` times only `capture` and the commands that follow it, and `pools` a program's own pool.
 //! It needs Linux, python3, heaptrack, mtrace, GNU time and a C compiler.
 
 #[path = "../common/mod.rs"]
@@ -184,11 +184,40 @@ fn race_mtrace(folder: &Path) {
     measure(folder, &commands.map(String::from));
 }
 
+/// Two million calls of an annotated pool, under Memcheck and under `capture` and `run`.
+fn race_memcheck(folder: &Path) {
+    let source = project("tests/fixtures/programs/churn/main.c");
+    for (compiler, program) in [("cc -g", "plain"), ("$P cc", "hooked")] {
+        let ran = shell(
+            folder,
+            &format!("{compiler} -O2 '{}' -o {program}", source.display()),
+        );
+        assert_eq!(ran.status, 0, "{}", ran.err);
+    }
+    let commands = [
+        "./plain 1000000",
+        "./hooked 1000000",
+        "valgrind -q ./plain 1000000",
+        "$P capture --force --keep-last 10000 -o part.tape -- ./hooked 1000000",
+        "$P capture --force -o pool.tape -- ./hooked 1000000",
+        "$P run pool.tape",
+    ];
+    measure(folder, &commands.map(String::from));
+    let ops = shell(folder, "$P run pool.tape --json").json()["ops"]
+        .as_f64()
+        .unwrap();
+    let bytes = folder.join("pool.tape").metadata().unwrap().len() as f64;
+    println!("{ops} operations, {:.1} B each", bytes / ops);
+}
+
 fn main() {
     let scale: u64 = std::env::args()
         .find_map(|argument| argument.parse().ok())
         .unwrap_or(1);
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    if std::env::args().any(|argument| argument == "pools") {
+        return race_memcheck(folder);
+    }
     let trace = format!("objects-{scale}.zst");
     let python = python_command(folder, scale * REPLACEMENTS);
     if std::env::args().any(|argument| argument == "advice") {

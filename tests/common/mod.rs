@@ -89,3 +89,17 @@ pub fn shell(folder: &Path, command: &str) -> Ran {
     sh.args(["-c", command]).env("P", BINARY);
     finish(sh.current_dir(folder), "")
 }
+
+/// Whether a tool is installed. A test passes over one that is not, except in CI, where all are.
+pub fn has(tool: &str) -> bool {
+    let is_there = shell(Path::new("."), &format!("command -v {tool}")).status == 0;
+    assert!(
+        is_there || std::env::var_os("CI").is_none(),
+        "{tool} is not installed"
+    );
+    if !is_there {
+        // Written past the test harness, which would keep it back.
+        let _ = writeln!(std::io::stderr(), "skipped: a test that needs {tool}");
+    }
+    is_there
+}
