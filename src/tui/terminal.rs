@@ -88,30 +88,55 @@ fn listen(sender: Sender<Notice>) {
 mod signals {
     use std::sync::Arc;
 
+    use rustix::event::{PollFd, PollFlags, poll};
+    use rustix::process::{Signal, kill_current_process_group};
     use signal_hook::consts::{
         SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGSTOP, SIGTERM, SIGTSTP, SIGXFSZ,
     };
-    use signal_hook::iterator::Signals;
+    use signal_hook::iterator::SignalsInfo;
+    use signal_hook::iterator::exfiltrator::WithOrigin;
 
     use super::{Notice, Sender, io};
 
     pub fn listen(sender: Sender<Notice>) -> io::Result<()> {
-        let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
+        let mut signals =
+            SignalsInfo::<WithOrigin>::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
+        watch_for_hangup(sender.clone());
         // Past a limit on file size, a write should fail and be reported, not end the process.
         signal_hook::flag::register(SIGXFSZ, Arc::default())?;
         std::thread::spawn(move || {
-            for signal in &mut signals {
-                let _ = sender.send(match signal {
+            for origin in &mut signals {
+                let is_own = origin
+                    .process
+                    .is_some_and(|it| it.pid as u32 == std::process::id());
+                let _ = sender.send(match origin.signal {
+                    SIGTSTP if is_own => continue,
                     SIGTSTP => Notice::Suspend,
                     SIGCONT => Notice::Resume,
-                    _ => Notice::End(Some(signal)),
+                    signal => Notice::End(Some(signal)),
                 });
             }
         });
         Ok(())
     }
 
+    /// A terminal that closes sends SIGHUP only to the processes that it controls.
+    fn watch_for_hangup(sender: Sender<Notice>) {
+        std::thread::spawn(move || {
+            let terminal = io::stdout();
+            let mut watched = [PollFd::new(&terminal, PollFlags::empty())];
+            while poll(&mut watched, None) == Err(rustix::io::Errno::INTR) {}
+            if watched[0].revents().contains(PollFlags::HUP) {
+                // The signal, if there is one, decides the exit status.
+                std::thread::sleep(super::SLICE * 5);
+                let _ = sender.send(Notice::End(None));
+            }
+        });
+    }
+
+    /// A shell waits for its whole job, so a script around us must stop too.
     pub fn stop() -> io::Result<()> {
+        kill_current_process_group(Signal::TSTP)?;
         signal_hook::low_level::raise(SIGSTOP)
     }
 }

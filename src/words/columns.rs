@@ -13,8 +13,13 @@ pub fn width(text: &str) -> usize {
     if text.chars().all(is_surely_narrow) {
         text.chars().count()
     } else {
-        text.graphemes(true).map(UnicodeWidthStr::width).sum()
+        text.graphemes(true).map(columns_of).sum()
     }
+}
+
+/// Unicode joins the sound marks of halfwidth katakana to their letter, but terminals do not.
+fn columns_of(grapheme: &str) -> usize {
+    grapheme.width() + grapheme.matches(['\u{ff9e}', '\u{ff9f}']).count()
 }
 
 /// A frame is nearly all ASCII, arrows, lines and blocks, which need no search for graphemes.
@@ -26,7 +31,7 @@ fn is_surely_narrow(c: char) -> bool {
 fn prefix(text: &str, columns: usize) -> &str {
     let mut used = 0;
     for (start, grapheme) in text.grapheme_indices(true) {
-        used += grapheme.width();
+        used += columns_of(grapheme);
         if used > columns {
             return &text[..start];
         }
@@ -38,7 +43,7 @@ fn prefix(text: &str, columns: usize) -> &str {
 fn suffix(text: &str, columns: usize) -> &str {
     let mut used = 0;
     for (start, grapheme) in text.grapheme_indices(true).rev() {
-        used += grapheme.width();
+        used += columns_of(grapheme);
         if used > columns {
             return &text[start + grapheme.len()..];
         }
@@ -132,6 +137,7 @@ mod tests {
             ["c…1234", "conn12"]
         );
         assert_eq!(clipped("日本語です", 6), "日本…");
+        assert_eq!((width("ｶﾞｷﾞ"), &*clipped("ｶﾞｷﾞ", 3)), (4, "ｶﾞ…"));
         assert_eq!(clipped("e\u{301}e\u{301}", 2), "e\u{301}e\u{301}");
         assert_eq!(
             wrap("one two three 日本語です", 7),
