@@ -125,7 +125,8 @@ pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
         let file = alloc.file.file_name().unwrap_or_default().to_string_lossy();
         let context = format!("{} {file}", alloc.name).to_lowercase();
         let is_pool = POOLS.iter().any(|word| context.contains(word)) || file.contains("alloc");
-        if !is_pool && !(free.is_some() && TAKING[verb].starts_with("alloc")) {
+        let is_alloc_and_free = free.is_some() && TAKING[verb].starts_with("alloc");
+        if !is_pool && !is_alloc_and_free {
             continue;
         }
         let mut flags = format!("--alloc {}", shell_word(&alloc.name));

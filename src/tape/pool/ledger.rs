@@ -110,7 +110,7 @@ impl PoolLedger {
                     .objects
                     .at(at)
                     .map(|it| PoolObject { ended: None, ..*it });
-                return Some(Misuse::of(Wrong::WrongPool, object.as_ref()).into());
+                return Some(Misuse::of(Wrong::AnotherPool, object.as_ref()).into());
             }
             PoolEvent::Crash { at, is_in_pool, .. } => {
                 let wrong = Wrong::Crash(self.narrow.filter(|_| is_in_pool));

@@ -15,7 +15,7 @@ pub enum Wrong {
     Overflow,
     DoubleFree,
     InvalidFree,
-    WrongPool,
+    AnotherPool,
     /// The rest are the pool's own doing.
     Overlap,
     Clobber,

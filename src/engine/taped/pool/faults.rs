@@ -106,7 +106,7 @@ fn kind_of(wrong: Wrong) -> FaultKind {
         Wrong::UseAfterFree => FaultKind::UseAfterFree,
         Wrong::Overflow => FaultKind::Overflow,
         Wrong::DoubleFree => FaultKind::DoubleFree,
-        Wrong::InvalidFree | Wrong::WrongPool => FaultKind::InvalidFree,
+        Wrong::InvalidFree | Wrong::AnotherPool => FaultKind::InvalidFree,
         Wrong::Overlap => FaultKind::Overlap,
         Wrong::Clobber => FaultKind::Clobber,
         Wrong::OutOfBounds => FaultKind::OutOfBounds,

@@ -330,7 +330,7 @@ impl<'a> Operation<'a> {
             .report_in_program(finding, at, lines, evidence);
         match misuse.wrong {
             Wrong::Crash(_) => Err(self.player.stop(what, place.code())),
-            Wrong::WrongPool => self
+            Wrong::AnotherPool => self
                 .player
                 .tell(place.code(), |_| "it is the wrong pool".into()),
             _ => Ok(()),
