@@ -128,13 +128,28 @@ fn text_element(text: &str, modifier: Modifier, x: usize, y: usize, ink: &str) -
     format!("<text {attributes}>{escaped}</text>")
 }
 
-/// The path of a round corner, from the middle of its cell's left edge.
+/// The path of a corner or a line that is no plain bar, from the middle of its cell's left edge.
 fn corner_curve(symbol: &str) -> Option<&'static str> {
     match symbol {
         "╭" => Some("m9 .5q-4.5 0-4.5 4.5v4"),
         "╮" => Some("m0 .5q4.5 0 4.5 4.5v4"),
         "╰" => Some("m9 .5q-4.5 0-4.5-4.5v-5"),
         "╯" => Some("m0 .5q4.5 0 4.5-4.5v-5"),
+        "┼" => Some("m0 .5h9m-4.5-9.5v18"),
+        "┈" => Some("m1 .5h2m2.5 0h2"),
+        "┊" => Some("m4.5-8v3m0 3v3m0 3v3"),
+        "┏" => Some("m9-.5h-5.5v9.5m1 0v-8.5h4.5m0 1h-3.5v7.5"),
+        "┓" => Some("m0-.5h5.5v9.5m-1 0v-8.5h-4.5m0 1h3.5v7.5"),
+        "┗" => Some("m9 1.5h-5.5v-10.5m1 0v9.5h4.5m0-1h-3.5v-8.5"),
+        "┛" => Some("m0 1.5h5.5v-10.5m-1 0v9.5h-4.5m0-1h3.5v-8.5"),
+        "═" => Some("m0-1h9m-9 3h9"),
+        "║" => Some("m3-9v18m3 0v-18"),
+        "╔" => Some("m9-1h-6v10m3 0v-7h3"),
+        "╗" => Some("m0-1h6v10m-3 0v-7h-3"),
+        "╚" => Some("m9 2h-6v-11m3 0v8h3"),
+        "╝" => Some("m0 2h6v-11m-3 0v8h-3"),
+        "╦" => Some("m0-1h9m-9 3h3v7m3 0v-7h3"),
+        "╩" => Some("m0 2h9m-9-3h3v-8m3 0v8h3"),
         _ => None,
     }
 }
