@@ -2,7 +2,7 @@
 
 use super::machine::Machine;
 use crate::allocators::layout::{Field, Value};
-use crate::memory::{Access, Journal, StepRecord};
+use crate::memory::{Access, Address, Journal, StepRecord};
 use crate::session::Entry;
 
 #[derive(Clone, Debug)]
@@ -19,7 +19,9 @@ pub struct Frame {
     steps: usize,
     /// It ends with the last step that is done.
     journal: Journal,
-    /// The allocator's own fields before that step, or before the operation.
+    /// The state before that step, or before the operation, with the region that it miscounts.
+    pub previous: (Machine, Option<Address>),
+    /// The allocator's own fields then.
     old_fields: Vec<Field>,
 }
 
@@ -33,6 +35,19 @@ fn run(before: &Machine, entry: Option<&Entry>, journal: Journal) -> (Machine, J
     (machine, journal)
 }
 
+/// None if they were another object's, such as a context's that has been left.
+fn fields_before(earlier: &Machine, now: &Machine) -> Vec<Field> {
+    if earlier.decoder().fields_owner() == now.decoder().fields_owner() {
+        earlier.fields()
+    } else {
+        Vec::new()
+    }
+}
+
+fn miscounted_in(journal: &Journal) -> Option<Address> {
+    journal.kept().last()?.narration.miscounted
+}
+
 impl Frame {
     /// The whole of an operation.
     pub fn new(before: Machine, entry: Option<Entry>) -> Self {
@@ -42,15 +57,15 @@ impl Frame {
             // Of a very long operation, the end says most.
             (_, journal) = run(&before, entry.as_ref(), Journal::up_to(steps));
         }
-        let old_fields = before.fields();
         Self {
+            old_fields: fields_before(&before, &machine),
+            previous: (before.clone(), None),
             machine,
             before,
             entry,
             step: None,
             steps,
             journal,
-            old_fields,
         }
     }
 
@@ -58,15 +73,16 @@ impl Frame {
     pub fn at_step(&self, step: usize) -> Self {
         let step = step.min(self.steps);
         let (machine, journal) = self.run_to(step);
-        let (previous, _) = self.run_to(step.saturating_sub(1));
+        let (previous, earlier) = self.run_to(step.saturating_sub(1));
         Self {
+            old_fields: fields_before(&previous, &machine),
+            previous: (previous, miscounted_in(&earlier)),
             machine,
             before: self.before.clone(),
             entry: self.entry.clone(),
             step: if step > 0 { Some(step) } else { None },
             steps: self.steps,
             journal,
-            old_fields: previous.fields(),
         }
     }
 
@@ -94,6 +110,11 @@ impl Frame {
     /// Whether the operation has run to its end.
     pub fn is_complete(&self) -> bool {
         self.step.is_none_or(|step| step == self.steps)
+    }
+
+    /// The region whose count of free units is one more than its chain has, until a later step.
+    pub fn miscounted(&self) -> Option<Address> {
+        miscounted_in(&self.journal).filter(|_| !self.is_complete())
     }
 
     /// The steps that are done; of a very long operation, the latest few thousand.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::address::Address;
 use crate::words::Language;
 
 /// Code for people to read. What follows `//` on a line is its annotation.
@@ -53,6 +54,17 @@ pub struct Narration {
     pub sentence: String,
     /// For real code: this line, and then those of its callers.
     pub calls: Vec<SourcePlace>,
+    /// The region whose count of free units is, for now, one more than its chain has.
+    pub miscounted: Option<Address>,
+}
+
+impl Narration {
+    pub fn miscounting(self, region: Address) -> Self {
+        Self {
+            miscounted: Some(region),
+            ..self
+        }
+    }
 }
 
 /// Declares a routine's pseudocode as an enum with a name for each line, so that a step can say
@@ -80,6 +92,7 @@ macro_rules! listing {
                     line: self as usize,
                     sentence: sentence.into(),
                     calls: Vec::new(),
+                    miscounted: None,
                 }
             }
         }

@@ -3,7 +3,9 @@
 use super::algorithm::ScopedContexts;
 use super::context::{Buffer, Context, PREVIOUS, SIZE_IN_BYTES, SMALLEST_CLASS, class_size};
 use super::design::DESIGN;
-use crate::allocators::layout::{Break, Chain, Decode, Field, Group, Outline, RegionView, Traits};
+use crate::allocators::layout::{
+    Break, Chain, Decode, Field, Group, Holder, Outline, RegionView, Traits,
+};
 use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
 /// The current buffer, and then the older ones from newest to oldest.
@@ -44,6 +46,7 @@ fn free_lists(
         }
         let size = Size(1 << class);
         let name = format!("_freed[{}] list", size.0);
+        let root = Holder::Named(name.clone());
         let list = Chain::follow(name, head, limit, |at| {
             let block = at.extent(size);
             if !could_be_block(mem, &bases, block) {
@@ -54,7 +57,7 @@ fn free_lists(
         for &block in &list.nodes {
             breaks.extend(check_size(mem, block));
         }
-        lists.push(list);
+        lists.push(list.held_by(root));
     }
     lists
 }
@@ -90,6 +93,10 @@ impl Decode for ScopedContexts {
 
     fn fields(&self) -> Vec<Field> {
         fields_of(&self.contexts[self.current as usize])
+    }
+
+    fn fields_owner(&self) -> u32 {
+        self.current
     }
 
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
@@ -136,6 +143,11 @@ impl Decode for ScopedContexts {
 
     fn granted(&self, _mem: &dyn Peek, _at: Address, size: Size) -> Size {
         class_size(size)
+    }
+
+    fn abandoned(&self) -> Size {
+        let retired = self.contexts.iter().flat_map(|context| &context.retired);
+        retired.map(|buffer| buffer.extent.end() - buffer.top).sum()
     }
 
     fn weight(&self) -> usize {

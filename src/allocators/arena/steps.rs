@@ -12,7 +12,8 @@ listing! {
 
 listing! {
     Free, "Return":
-    Rewind = "if p is on top: _ptrCurrent = p // rewind",
+    Test   = "if p is on top:",
+    Rewind = "  _ptrCurrent = p; return       // rewind",
     Link   = "p.Previous = _freed[size]       // and p.SizeInBytes",
     Push   = "_freed[size] = p",
 }
@@ -85,7 +86,7 @@ pub fn rewound(size: Size, top: Address) -> impl Narrate {
 pub fn not_on_top(p: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
         let p = mem.place(p);
-        Free::Rewind.says(format!(
+        Free::Test.says(format!(
             "{p} is not on top of the current buffer, so there is no rewinding."
         ))
     }

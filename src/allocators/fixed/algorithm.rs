@@ -135,7 +135,7 @@ impl MemoryPool {
 
         let link: u16 = mem.load(p)?;
         mem.store(block + N_FIRST, link)?;
-        mem.step(steps::unlinked(n_first, link, n_free))?;
+        mem.step(steps::unlinked(block, n_first, link, n_free))?;
 
         n_free -= 1;
         mem.store(block + N_FREE, n_free)?;
@@ -155,7 +155,7 @@ impl MemoryPool {
         let number = self.unit_number(block, p);
         let n_first: u16 = mem.load(block + N_FIRST)?;
         mem.store(p, n_first)?;
-        mem.step(steps::linked(number, n_first, n_free))?;
+        mem.step(steps::linked(block, number, n_first, n_free))?;
 
         mem.store(block + N_FIRST, number)?;
         mem.step(steps::leads(block, number))?;

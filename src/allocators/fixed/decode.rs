@@ -3,7 +3,8 @@
 use super::algorithm::{A_DATA, BLOCK_STRUCT, MemoryPool, N_FIRST, N_FREE, N_SIZE, P_NEXT};
 use super::design::DESIGN;
 use crate::allocators::layout::{
-    Break, Chain, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
+    Break, Chain, Decode, Field, FieldDef, Grid, Holder, Outline, RegionView, SpanKind, Traits,
+    unit_at,
 };
 use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
@@ -75,7 +76,7 @@ impl Decode for MemoryPool {
             .collect();
         RegionView {
             fields,
-            chain: Some(chain),
+            chain: Some(chain.held_by(Holder::Word(block + N_FIRST))),
             breaks,
             ..RegionView::cut(region, parts)
         }

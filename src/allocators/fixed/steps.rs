@@ -26,8 +26,10 @@ listing! {
     Count  = "block.nFree += 1",
     Link   = "p.link = block.nFirst           // push on the chain",
     Push   = "block.nFirst = p's unit number",
-    Unlink = "if block != pBlock: unlink it   // the head stays put",
-    Settle = "  release it, or make it pBlock // if wholly free, or not",
+    Stay   = "if block == pBlock: return",
+    Unlink = "unlink block",
+    Drop   = "if it is wholly free: release it",
+    Lead   = "else: make it pBlock",
 }
 
 listing! {
@@ -69,9 +71,9 @@ pub fn first(block: Address, unit: u16) -> impl Narrate {
     }
 }
 
-pub fn unlinked(unit: u16, link: u16, n_free: u16) -> impl Narrate {
+pub fn unlinked(block: Address, unit: u16, link: u16, n_free: u16) -> impl Narrate {
     move |_: &AddressSpace| {
-        if n_free == 1 {
+        let said = if n_free == 1 {
             Alloc::Pop.says(format!(
                 "Unit {unit} ends the chain, so its link, {link}, is junk. nFirst takes it anyway."
             ))
@@ -79,7 +81,8 @@ pub fn unlinked(unit: u16, link: u16, n_free: u16) -> impl Narrate {
             Alloc::Pop.says(format!(
                 "The first two bytes of unit {unit} hold {link}, which becomes nFirst."
             ))
-        }
+        };
+        said.miscounting(block)
     }
 }
 
@@ -176,15 +179,15 @@ pub fn owner(block: Address, p: Address) -> impl Narrate {
 
 pub fn counted_free(block: Address, n_free: u16) -> impl Narrate {
     move |mem: &AddressSpace| {
-        let block = mem.place(block);
-        let units = counted(n_free, "free unit");
-        Free::Count.says(format!("{block} now counts {units}."))
+        let (name, units) = (mem.place(block), counted(n_free, "free unit"));
+        let said = format!("{name} now counts {units}, which is one more than its chain has yet.");
+        Free::Count.says(said).miscounting(block)
     }
 }
 
-pub fn linked(unit: u16, n_first: u16, n_free: u16) -> impl Narrate {
+pub fn linked(block: Address, unit: u16, n_first: u16, n_free: u16) -> impl Narrate {
     move |_: &AddressSpace| {
-        if n_free == 1 {
+        let said = if n_free == 1 {
             Free::Link.says(format!(
                 "Unit {unit} takes nFirst, {n_first}, as its link. The chain was empty, so that \
                  is junk."
@@ -193,7 +196,8 @@ pub fn linked(unit: u16, n_first: u16, n_free: u16) -> impl Narrate {
             Free::Link.says(format!(
                 "The first two bytes of unit {unit} now hold {n_first}, the old head of the chain."
             ))
-        }
+        };
+        said.miscounting(block)
     }
 }
 
@@ -207,7 +211,7 @@ pub fn leads(block: Address, unit: u16) -> impl Narrate {
 pub fn head_stays(block: Address, unit: u16) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
-        Free::Unlink.says(format!(
+        Free::Stay.says(format!(
             "Unit {unit} leads the chain, so the next alloc returns it. {block} is the head \
              block and stays put."
         ))
@@ -228,7 +232,7 @@ pub fn detached(before: Address, block: Address, next: Address) -> impl Narrate 
 pub fn released(block: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
-        Free::Settle.says(format!(
+        Free::Drop.says(format!(
             "{block} is wholly free and is not the head, so it goes back to the system."
         ))
     }
@@ -237,7 +241,7 @@ pub fn released(block: Address) -> impl Narrate {
 pub fn promoted(block: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
-        Free::Settle.says(format!(
+        Free::Lead.says(format!(
             "{block} moves to the head, where the next alloc finds its free unit at once."
         ))
     }

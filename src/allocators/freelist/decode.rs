@@ -3,7 +3,7 @@
 use super::algorithm::FreeList;
 use super::design::DESIGN;
 use crate::allocators::layout::{
-    Chain, ChainEnd, Decode, Field, Grid, Outline, RegionView, SpanKind, Traits, unit_at,
+    Chain, ChainEnd, Decode, Field, Grid, Holder, Outline, RegionView, SpanKind, Traits, unit_at,
 };
 use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 use crate::words::counted;
@@ -50,7 +50,7 @@ impl Decode for FreeList {
         });
         Outline {
             figures: vec![("page hops", page_hops(mem, &chain))],
-            ..Outline::flat(mem, vec![chain])
+            ..Outline::flat(mem, vec![chain.held_by(Holder::Named("head".into()))])
         }
     }
 

@@ -4,7 +4,8 @@ use super::algorithm::{ALIGN, GeneralHeap, LINKS, SMALLEST_BLOCK};
 use super::design::DESIGN;
 use super::tag::{TAG, TAGS, Tag};
 use crate::allocators::layout::{
-    Break, Chain, ChainEnd, Decode, Field, Outline, RegionView, SpanKind, Traits,
+    Block, Break, Chain, ChainEnd, Decode, Field, Holder, Occupancy, Outline, RegionView, SpanKind,
+    Traits,
 };
 use crate::memory::{Address, Extent, Peek, Sandbox, Size, peek};
 use crate::words::percent;
@@ -25,8 +26,8 @@ fn figures(free_list: &Chain) -> Vec<(&'static str, String)> {
     let mut free = Size::ZERO;
     let mut largest = Size::ZERO;
     for node in &free_list.nodes {
-        free += node.len;
-        largest = largest.max(node.len);
+        free += node.len + TAGS;
+        largest = largest.max(node.len + TAGS);
     }
     // External fragmentation: the share of the free bytes that one request could not get.
     let mut fragmentation = percent((free - largest).share_of(free));
@@ -35,7 +36,7 @@ fn figures(free_list: &Chain) -> Vec<(&'static str, String)> {
     }
     vec![
         ("fragmentation", fragmentation),
-        ("largest free", largest.to_string()),
+        ("largest free block", largest.to_string()),
     ]
 }
 
@@ -53,7 +54,8 @@ impl Decode for GeneralHeap {
             let tag = whole_tag(mem, at).filter(|tag| tag.is_free())?;
             Some((at.extent(tag.size() - TAGS), mem.peek(at + LINKS.next)?))
         });
-        chain.mixes_sizes = true;
+        chain.block_overhead = Some(TAGS);
+        chain.root = Some(Holder::Named("head".into()));
         Outline {
             figures: figures(&chain),
             breaks: Vec::from_iter(LINKS.check(mem, &chain)),
@@ -64,6 +66,7 @@ impl Decode for GeneralHeap {
     fn region(&self, mem: &Sandbox, region: Extent) -> RegionView {
         let mut breaks = Vec::new();
         let mut parts = vec![(SpanKind::Tag, region.start + TAG)];
+        let mut blocks = Vec::new();
         let mut block = region.start + TAGS;
         while block < region.end() {
             let Some(tag) = whole_tag(mem, block) else {
@@ -75,17 +78,17 @@ impl Decode for GeneralHeap {
                 parts.push((SpanKind::Used, region.end() - TAG));
                 break;
             };
-            let kind = if tag.is_free() {
-                SpanKind::Free
+            let (edge, kind, occupancy) = if tag.is_free() {
+                (SpanKind::FreeTag, SpanKind::Free, Occupancy::Free)
             } else {
-                SpanKind::Used
+                (SpanKind::Tag, SpanKind::Used, Occupancy::Used)
             };
+            blocks.push(Block {
+                extent: (block - TAG).extent(tag.size()),
+                occupancy,
+            });
             let next = block + tag.size();
-            parts.extend([
-                (SpanKind::Tag, block),
-                (kind, next - TAGS),
-                (SpanKind::Tag, next - TAG),
-            ]);
+            parts.extend([(edge, block), (kind, next - TAGS), (edge, next - TAG)]);
             block = next;
         }
         parts.push((SpanKind::Tag, region.end()));
@@ -99,6 +102,7 @@ impl Decode for GeneralHeap {
         }
         RegionView {
             breaks,
+            blocks,
             ..RegionView::cut(region, parts)
         }
     }

@@ -1,6 +1,6 @@
 //! The listings of `general`, and what is said at each step.
 
-use super::tag::{TAGS, Tag};
+use super::tag::Tag;
 use crate::memory::{Address, AddressSpace, Narrate, Size, listing};
 
 listing! {
@@ -9,15 +9,17 @@ listing! {
     Search = "search the free list for a fit",
     Grow   = "if none fits: obtain a region",
     Unlink = "take the block off the list",
-    Split  = "split off what is not needed    // if 32 B or more",
+    Split  = "if 32 B or more are spare: split it",
     Tag    = "tag it as in use; return it",
 }
 
 listing! {
     Free, "free":
     Tag         = "tag the block as free",
-    MergeAfter  = "merge with the block after  // if its header says free",
-    MergeBefore = "merge with the block before // if its footer says free",
+    LookAfter   = "if the next header says free:",
+    MergeAfter  = "  merge with the block after",
+    LookBefore  = "if the footer before says free:",
+    MergeBefore = "  merge with the block before",
     Release     = "if it fills its region: release that",
     Push        = "else push it on the free list",
 }
@@ -38,16 +40,10 @@ pub enum Verdict {
     Chosen,
 }
 
-/// Sizes are told as the picture shows them: without the two tags.
-fn payload(size: Size) -> Size {
-    size - TAGS
-}
-
 pub fn measured(asked: Size, need: Size) -> impl Narrate {
     move |_: &AddressSpace| {
-        let need = payload(need);
         Alloc::Round.says(format!(
-            "A request for {asked} needs a block of {need}, between two tags."
+            "A request for {asked} needs a block of {need}, with its two tags."
         ))
     }
 }
@@ -55,9 +51,8 @@ pub fn measured(asked: Size, need: Size) -> impl Narrate {
 pub fn weighed(block: Address, size: Size, need: Size, verdict: Verdict) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
-        let size = payload(size);
         let verdict = match verdict {
-            Verdict::TooSmall => format!("too small for {}", payload(need)),
+            Verdict::TooSmall => format!("too small for {need}"),
             Verdict::NoBetter => "enough, but no better than one already seen".into(),
             Verdict::Leads => "the best so far, but the search goes on".into(),
             Verdict::Chosen => "enough, so the search stops".into(),
@@ -84,7 +79,6 @@ pub fn obtained(region: Address, bytes: Size) -> impl Narrate {
 pub fn chosen(block: Address, size: Size) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
-        let size = payload(size);
         Alloc::Unlink.says(format!("The {size} block at {block} leaves the free list."))
     }
 }
@@ -92,11 +86,8 @@ pub fn chosen(block: Address, size: Size) -> impl Narrate {
 pub fn split(size: Size, rest: Address, spare: Size) -> impl Narrate {
     move |mem: &AddressSpace| {
         let rest = mem.place(rest);
-        let size = payload(size);
-        let spare = payload(spare);
         Alloc::Split.says(format!(
-            "It is split after {size}. New tags take 16 B, and {spare} at {rest} go back on the \
-             list."
+            "It is split into a block of {size}, and one of {spare} at {rest} for the list."
         ))
     }
 }
@@ -105,7 +96,7 @@ pub fn marked(block: Address, size: Size) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
         Alloc::Tag.says(format!(
-            "Both tags of the block at {block} now say in use, and {size} with themselves counted."
+            "Both tags of the block at {block} now say {size}, in use."
         ))
     }
 }
@@ -114,22 +105,31 @@ pub fn unmarked(block: Address, size: Size) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
         Free::Tag.says(format!(
-            "The tag before {block} says {size}, tags included. Both tags now say free."
+            "The tag before {block} says {size}. Both tags now say free."
         ))
     }
 }
 
 pub fn looked_after(neighbour: Tag, size: Size) -> impl Narrate {
-    move |_: &AddressSpace| Free::MergeAfter.says(coalescing("after it", neighbour, size))
+    let line = if neighbour.is_free() {
+        Free::MergeAfter
+    } else {
+        Free::LookAfter
+    };
+    move |_: &AddressSpace| line.says(coalescing("after it", neighbour, size))
 }
 
 pub fn looked_before(neighbour: Tag, size: Size) -> impl Narrate {
-    move |_: &AddressSpace| Free::MergeBefore.says(coalescing("before it", neighbour, size))
+    let line = if neighbour.is_free() {
+        Free::MergeBefore
+    } else {
+        Free::LookBefore
+    };
+    move |_: &AddressSpace| line.says(coalescing("before it", neighbour, size))
 }
 
 fn coalescing(side: &str, neighbour: Tag, size: Size) -> String {
     if neighbour.is_free() {
-        let size = payload(size);
         format!("The block {side} is free, so the two coalesce into one of {size}.")
     } else {
         format!("What lies {side} is in use, so nothing coalesces on that side.")
@@ -148,7 +148,6 @@ pub fn released(region: Address) -> impl Narrate {
 pub fn pushed(block: Address, size: Size) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
-        let size = payload(size);
         Free::Push.says(format!(
             "A free block of {size}, at {block}, now heads the list."
         ))

@@ -11,8 +11,23 @@ pub struct Chain {
     pub name: String,
     pub nodes: Vec<Extent>,
     pub end: ChainEnd,
-    /// Whether its nodes differ in size, so that their sizes are worth showing.
-    pub mixes_sizes: bool,
+    /// If its nodes differ in size: what their blocks have besides, such as tags.
+    pub block_overhead: Option<Size>,
+    /// What points to its first node.
+    pub root: Option<Holder>,
+    /// Where a node keeps its link.
+    pub link_offset: Size,
+}
+
+/// What holds a link.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Holder {
+    /// A field of the allocator object, or a list that is known by its name.
+    Named(String),
+    /// The word at this address.
+    Word(Address),
+    /// The header of the region that starts here.
+    Region(Address),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,8 +76,25 @@ impl Chain {
             name: name.into(),
             nodes,
             end,
-            mixes_sizes: false,
+            block_overhead: None,
+            root: None,
+            link_offset: Size::ZERO,
         }
+    }
+
+    pub fn held_by(self, root: Holder) -> Self {
+        Self {
+            root: Some(root),
+            ..self
+        }
+    }
+
+    /// For a counted chain whose count is one too many.
+    pub fn drop_last_counted(&mut self) {
+        if self.end == ChainEnd::Counted {
+            self.nodes.pop();
+        }
+        self.end = ChainEnd::Counted;
     }
 
     /// Follows a list whose nodes are whole regions, linked by the pointer at `link`.

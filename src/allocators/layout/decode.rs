@@ -13,6 +13,11 @@ pub trait Decode {
     /// The fields of the allocator object itself.
     fn fields(&self) -> Vec<Field>;
 
+    /// Changes when `fields` come to be another object's, as on entering a context.
+    fn fields_owner(&self) -> u32 {
+        0
+    }
+
     /// The variables of real code, which lie in the sandbox.
     fn globals(&self, _mem: &Sandbox) -> Vec<Field> {
         Vec::new()
@@ -45,6 +50,11 @@ pub trait Decode {
     /// The bytes still available, for a design that does not recycle.
     fn room(&self) -> Option<Size> {
         None
+    }
+
+    /// The bytes that only a reset recovers, for a design that does.
+    fn abandoned(&self) -> Size {
+        Size::ZERO
     }
 
     /// The real memory that a copy of the allocator object takes, where that can be large.

@@ -12,9 +12,9 @@ mod region;
 mod traits;
 
 pub use breaks::Break;
-pub use chain::{Chain, ChainEnd};
+pub use chain::{Chain, ChainEnd, Holder};
 pub use decode::Decode;
 pub use field::{Field, FieldDef, Value};
 pub use outline::{Group, Outline, Queue};
-pub use region::{Grid, InferredBlock, Occupancy, RegionView, Span, SpanKind, unit_at};
+pub use region::{Block, Grid, Occupancy, RegionView, Span, SpanKind, unit_at};
 pub use traits::Traits;

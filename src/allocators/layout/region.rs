@@ -32,6 +32,8 @@ pub enum SpanKind {
     Header,
     /// A boundary tag: a header or footer of one block.
     Tag,
+    /// The same of a free block, which counts as free with it.
+    FreeTag,
     Units(Grid),
     /// Handed out at some time. The ledger and the chains say what is there now.
     Used,
@@ -54,9 +56,9 @@ pub enum Occupancy {
     Free,
 }
 
-/// Bytes that seem to belong together, bookkeeping and all.
+/// Bytes that belong together, bookkeeping and all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct InferredBlock {
+pub struct Block {
     pub extent: Extent,
     pub occupancy: Occupancy,
 }
@@ -74,9 +76,10 @@ pub struct RegionView {
     pub spans: Vec<Span>,
     pub chain: Option<Chain>,
     pub breaks: Vec<Break>,
-    /// For an allocator whose layout is inferred; both in address order.
+    /// For an allocator whose layout is inferred, in address order.
     pub words: Vec<Field>,
-    pub blocks: Vec<InferredBlock>,
+    /// For one whose blocks lie end to end, likewise.
+    pub blocks: Vec<Block>,
 }
 
 impl RegionView {
@@ -120,8 +123,8 @@ impl RegionView {
             .get(self.words.binary_search_by_key(&Some(at), start_of).ok()?)
     }
 
-    /// The inferred block that holds an address.
-    pub fn block_at(&self, at: Address) -> Option<InferredBlock> {
+    /// The block that holds an address.
+    pub fn block_at(&self, at: Address) -> Option<Block> {
         let before = self
             .blocks
             .partition_point(|block| block.extent.start <= at);

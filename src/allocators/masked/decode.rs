@@ -3,8 +3,8 @@
 use super::algorithm::{CARVED, CHAIN, LINKS, MaskedPool, USED};
 use super::design::DESIGN;
 use crate::allocators::layout::{
-    Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Outline, RegionView, SpanKind, Traits,
-    unit_at,
+    Break, Chain, ChainEnd, Decode, Field, FieldDef, Grid, Holder, Outline, RegionView, SpanKind,
+    Traits, unit_at,
 };
 use crate::memory::{Address, Extent, Peek, Sandbox, Size};
 
@@ -93,7 +93,7 @@ impl Decode for MaskedPool {
             .collect();
         RegionView {
             fields,
-            chain: Some(chain),
+            chain: Some(chain.held_by(Holder::Word(block + CHAIN))),
             breaks,
             ..RegionView::cut(region, parts)
         }

@@ -18,7 +18,8 @@ listing! {
     Mask    = "block = p & ~(size - 1)     // no walk",
     Push    = "push p; block.used -= 1",
     Relist  = "if it was full: list it",
-    Release = "if it is empty: release it  // unless no other has room",
+    Keep    = "if it is empty:",
+    Release = "  if another has room: release it",
 }
 
 listing! {
@@ -127,7 +128,7 @@ pub fn relisted(block: Address) -> impl Narrate {
 pub fn kept(block: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
-        Free::Release.says(format!(
+        Free::Keep.says(format!(
             "{block} is empty, but no other block has room, so it stays."
         ))
     }

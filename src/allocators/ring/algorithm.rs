@@ -48,7 +48,7 @@ impl Allocator for IndexRing {
         mem.step(steps::read(head, node, self.total))?;
 
         self.first_free = self.wrap(head + 1);
-        mem.step(steps::advanced(self.first_free))?;
+        mem.step(steps::advanced(self.cache, self.first_free))?;
 
         self.n_free -= 1;
         mem.step(steps::taken(head, node, self.n_free))?;

@@ -61,7 +61,9 @@ impl Decode for IndexRing {
             name: "reuse order".into(),
             nodes,
             end,
-            mixes_sizes: false,
+            block_overhead: None,
+            root: None,
+            link_offset: Size::ZERO,
         };
         Outline {
             queue: Some(queue),

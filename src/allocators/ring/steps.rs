@@ -51,13 +51,14 @@ pub fn read(cell: u32, node: u32, total: u32) -> impl Narrate {
     }
 }
 
-pub fn advanced(cell: u32) -> impl Narrate {
+pub fn advanced(cache: Address, cell: u32) -> impl Narrate {
     move |_: &AddressSpace| {
-        if cell == 0 {
+        let said = if cell == 0 {
             Alloc::Advance.says("The head runs off the last cell and wraps around to cell 0.")
         } else {
             Alloc::Advance.says(format!("The head moves on to cell {cell}."))
-        }
+        };
+        said.miscounting(cache)
     }
 }
 
@@ -106,7 +107,7 @@ pub fn queued(node: u32, cell: u32, n_free: u32) -> impl Narrate {
             ))
         } else {
             Free::Count.says(format!(
-                "Node {node} joins the tail in cell {cell}, and waits behind {others}."
+                "Node {node} is now last in the queue, in cell {cell}, and waits behind {others}."
             ))
         }
     }

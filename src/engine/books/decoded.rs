@@ -44,7 +44,10 @@ pub fn usage_of(decoder: &dyn Decode, tally: &Tally, counters: &Counters) -> Usa
         rest
     };
     let rest = rest - unexplained;
-    let free = decoder.room().unwrap_or(rest).min(rest);
+    let free = decoder
+        .room()
+        .unwrap_or(rest.saturating_sub(decoder.abandoned()))
+        .min(rest);
     Usage {
         reserved: tally.reserved,
         payload: counters.pooled_bytes,

@@ -73,6 +73,7 @@ impl Narrate for SourceStep<'_> {
                 format!("{thread}line {} of {}: {said}.", place.line, place.function)
             },
             calls: self.places,
+            miscounted: None,
         }
     }
 }

@@ -121,7 +121,7 @@ fn check_usage_against_spans(spec: &Spec, machine: &Machine) {
 
 fn bookkeeping_in(span: &Span) -> Size {
     match span.kind {
-        SpanKind::Header | SpanKind::Tag | SpanKind::Padding => span.extent.len,
+        SpanKind::Header | SpanKind::Tag | SpanKind::FreeTag | SpanKind::Padding => span.extent.len,
         SpanKind::Units(grid) => (grid.stride - grid.payload) * (span.extent.len / grid.stride),
         _ => Size::ZERO,
     }

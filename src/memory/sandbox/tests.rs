@@ -25,6 +25,7 @@ impl Narrate for Numbered {
             line: 0,
             sentence: self.0.to_string(),
             calls: Vec::new(),
+            miscounted: None,
         }
     }
 }

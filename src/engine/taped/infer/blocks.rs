@@ -4,7 +4,7 @@
 //! believed only as far as their words lead from one to the next.
 
 use super::format::size_word;
-use crate::allocators::layout::{InferredBlock, Occupancy};
+use crate::allocators::layout::{Block, Occupancy};
 use crate::engine::taped::marks::Marks;
 use crate::memory::{Address, AddressSpace, Extent, Size};
 use crate::tape::BlockFormat;
@@ -22,7 +22,7 @@ pub struct BlockFinder<'a> {
 }
 
 impl BlockFinder<'_> {
-    pub fn blocks(&self) -> Vec<InferredBlock> {
+    pub fn blocks(&self) -> Vec<Block> {
         let objects: Vec<_> = self.marks.live_within(self.region).collect();
         let mut blocks = Vec::new();
         let mut at = self.region.start;
@@ -57,7 +57,7 @@ impl BlockFinder<'_> {
     }
 
     /// The block that starts at `at`, if a size word says so, and that it ends by `limit`.
-    pub fn block_at(&self, at: Address, limit: Address) -> Option<InferredBlock> {
+    pub fn block_at(&self, at: Address, limit: Address) -> Option<Block> {
         let word = self.word_of(at)?;
         let stride = self.format.stride(word);
         let least = self.lead() + Size(self.format.width.into());
@@ -70,13 +70,13 @@ impl BlockFinder<'_> {
             None if self.marks.live_within(at.extent(stride)).next().is_some() => Occupancy::Used,
             None => Occupancy::Free,
         };
-        Some(InferredBlock {
+        Some(Block {
             extent: at.extent(stride),
             occupancy,
         })
     }
 
-    fn run_from(&self, mut at: Address, limit: Address) -> Vec<InferredBlock> {
+    fn run_from(&self, mut at: Address, limit: Address) -> Vec<Block> {
         let mut run = Vec::new();
         while let Some(block) = self.block_at(at, limit) {
             at = block.extent.end();
@@ -86,7 +86,7 @@ impl BlockFinder<'_> {
     }
 
     /// The first run that reaches `limit`; or else as much as follows on from `from`.
-    fn run_between(&self, from: Address, limit: Address) -> Vec<InferredBlock> {
+    fn run_between(&self, from: Address, limit: Address) -> Vec<Block> {
         let mut starts: Vec<Address> = self
             .marks
             .words

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::words::Words;
-use crate::allocators::layout::{Chain, ChainEnd, Value};
+use crate::allocators::layout::{Chain, ChainEnd, Holder, Value};
 use crate::memory::{Address, Extent, Size};
 use crate::tape::Member;
 use crate::words::printable;
@@ -183,6 +183,8 @@ fn follow(words: Words, root: &Root, offset: u64, width: u8, limit: usize) -> Ch
         }
         Some((node.extent(link.len), Address(words.mem.peek_bits(link)?)))
     });
+    chain.link_offset = Size(offset);
+    chain.root = Some(Holder::Named(root.name.clone()));
     chain.end = match chain.end {
         ChainEnd::Loop(to) => ChainEnd::Circle(to),
         ChainEnd::Stray(to) => ChainEnd::Lost(to),

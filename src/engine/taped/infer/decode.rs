@@ -8,7 +8,7 @@ use super::chains::Lists;
 use super::format::size_word;
 use super::words::Words;
 use crate::allocators::layout::{
-    Decode, Field, InferredBlock, Occupancy, Outline, RegionView, SpanKind, Traits, Value,
+    Block, Decode, Field, Occupancy, Outline, RegionView, SpanKind, Traits, Value,
 };
 use crate::engine::taped::marks::{Marks, Written};
 use crate::engine::taped::source::Source;
@@ -128,7 +128,7 @@ impl Inferred {
 
     /// Without size words before objects: the holes that a chain's node measures, and the objects
     /// that the program has freed.
-    fn holes(&self, mem: &AddressSpace, region: Extent) -> Vec<InferredBlock> {
+    fn holes(&self, mem: &AddressSpace, region: Extent) -> Vec<Block> {
         let mut holes: Vec<Extent> = Vec::new();
         for chain in &self.lists(mem).chains {
             let nodes = chain
@@ -143,13 +143,13 @@ impl Inferred {
             }
         }
         holes.sort_by_key(|hole| (hole.start, std::cmp::Reverse(hole.len)));
-        let mut blocks: Vec<InferredBlock> = Vec::new();
+        let mut blocks: Vec<Block> = Vec::new();
         for extent in holes {
             if blocks
                 .last()
                 .is_none_or(|last| last.extent.end() <= extent.start)
             {
-                blocks.push(InferredBlock {
+                blocks.push(Block {
                     extent,
                     occupancy: Occupancy::Free,
                 });
@@ -171,12 +171,7 @@ impl Inferred {
     }
 
     /// The words worth showing: all but those that a free block has merely swallowed.
-    fn shown_words(
-        &self,
-        mem: &AddressSpace,
-        region: Extent,
-        blocks: &[InferredBlock],
-    ) -> Vec<Field> {
+    fn shown_words(&self, mem: &AddressSpace, region: Extent, blocks: &[Block]) -> Vec<Field> {
         let mut fields: Vec<Field> = Vec::new();
         let mut run_end = Address::NULL;
         for (at, written) in self.marks.words.within(region) {
@@ -269,7 +264,7 @@ impl Inferred {
 }
 
 /// Adds the spans of bytes that hold neither a word nor an object.
-fn add_gap(parts: &mut Vec<(SpanKind, Address)>, gap: Extent, blocks: &[InferredBlock]) {
+fn add_gap(parts: &mut Vec<(SpanKind, Address)>, gap: Extent, blocks: &[Block]) {
     let first = blocks.partition_point(|block| block.extent.end() <= gap.start);
     for block in blocks[first..]
         .iter()
