@@ -34,6 +34,7 @@ impl Cutter<'_> {
                 }
                 SpanKind::Header => pieces.push(self.whole(extent, Role::Header)),
                 SpanKind::Tag => pieces.push(self.whole(extent, Role::Tag)),
+                SpanKind::FreeTag => pieces.push(self.whole(extent, Role::FreeTag)),
                 SpanKind::Padding => pieces.push(self.whole(extent, Role::Padding)),
                 SpanKind::Word => pieces.push(self.whole(extent, Role::Word)),
                 SpanKind::Unknown => pieces.push(self.whole(extent, Role::Unknown)),

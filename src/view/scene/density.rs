@@ -1,115 +1,250 @@
-//! How full each part of the whole pool is.
+//! How full each part of the whole pool is, and what keeps it from going back to the system.
+
+use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::AddressIndex;
-use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::engine::{AddressIndex, Allocation, Machine};
+use crate::memory::{Address, Extent, Size};
+use crate::session::SiteId;
 
 const SMALLEST_CELL: Size = Size(4);
+/// With fewer cells than this for each region, there is no room to mark where each starts.
+const CELLS_PER_MARKED_REGION: usize = 3;
+const MOST_CLASSES: usize = 5;
+const AGES: u32 = 5;
+/// A region that is no fuller than this is held for very little.
+pub const PINNED_BELOW: f64 = 0.1;
 
-/// The regions end to end in the order drawn, as one line that is cut into cells of equal size.
-pub struct Density {
-    pub cell_size: Size,
-    /// The share of each cell that is live.
-    pub cells: Vec<f32>,
-    /// The limit that it was measured for.
-    pub(super) most_cells: usize,
-    regions: Vec<Placed>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tint {
+    Fullness,
+    Size,
+    Age,
+    Site,
 }
 
-/// Where a region starts, in memory and along the line.
+impl Tint {
+    pub const ALL: [(&str, Self); 4] = [
+        ("fullness", Self::Fullness),
+        ("size", Self::Size),
+        ("age", Self::Age),
+        ("site", Self::Site),
+    ];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Class {
+    Size(Size),
+    /// Born from the one position to the other.
+    Born(u32, u32),
+    Site(Option<SiteId>),
+    Others,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct MapCell {
+    pub start: Address,
+    len: Size,
+    live: Size,
+    /// It holds no bytes, and only marks the start of a region.
+    pub is_mark: bool,
+    /// When its oldest object was born, and that one's index among the classes.
+    pub oldest: Option<(u32, usize)>,
+}
+
+impl MapCell {
+    pub fn share(&self) -> f64 {
+        self.live.share_of(self.len).min(1.0)
+    }
+}
+
+#[derive(Clone, Copy)]
 struct Placed {
-    base: Address,
-    offset: Size,
+    first_cell: usize,
+    /// Where a cell has several regions, each lies wholly in one.
+    is_cut: bool,
+    live: Size,
+    len: Size,
+}
+
+/// The regions in the order drawn. No cell has part of one region and part of another.
+pub struct Density {
+    pub cell_size: Size,
+    pub cells: Vec<MapCell>,
+    /// With how many live objects each has.
+    pub classes: Vec<(Class, u64)>,
+    /// How many regions are nearly empty but not quite, what they take, and what is live in them.
+    pub pinned: (u64, Size, Size),
+    /// What it was measured for.
+    pub(super) request: (usize, Tint),
+    regions: FxHashMap<Address, Placed>,
 }
 
 impl Density {
     pub(super) fn measure(
-        mem: &Sandbox,
+        machine: &Machine,
         index: &AddressIndex,
-        in_order: impl Iterator<Item = Extent>,
-        most_cells: usize,
+        regions: &[Extent],
+        request: (usize, Tint),
     ) -> Self {
-        let mut regions = Vec::new();
-        let mut offsets = FxHashMap::default();
-        let mut total = Size::ZERO;
-        for region in in_order {
-            regions.push(Placed {
-                base: region.start,
-                offset: total,
-            });
-            offsets.insert(region.start, total);
-            total += region.len;
-        }
-        let cell_size = Size(total.0.div_ceil(most_cells.max(1) as u64)).max(SMALLEST_CELL);
-        let mut live = LiveBytes::new(total, cell_size);
+        let mut density = Self::lay_out(regions, request);
         for extent in index.live_extents().flatten() {
-            let base = mem.base_of(extent.start);
-            if let Some(&offset) = offsets.get(&base) {
-                let from = offset + (extent.start - base);
-                live.add(from.0, (from + extent.len).min(total).0);
+            density.add_live(machine.mem().base_of(extent.start), *extent);
+        }
+        for region in density.regions.values() {
+            if region.live > Size::ZERO && region.live.share_of(region.len) < PINNED_BELOW {
+                let (count, len, live) = density.pinned;
+                density.pinned = (count + 1, len + region.len, live + region.live);
             }
         }
-        Self {
+        if request.1 != Tint::Fullness {
+            density.classify(machine);
+        }
+        density
+    }
+
+    fn lay_out(regions: &[Extent], request: (usize, Tint)) -> Self {
+        let (most_cells, count) = (request.0.max(1), regions.len());
+        let total: Size = regions.iter().map(|region| region.len).sum();
+        let has_marks = count > 1 && count * CELLS_PER_MARKED_REGION <= most_cells;
+        // Each region may need a cell for its mark, and another for its remainder.
+        let spare = most_cells.saturating_sub(count * (1 + usize::from(has_marks)));
+        let cell_size = Size(total.0.div_ceil(spare.max(1) as u64)).max(SMALLEST_CELL);
+        let per_cell = count.div_ceil(most_cells);
+        let mut density = Self {
             cell_size,
-            cells: live.shares(),
-            most_cells,
-            regions,
+            cells: Vec::new(),
+            classes: Vec::new(),
+            pinned: Default::default(),
+            request,
+            regions: FxHashMap::default(),
+        };
+        for (number, region) in regions.iter().enumerate() {
+            let (start, cells) = (region.start, &mut density.cells);
+            if has_marks {
+                cells.push(MapCell {
+                    start,
+                    is_mark: true,
+                    ..MapCell::default()
+                });
+            }
+            let is_cut = spare > 0;
+            if is_cut {
+                for cut in 0..region.len.0.div_ceil(cell_size.0) {
+                    let Extent { start, len } =
+                        (start + cell_size * cut).extent(cell_size).clip(*region);
+                    cells.push(MapCell {
+                        start,
+                        len,
+                        ..MapCell::default()
+                    });
+                }
+            } else if let Some(shared) = cells.last_mut().filter(|_| number % per_cell > 0) {
+                shared.len += region.len;
+            } else {
+                cells.push(MapCell {
+                    start,
+                    len: region.len,
+                    ..MapCell::default()
+                });
+            }
+            let own_cells = if is_cut {
+                region.len.0.div_ceil(cell_size.0) as usize
+            } else {
+                1
+            };
+            let placed = Placed {
+                first_cell: cells.len() - own_cells,
+                is_cut,
+                live: Size::ZERO,
+                len: region.len,
+            };
+            density.regions.insert(start, placed);
+        }
+        let largest = density.cells.iter().map(|cell| cell.len).max();
+        density.cell_size = largest.filter(|_| spare == 0).unwrap_or(cell_size);
+        density
+    }
+
+    /// `base` is the start of the region that `at` is in.
+    pub fn cell_of(&self, base: Address, at: Address) -> Option<usize> {
+        let region = self.regions.get(&base)?;
+        let offset = (at - base).min(region.len - Size(1));
+        Some(
+            region.first_cell
+                + if region.is_cut {
+                    (offset / self.cell_size) as usize
+                } else {
+                    0
+                },
+        )
+    }
+
+    fn add_live(&mut self, base: Address, extent: Extent) {
+        let Some(region) = self.regions.get_mut(&base) else {
+            return;
+        };
+        region.live += extent.len;
+        if !region.is_cut {
+            self.cells[region.first_cell].live += extent.len;
+            return;
+        }
+        let first = region.first_cell + ((extent.start - base) / self.cell_size) as usize;
+        let mut rest = extent.clip(base.extent(region.len)).len;
+        for cell in self.cells.iter_mut().skip(first) {
+            let inside = cell.start.extent(cell.len).clip(extent).len.min(rest);
+            cell.live += inside;
+            rest -= inside;
+            if rest == Size::ZERO {
+                break;
+            }
         }
     }
 
-    pub fn cell_of(&self, mem: &Sandbox, at: Address) -> Option<usize> {
-        let base = mem.base_of(at);
-        let region = self.regions.iter().find(|region| region.base == base)?;
-        let offset = Size(region.offset.0.saturating_add((at - base).0));
-        Some((offset / self.cell_size) as usize)
-    }
-
-    /// The first byte of a cell.
-    pub fn address_of(&self, cell: usize) -> Address {
-        let offset = self.cell_size * cell as u64;
-        let started = self.regions.partition_point(|it| it.offset <= offset);
-        let region = &self.regions[started - 1];
-        region.base + (offset - region.offset)
-    }
-}
-
-/// Counts the live bytes in each cell of the line.
-struct LiveBytes {
-    cell_size: u64,
-    counts: Vec<u64>,
-    last_cell: u64,
-}
-
-impl LiveBytes {
-    fn new(total: Size, Size(cell_size): Size) -> Self {
-        Self {
-            cell_size,
-            counts: vec![0; total.0.div_ceil(cell_size) as usize],
-            last_cell: 0,
+    /// The commonest few classes are told apart, and a cell has that of its oldest object.
+    fn classify(&mut self, machine: &Machine) {
+        let (tint, span) = (self.request.1, machine.position().div_ceil(AGES).max(1));
+        let class_of = |record: &Allocation| match tint {
+            Tint::Fullness | Tint::Size => Class::Size(record.size),
+            Tint::Site => Class::Site(record.site),
+            Tint::Age => {
+                let first = record.born.op.saturating_sub(1) / span * span;
+                Class::Born(
+                    first + 1,
+                    first.saturating_add(span).min(machine.position()),
+                )
+            }
+        };
+        let mut counts = FxHashMap::<Class, u64>::default();
+        for record in machine.live().filter(Allocation::is_pooled) {
+            *counts.entry(class_of(&record)).or_default() += 1;
         }
-    }
-
-    fn add(&mut self, mut from: u64, end: u64) {
-        while from < end {
-            let cell = self.cell_at(from);
-            let stop = end.min((cell + 1) * self.cell_size);
-            self.counts[cell as usize] += stop - from;
-            from = stop;
+        self.classes = counts.into_iter().collect();
+        self.classes
+            .sort_by_key(|&(class, count)| (Reverse(count * u64::from(tint != Tint::Age)), class));
+        if self.classes.len() > MOST_CLASSES + 1 {
+            let others = self
+                .classes
+                .drain(MOST_CLASSES..)
+                .map(|(_, count)| count)
+                .sum();
+            self.classes.push((Class::Others, others));
         }
-    }
-
-    /// One allocation and the next mostly share a cell, which spares a division.
-    fn cell_at(&mut self, offset: u64) -> u64 {
-        let start = self.last_cell * self.cell_size;
-        if !(start..start + self.cell_size).contains(&offset) {
-            self.last_cell = offset / self.cell_size;
+        for record in machine.live() {
+            let (class, base) = (class_of(&record), machine.mem().base_of(record.address));
+            let number = self
+                .classes
+                .iter()
+                .position(|(known, _)| [class, Class::Others].contains(known));
+            let ends =
+                [record.address, record.extent().end() - Size(1)].map(|at| self.cell_of(base, at));
+            if let (Some(number), [Some(first), Some(last)]) = (number, ends) {
+                for cell in &mut self.cells[first..=last] {
+                    let own = (record.born.op, number);
+                    cell.oldest = Some(cell.oldest.map_or(own, |other| other.min(own)));
+                }
+            }
         }
-        self.last_cell
-    }
-
-    fn shares(&self) -> Vec<f32> {
-        let share = |&bytes: &u64| (bytes as f32 / self.cell_size as f32).min(1.0);
-        self.counts.iter().map(share).collect()
     }
 }

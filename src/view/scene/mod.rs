@@ -2,13 +2,15 @@
 //! over it.
 //!
 //! Regions are decoded only when something asks for them, so a frame costs what is visible.
-//! `naming` and `walk` build on the public methods here, and nothing here calls them.
+//! `links`, `naming` and `walk` build on the public methods here, and nothing here calls them.
 
 mod cutter;
 mod density;
 mod detail;
+mod links;
 mod naming;
 mod piece;
+mod reading;
 mod touches;
 mod walk;
 
@@ -17,20 +19,20 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-pub use density::Density;
+pub use density::{Class, Density, MapCell, PINNED_BELOW, Tint};
 pub use detail::Detail;
+pub use links::{Kinship, Link, Target};
 pub use piece::{Piece, Role};
 pub use touches::Touches;
 
-use crate::allocators::layout::{ChainEnd, Field, Outline, Value};
+use crate::allocators::layout::{ChainEnd, Field, Outline, SpanKind, Value};
 use crate::engine::{AddressIndex, Allocation, Frame, Machine};
 use crate::memory::{AccessKind, Address, AddressSpace, Extent, Sandbox, Size};
 use crate::session::Op;
 use cutter::Cutter;
 use detail::FreeNodes;
+use reading::Reading;
 
-/// How far a chain that crosses regions is followed.
-const CHAIN_LIMIT: usize = 2000;
 const FALLBACKS_LISTED: usize = 48;
 /// A gap between objects is known only by its neighbours, which are looked for this far away.
 const NEIGHBOUR_REACH: Size = Size(1024);
@@ -66,7 +68,11 @@ impl Scene {
             Some(scene) => scene.index.updated(machine),
             None => AddressIndex::default().updated(machine),
         };
-        let outline = machine.decoder().outline(machine.mem(), CHAIN_LIMIT);
+        let outline = Reading {
+            machine,
+            miscounted: frame.miscounted(),
+        }
+        .outline();
         // An inferred chain may be of any blocks, so being on it does not make one free.
         let free_nodes = FreeNodes::of(outline.chains().filter(|_| !machine.traits().is_inferred));
         let mut regions = Vec::new();
@@ -102,8 +108,11 @@ impl Scene {
     pub fn detail(&self, region: Extent) -> Rc<Detail> {
         let mut details = self.details.borrow_mut();
         let detail = details.entry(region.start).or_insert_with(|| {
-            let view = self.machine().decoder().region(self.mem(), region);
-            Rc::new(Detail::new(view))
+            let reading = Reading {
+                machine: self.machine(),
+                miscounted: self.frame.miscounted(),
+            };
+            Rc::new(Detail::new(reading.region(region)))
         });
         Rc::clone(detail)
     }
@@ -120,14 +129,16 @@ impl Scene {
             .position(|region| region.extent.start == base)
     }
 
-    pub fn density(&self, most_cells: usize) -> Rc<Density> {
+    pub fn density(&self, most_cells: usize, tint: Tint) -> Rc<Density> {
         let mut cached = self.density.borrow_mut();
-        if let Some(density) = &*cached
-            && density.most_cells == most_cells
+        if let Some(density) = cached
+            .as_ref()
+            .filter(|it| it.request == (most_cells, tint))
         {
             return Rc::clone(density);
         }
-        let density = Density::measure(self.mem(), &self.index, self.outline.regions(), most_cells);
+        let regions: Vec<Extent> = self.outline.regions().collect();
+        let density = Density::measure(self.machine(), &self.index, &regions, (most_cells, tint));
         Rc::clone(cached.insert(Rc::new(density)))
     }
 
@@ -141,7 +152,55 @@ impl Scene {
             detail,
             window,
         };
-        cutter.cut()
+        let mut pieces = cutter.cut();
+        if !self.frame.is_complete() && !self.machine().traits().is_inferred {
+            pieces
+                .iter_mut()
+                .for_each(|piece| piece.role = self.role_midway(piece, detail));
+        }
+        pieces
+    }
+
+    /// Between two steps, what is neither live nor on a chain is on its way from one to the other.
+    fn role_midway(&self, piece: &Piece, detail: &Detail) -> Role {
+        let at = piece.extent.start;
+        let mut chains = detail.view.chain.iter().chain(self.outline.chains());
+        let is_unlisted = piece.rank.is_none()
+            && self.outline.chains().next().is_some()
+            && self.unclaimed_role() != Role::Free;
+        match piece.role {
+            Role::Adrift
+                if piece.unit.is_some() && self.frame.before.mem().region(at).is_none() =>
+            {
+                let region = self.mem().base_of(at);
+                let is_carved = chains.any(|it| {
+                    it.nodes
+                        .iter()
+                        .any(|it| self.mem().base_of(it.start) == region)
+                });
+                if is_carved { Role::Moving } else { Role::Fresh }
+            }
+            Role::Adrift if !self.shows_breaks() => Role::Moving,
+            Role::Free if is_unlisted && !self.shows_breaks() => Role::Moving,
+            // An object is on the books only when its allocator has returned.
+            Role::Dead
+                if self.was_unused(piece.extent.end() - Size(1)) && piece.former.is_none() =>
+            {
+                Role::Moving
+            }
+            role => role,
+        }
+    }
+
+    /// Whether a byte had never been handed out, before the operation.
+    fn was_unused(&self, at: Address) -> bool {
+        let before = &self.frame.before;
+        before.mem().region(at).is_none_or(|region| {
+            let spans = before.decoder().region(before.mem(), region.extent).spans;
+            spans
+                .iter()
+                .any(|span| span.kind == SpanKind::Fresh && span.extent.contains(at))
+        })
     }
 
     /// What bytes that are neither live nor on a chain must be.
@@ -185,7 +244,11 @@ impl Scene {
     /// Looks at the likely ones first, since going through all that is live is slow.
     fn fallback_at(&self, at: Address) -> Option<Allocation> {
         let holds_it = |record: &Allocation| record.extent().contains(at);
-        let name = self.frame.entry.as_ref().and_then(|entry| entry.op.name());
+        let name = self
+            .frame
+            .entry
+            .as_ref()
+            .and_then(|entry| entry.op.gist().name());
         let named = name.and_then(|name| self.machine().named(name));
         let likely = self.fallbacks.iter().copied().chain(named).find(holds_it);
         likely.or_else(|| self.machine().live().find(holds_it))
@@ -203,7 +266,8 @@ impl Scene {
 
     /// The address that the operation, or the step being shown, is about.
     pub fn subject(&self) -> Option<Address> {
-        if self.frame.is_complete() {
+        // A queue's cells lie in nodes that the operation is not about.
+        if self.frame.is_complete() || self.outline.queue.is_some() {
             self.operand().or_else(|| self.last_touched())
         } else {
             self.last_touched().or_else(|| self.operand())
@@ -212,7 +276,7 @@ impl Scene {
 
     /// The address of the object that the operation makes or names.
     fn operand(&self) -> Option<Address> {
-        let at = match &self.frame.entry.as_ref()?.op {
+        let at = match &self.frame.entry.as_ref()?.op.gist() {
             Op::Alloc { .. } | Op::Str { .. } | Op::Realloc { .. } => self.machine().placed(),
             op => self.frame.before.named(op.name()?)?.address,
         };

@@ -36,11 +36,20 @@ impl Scene {
     }
 
     /// An old value and a new one. A pointer that stays in its region does not name it twice.
-    pub fn change(&self, old: Value, new: Value, arrow: &str) -> String {
-        let old = self.show(old);
-        let new = self.show(new);
-        let region = old.find('+').map_or("", |plus| &old[..=plus]);
-        format!("{old}{arrow}{}", new.strip_prefix(region).unwrap_or(&new))
+    pub fn change(&self, old: Value, new: Value) -> String {
+        let is_in_one_region = match (old, new) {
+            (Value::Pointer(old), Value::Pointer(new)) => {
+                self.mem().base_of(old) == self.mem().base_of(new)
+            }
+            _ => false,
+        };
+        let (old, new) = (self.show(old), self.show(new));
+        match new.rsplit_once('+') {
+            Some((_, offset)) if is_in_one_region && old.contains('+') => {
+                format!("{old} ⇒ {offset}")
+            }
+            _ => format!("{old} ⇒ {new}"),
+        }
     }
 
     pub fn title_of(&self, piece: &Piece) -> String {
@@ -61,7 +70,7 @@ impl Scene {
                 None => Vec::new(),
             },
             Role::Word => Vec::from_iter(self.inferred_word(start)),
-            Role::Tag => vec![TAG.read(self.mem(), start)],
+            Role::Tag | Role::FreeTag => vec![TAG.read(self.mem(), start)],
             _ if self.may_hold_links(piece) => self.links_of(piece),
             _ => Vec::new(),
         };
@@ -80,7 +89,7 @@ impl Scene {
 
     fn may_hold_links(&self, piece: &Piece) -> bool {
         let is_pooled = self.mem().region(piece.extent.start).is_some();
-        let is_vacant = matches!(piece.role, Role::Free | Role::Adrift);
+        let is_vacant = matches!(piece.role, Role::Free | Role::Adrift | Role::Moving);
         piece.rank.is_some() || (is_pooled && is_vacant)
     }
 

@@ -8,13 +8,16 @@ use crate::memory::Extent;
 pub enum Role {
     Header,
     Tag,
+    FreeTag,
     Padding,
     Live,
     Free,
     /// Ended, in an allocator that never reuses it.
     Dead,
-    /// Neither live nor on a chain: between the two during an operation, or cut off by damage.
+    /// Neither live nor on a chain, after damage.
     Adrift,
+    /// On its way from one to the other, in the middle of an operation.
+    Moving,
     Fresh,
     Abandoned,
     /// A word of bookkeeping that was inferred, or a variable.
@@ -23,10 +26,15 @@ pub enum Role {
 }
 
 impl Role {
+    pub fn is_tag(self) -> bool {
+        matches!(self, Self::Tag | Self::FreeTag)
+    }
+
     pub fn word(self) -> &'static str {
         match self {
             Self::Header => "header",
-            Self::Tag => "boundary tag",
+            Self::Tag | Self::FreeTag => "boundary tag",
+            Self::Moving => "in motion",
             Self::Padding => "padding",
             Self::Live => "live",
             Self::Free => "free",

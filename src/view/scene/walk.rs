@@ -18,7 +18,7 @@ impl Scene {
         };
         for _ in 0..MOST_PIECES_PASSED {
             piece = self.piece_beside(&piece, direction)?;
-            if !matches!(piece.role, Role::Tag | Role::Padding) {
+            if !matches!(piece.role, Role::Tag | Role::FreeTag | Role::Padding) {
                 break;
             }
         }
