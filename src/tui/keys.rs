@@ -13,7 +13,7 @@ use super::command::Command::{
 use super::command::CourseCommand::Menu;
 use super::command::EditCommand::{Add, Alloc, AllocTypingSize, Free, Generate, Resize};
 use super::command::FindCommand::{Again, Birth, Death, History, WatchSelection, Writer};
-use super::command::LookCommand::{AlongChain, Focus, Next, Page, Zoom};
+use super::command::LookCommand::{AlongChain, Focus, Next, NextTint, Page, Zoom};
 use super::command::TimeCommand::{Edge, Leap, PlayOrPause, Speed, Step, Travel};
 use crate::engine::Direction::{Backward, Forward};
 use crate::memory::Size;
@@ -154,6 +154,10 @@ const LOOK: &[Binding] = &[
         "zoom out to a map, in to bytes",
     )
     .in_footer("zoom", Rank(10)),
+    bind(
+        &[(Char('C'), Look(NextTint))],
+        "the map, by size, age or site",
+    ),
     bind(
         &[
             (Tab, Look(Focus(Forward))),

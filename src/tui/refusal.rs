@@ -23,6 +23,8 @@ pub enum Refusal {
     UnknownPosition { end: u32 },
     #[error("Choose {}.", one_of(Theme::ALL.map(|theme| theme.name)))]
     UnknownTheme,
+    #[error("the map can show fullness, size, age or site")]
+    UnknownTint,
     #[error("{} is no name here; use fault, bookmark, region or a name", quoted(.0))]
     UnknownName(String),
     #[error(

@@ -472,7 +472,8 @@ fn the_ascii_set_covers_every_glyph_and_mono_uses_no_colour() {
         for keys in ["G ←", "z", "z", "?", "c"] {
             let screen = user.resize(140, 50).press(keys).0.screenshot();
             let text = to_text(&screen);
-            assert!(text.is_ascii() && text.matches('?').count() <= 2, "{text}");
+            let unknown = text.replace("{?}", "").matches('?').count();
+            assert!(text.is_ascii() && unknown <= 2, "{text}");
             assert!(!to_ansi(&screen).contains(";5;"));
         }
     }

@@ -142,6 +142,12 @@ impl Theme {
         self.accent().reversed().bold()
     }
 
+    /// The ink of one of a few classes.
+    pub fn class(self, number: usize) -> Style {
+        const HUES: [u8; 6] = [166, 32, 29, 98, 136, 168];
+        self.ink(|_| HUES[number % HUES.len()]).bold()
+    }
+
     fn pastel(self, name: NameId) -> Color {
         Color::Indexed(self.owners[name.index() % self.owners.len()])
     }
@@ -164,16 +170,22 @@ impl Theme {
 }
 
 /// Every glyph that the screen uses, with its stand-in.
-const ASCII: [(&str, &str); 22] = [
-    ("╭╮╰╯┏┓┗┛", "+"),
+const ASCII: [(&str, &str); 27] = [
+    ("╭╮╰╯┏┓┗┛╔╗╚╝╦╩┼✓", "+"),
     ("─╌▀", "-"),
     ("━", "="),
-    ("│┃┆", "|"),
-    ("→▸▶", ">"),
-    ("←", "<"),
-    ("↑▲▔", "^"),
-    ("↓▼", "v"),
-    ("·▁", "."),
+    ("═", "%"),
+    ("│┃║▏", "|"),
+    ("┆", "'"),
+    ("┈", ","),
+    ("┊", ";"),
+    ("→▸▶▷⇒", ">"),
+    ("←◀◁", "<"),
+    ("↑▲△", "^"),
+    ("↓▼▽", "v"),
+    ("‹›", "\\"),
+    ("»", "@"),
+    ("·", "."),
     ("…", "~"),
     ("●◆", "*"),
     ("○", "o"),
@@ -181,17 +193,23 @@ const ASCII: [(&str, &str); 22] = [
     ("×", "x"),
     ("█▇", "#"),
     ("▓", "H"),
-    ("▒", "%"),
+    ("▒", "&"),
     ("░", ":"),
     ("╱", "/"),
-    ("▂▃▄", "_"),
-    ("▅▆", "o"),
-    ("✓", "+"),
+    ("▁▂▃▄", "_"),
+    ("▅▆", "n"),
 ];
 
 /// Rewrites a drawn screen for a terminal that has no UTF-8.
 pub fn to_ascii(screen: &mut Buffer) {
-    for cell in &mut screen.content {
+    let cells = &mut screen.content;
+    for index in 0..cells.len() {
+        // A change takes the space before it too, so that it differs from a link.
+        if cells[index].symbol() == "⇒" && index > 0 && cells[index - 1].symbol() == " " {
+            cells[index - 1] = cells[index].clone();
+            cells[index - 1].set_symbol("=");
+        }
+        let cell = &mut cells[index];
         if !cell.symbol().is_ascii() {
             cell.set_symbol(stand_in(cell.symbol()));
         }

@@ -17,7 +17,7 @@ pub fn width(text: &str) -> usize {
     }
 }
 
-/// Unicode joins the sound marks of halfwidth katakana to their letter, but terminals do not.
+/// ratatui gives each sound mark of halfwidth katakana a column more than Unicode does.
 fn columns_of(grapheme: &str) -> usize {
     grapheme.width() + grapheme.matches(['\u{ff9e}', '\u{ff9f}']).count()
 }
@@ -137,7 +137,10 @@ mod tests {
             ["c…1234", "conn12"]
         );
         assert_eq!(clipped("日本語です", 6), "日本…");
-        assert_eq!((width("ｶﾞｷﾞ"), &*clipped("ｶﾞｷﾞ", 3)), (4, "ｶﾞ…"));
+        for text in ["ｶﾞｷﾞ", "ﾊﾟ", "日本", "e\u{301}"] {
+            let drawn = ratatui::buffer::CellWidth::cell_width(text);
+            assert_eq!(width(text), usize::from(drawn), "{text}");
+        }
         assert_eq!(clipped("e\u{301}e\u{301}", 2), "e\u{301}e\u{301}");
         assert_eq!(
             wrap("one two three 日本語です", 7),

@@ -6,11 +6,12 @@ use super::values::{
 use crate::engine::{Direction, Wanted};
 use crate::session::{Statement, SyntaxError, TYPED_KEYWORDS, parse_line};
 use crate::tui::refusal::Refusal;
+use crate::view::scene::Tint;
 use crate::view::theme::Theme;
 use crate::words::{parse_number, split_source_name};
 
 /// Every command that is not a keyword of the file format, with what follows it.
-pub const COMMANDS: [(&str, &str); 13] = [
+pub const COMMANDS: [(&str, &str); 14] = [
     ("gen", "PATTERN [OPS] [seed=N] [live=N] [size=A..B]"),
     ("goto", "POSITION | PERCENT% | end"),
     ("set", "OPTION=VALUE..."),
@@ -21,6 +22,7 @@ pub const COMMANDS: [(&str, &str); 13] = [
     ("watch", "[NAME+OFFSET | B0+OFFSET | B0.FIELD | FIELD]"),
     ("select", "NAME+OFFSET | B0+OFFSET | B0.FIELD"),
     ("save", "FILE; save! replaces an existing one"),
+    ("map", "[fullness | size | age | site]"),
     ("theme", "auto | dark | light | colorblind | mono"),
     ("help", ""),
     ("quit", ""),
@@ -78,6 +80,13 @@ pub fn parse(line: &str, end: u32) -> Result<Command<'_>, Refusal> {
             theme: Theme::named(name).ok_or(Refusal::UnknownTheme)?,
             name,
         },
+        ("map", "") => Command::Look(LookCommand::Map(Tint::Fullness)),
+        ("map", name) => {
+            let known = Tint::ALL
+                .iter()
+                .find(|(known, _)| known.eq_ignore_ascii_case(name));
+            Command::Look(LookCommand::Map(known.ok_or(Refusal::UnknownTint)?.1))
+        }
         ("help", _) => Command::Help,
         ("quit" | "q", _) => Command::Quit,
         _ => statement(line)?,

@@ -6,6 +6,7 @@
 use crate::engine::{Direction, Inspected, Spot, Wanted};
 use crate::memory::Address;
 use crate::session::Op;
+use crate::view::scene::Tint;
 use crate::view::theme::Theme;
 
 #[derive(Clone, Debug)]
@@ -77,11 +78,20 @@ pub enum LookCommand<'a> {
     Next(Direction),
     NextByte(Direction),
     Page(Direction),
-    Scroll { side: usize, direction: Direction },
+    Scroll {
+        side: usize,
+        direction: Direction,
+    },
     AlongChain(Direction),
-    SelectAddress { side: usize, at: Address },
+    SelectAddress {
+        side: usize,
+        at: Address,
+    },
     SelectPlace(&'a str),
     Zoom(Direction),
+    /// Shows the map, or colours it by the next thing.
+    NextTint,
+    Map(Tint),
     Focus(Direction),
 }
 

@@ -74,6 +74,7 @@ impl Shared {
                 Some(Cursor { byte, piece })
             }),
             follow,
+            tint: self.viewpoint.tint(),
             grain: grain_for(timeline.frontier().counters(), pane),
         }
     }

@@ -7,6 +7,7 @@ use crate::tui::inspection::Inspection;
 use crate::tui::refusal::Refusal;
 use crate::view::layout::{Pane, Screen};
 use crate::view::picture::Zoom;
+use crate::view::scene::Tint;
 
 /// How many presses or turns of the wheel cross what is on screen.
 const PAGES_PER_SCREEN: u64 = 1;
@@ -44,6 +45,7 @@ pub struct Viewpoint {
     /// The side that keys act on in the split view.
     side: usize,
     zoom: Zoom,
+    tint: Tint,
     /// Without one, the cursor rests on whatever the current operation is about.
     selection: Option<Selection>,
     /// The picture follows the selection when that moved last, and otherwise the action.
@@ -56,6 +58,7 @@ impl Default for Viewpoint {
             focus: Pane::Memory,
             side: LEFT,
             zoom: Zoom::Objects,
+            tint: Tint::Fullness,
             selection: None,
             follows_selection: false,
         }
@@ -95,6 +98,11 @@ impl Viewpoint {
             }
             LookCommand::SelectPlace(place) => self.select_place(inspection, place)?,
             LookCommand::Zoom(direction) => self.change_zoom(direction)?,
+            LookCommand::NextTint if self.zoom != Zoom::Map => self.zoom = Zoom::Map,
+            LookCommand::NextTint => {
+                (_, self.tint) = Tint::ALL[(self.tint as usize + 1) % Tint::ALL.len()]
+            }
+            LookCommand::Map(tint) => (self.zoom, self.tint) = (Zoom::Map, tint),
             LookCommand::Focus(direction) => self.change_focus(inspection, direction),
         }
         Ok(None)
@@ -120,6 +128,10 @@ impl Viewpoint {
 
     pub fn zoom(&self) -> Zoom {
         self.zoom
+    }
+
+    pub fn tint(&self) -> Tint {
+        self.tint
     }
 
     pub fn set_zoom(&mut self, zoom: Zoom) {

@@ -10,7 +10,7 @@ use crate::engine::Allocation;
 use crate::memory::{Address, Size};
 use crate::view::pen::{BOLD, PLAIN, Pen};
 use crate::view::picture::{Cursor, HexRow, View, bytes_per_row};
-use crate::view::scene::{Piece, Role, Scene};
+use crate::view::scene::{Piece, Scene};
 use crate::words::{grouped, width};
 
 /// The most columns that the hex gets, unless the pane is very wide.
@@ -194,7 +194,7 @@ fn describe_owner(pen: &mut Pen, view: View, owner: Allocation) {
 }
 
 fn field_text(scene: &Scene, piece: &Piece, field: &Field) -> String {
-    if piece.role == Role::Tag
+    if piece.role.is_tag()
         && let Some(tag) = field.at.and_then(|at| scene.mem().peek_bits(at))
     {
         let state = if tag & TAG_IN_USE == 0 {

@@ -161,7 +161,7 @@ fn changed_fields(scene: &Scene) -> Vec<Bullet> {
     // A field that lies in memory is told of as an access.
     for field in scene.fields.iter().filter(|field| field.at.is_none()) {
         if let Some(old) = scene.frame.old_value(field) {
-            let text = format!("{} {}", field.name, scene.change(old, field.value, " → "));
+            let text = format!("{} {}", field.name, scene.change(old, field.value));
             bullets.push(Bullet {
                 text,
                 kind: AccessKind::Write,
@@ -194,6 +194,6 @@ fn describe(scene: &Scene, access: &Access) -> String {
     let new = show(access.new.word());
     match access.kind {
         AccessKind::Read => format!("{name} is {new}"),
-        AccessKind::Write => format!("{name} {} → {new}", show(access.old.word())),
+        AccessKind::Write => format!("{name} {} ⇒ {new}", show(access.old.word())),
     }
 }

@@ -1,21 +1,20 @@
 //! The Memory pane: the painted picture, its key, and what to press while there is nothing in it.
 
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 
 use super::panel::Panel;
 use crate::engine::Counters;
 use crate::memory::Size;
-use crate::view::pen::{BOLD, PLAIN};
-use crate::view::picture::{Picture, Zoom, pattern};
-use crate::view::scene::{Role, Scene};
+use crate::view::pen::{BOLD, PLAIN, Pen};
+use crate::view::picture::{Picture, Symbol, Zoom, symbols};
+use crate::view::scene::Scene;
 use crate::view::theme::Theme;
-use crate::words::counted;
+use crate::words::{counted, width};
 
 /// What the key leaves clear around the footnote.
 const FOOTNOTE_MARGIN: usize = 4;
-/// What an entry of the key may take beside its word: the widest glyph, and spaces.
-const SWATCH_COLUMNS: usize = 6;
+/// The help has them all.
+const MORE_SYMBOLS: &str = " ? more ";
 const GREETING_COLUMNS: usize = 62;
 const GREETING_ROWS: usize = 7;
 /// With fewer rows, the greeting has only its keys.
@@ -62,22 +61,25 @@ pub fn grain_for(peaks: &Counters, pane: Rect) -> Size {
     }
 }
 
-/// An entry of the picture's key.
-struct Swatch {
-    glyph: &'static str,
-    style: Style,
-    word: &'static str,
+fn key_columns(symbol: &Symbol) -> usize {
+    let sample: usize = symbol.sample.iter().map(|(text, _)| width(text)).sum();
+    sample + symbol.meaning.len() + "   ".len()
 }
 
-impl Swatch {
-    fn new(glyph: &'static str, style: Style, word: &'static str) -> Self {
-        Self { glyph, style, word }
-    }
-
-    fn of(role: Role, theme: Theme) -> Self {
-        let (glyph, style) = pattern(role, theme);
-        Self::new(glyph, style, role.word())
-    }
+/// Writes those that fit in `room` columns, and leaves the rest.
+fn put_symbols(pen: &mut Pen, waiting: &mut Vec<Symbol>, mut room: usize) {
+    waiting.retain(|symbol| {
+        let Some(left) = room.checked_sub(key_columns(symbol)) else {
+            return true;
+        };
+        room = left;
+        pen.plain(" ");
+        for (text, style) in &symbol.sample {
+            pen.put(text, *style);
+        }
+        pen.plain(format!(" {} ", symbol.meaning));
+        false
+    });
 }
 
 impl MemoryPane<'_> {
@@ -93,7 +95,7 @@ impl MemoryPane<'_> {
         }
         if let Some(greeting) = self.greeting {
             self.greet(panel, greeting);
-        } else if self.zoom != Zoom::Map {
+        } else {
             self.draw_key(panel, note.map_or(0, |note| note.len()));
         }
     }
@@ -122,58 +124,72 @@ impl MemoryPane<'_> {
         Some(format!("{regions}; {}", hidden.join(", ")))
     }
 
+    /// The symbols that are in the picture, in the border and then in any rows that it has left.
     fn draw_key(&self, panel: &mut Panel, footnote_columns: usize) {
-        let swatches = self.swatches(panel.theme);
-        let mut pen = panel.bottom_edge();
-        for Swatch { glyph, style, word } in swatches {
-            let needed = SWATCH_COLUMNS + word.len() + FOOTNOTE_MARGIN + footnote_columns;
-            if pen.columns_left() > needed {
-                pen.plain(" ").put(glyph, style).plain(format!(" {word} "));
+        let mut present: Vec<char> = Vec::new();
+        for cell in &self.picture.buffer.content {
+            let glyph = cell.symbol().chars().next().unwrap_or(' ');
+            if glyph != ' ' && !glyph.is_ascii_alphanumeric() && !present.contains(&glyph) {
+                present.push(glyph);
             }
         }
+        let mut waiting = self.symbols(panel.theme);
+        waiting.retain(|symbol| symbol.glyphs.chars().any(|glyph| present.contains(&glyph)));
+        let columns: usize = waiting.iter().map(key_columns).sum();
+        let picture = &self.picture.buffer;
+        let last_row = picture
+            .content
+            .rchunks(usize::from(picture.area.width).max(1))
+            .next();
+        let has_spare_row = last_row.is_some_and(|row| row.iter().all(|cell| cell.symbol() == " "));
+
+        let mut pen = panel.bottom_edge();
+        let mut room = pen
+            .columns_left()
+            .saturating_sub(FOOTNOTE_MARGIN + footnote_columns);
+        if columns > room && !has_spare_row {
+            room = room.saturating_sub(MORE_SYMBOLS.len());
+        }
+        put_symbols(&mut pen, &mut waiting, room);
+        if !waiting.is_empty() && !has_spare_row {
+            pen.plain(MORE_SYMBOLS);
+        } else if !waiting.is_empty() {
+            let mut pen = panel.pen();
+            let (room, y) = (pen.width(), pen.height() - 1);
+            put_symbols(pen.at(0, y), &mut waiting, room);
+        }
     }
 
-    fn swatches(&self, theme: Theme) -> Vec<Swatch> {
-        let traits = self.scene.machine().traits();
-        let mut swatches = vec![
-            Swatch::new("●", theme.write(), "written"),
-            Swatch::new("○", theme.read().not_underlined(), "read"),
-        ];
-        if traits.is_inferred {
-            swatches.extend(self.inferred_swatches(theme));
-            return swatches;
+    /// An inferred heap and a queue have uses of their own for some lines.
+    fn symbols(&self, theme: Theme) -> Vec<Symbol> {
+        let mut all = symbols(theme);
+        let is_inferred = self.scene.machine().traits().is_inferred;
+        for symbol in &mut all {
+            match symbol.sample[0].0 {
+                "═║" if self.scene.outline.queue.is_some() => {
+                    (symbol.sample, symbol.meaning) = (vec![("══", theme.free())], "queued")
+                }
+                "═║" if is_inferred => symbol.glyphs = "",
+                "╌" if is_inferred && self.zoom == Zoom::Objects => {
+                    (symbol.sample, symbol.meaning) =
+                        (vec![("╭╌╮", theme.faint())], "inferred block")
+                }
+                "·" if is_inferred => symbol.meaning = "not understood",
+                // It is also in the names of units.
+                "·" if self.scene.machine().traits().has_unit && !self.has_unused_units() => {
+                    symbol.glyphs = ""
+                }
+                _ => {}
+            }
         }
-        if traits.has_unit && self.zoom == Zoom::Objects {
-            swatches.push(Swatch::new("[ ]", PLAIN, "live"));
-            swatches.push(Swatch::new("( )", theme.free(), "free"));
-            return swatches;
-        }
-        swatches.push(Swatch::new("░", PLAIN, "rounding"));
-        let unused = if traits.recycles {
-            [Role::Free, Role::Fresh]
-        } else {
-            [Role::Dead, Role::Abandoned]
-        };
-        swatches.extend(unused.map(|role| Swatch::of(role, theme)));
-        if traits.regions.has_header {
-            swatches.push(Swatch::of(Role::Header, theme));
-        }
-        swatches
+        all
     }
 
-    fn inferred_swatches(&self, theme: Theme) -> Vec<Swatch> {
-        if self.scene.machine().decoder().explains_waste() {
-            vec![
-                Swatch::new("[ ]", PLAIN, "live"),
-                Swatch::new("╭╌╮", theme.faint(), "inferred block"),
-                Swatch::new("╭╌╮", theme.free(), "free"),
-            ]
-        } else {
-            vec![
-                Swatch::new("[ ]", PLAIN, "live"),
-                Swatch::of(Role::Unknown, theme),
-            ]
-        }
+    fn has_unused_units(&self) -> bool {
+        let cells = &self.picture.buffer.content;
+        cells
+            .windows(2)
+            .any(|two| two[0].symbol() == "·" && two[1].symbol() == "·")
     }
 
     /// The summary and a few keys, centred in what the picture leaves empty.

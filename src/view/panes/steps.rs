@@ -124,9 +124,13 @@ impl StepsPane<'_> {
             pen.put(&listing.title, theme.accent().bold()).newline();
         }
         let done = self.view.scene.frame.done_steps();
-        let has_run = |line: usize| {
+        let is_stepped = |line: usize| {
             done.iter()
                 .any(|step| step.narration.line == line && step.narration.listing == *listing)
+        };
+        // A bare condition has been tested if the line under it has run.
+        let has_run = |line: usize| {
+            is_stepped(line) || listing.lines[line].ends_with(':') && is_stepped(line + 1)
         };
         let first = (current_line + 1).saturating_sub(pen.rows_left());
         for (number, line) in listing

@@ -4,9 +4,10 @@
 
 use ratatui::buffer::Buffer;
 
+use super::ends::Ends;
 use super::headings::{self, Spacing};
 use super::painter::Painter;
-use super::room::Room;
+use super::room::{Lanes, Room};
 use super::rows::Rows;
 use super::tiles::TileShape;
 use super::view::View;
@@ -19,6 +20,8 @@ const TALL_TILES_FROM_ROWS: usize = 14;
 const TALL_TILES_UNDER_RING_FROM_ROWS: usize = 7;
 /// From this height, even tight regions have a gap between them.
 const GAPS_FROM_ROWS: usize = 15;
+/// With fewer rows, a pool that scrolls has none to spare for arrows.
+const LANES_FROM_ROWS: usize = 5;
 /// What a region's heading usually takes.
 const HEADING_ROWS: usize = 2;
 
@@ -45,35 +48,80 @@ pub struct Body<'a> {
     view: View<'a>,
     room: Room,
     tile_shape: TileShape,
+    lanes: Lanes,
     shows_all: bool,
 }
 
+impl Lanes {
+    /// As many of these as the allocator has a use for.
+    fn for_view(view: View, above: usize, below: usize) -> Self {
+        let scene = view.scene;
+        let Some(first) = scene.regions.first().filter(|_| view.has_links()) else {
+            return Self::default();
+        };
+        let inside = &scene.detail(first.extent).view;
+        let has_boxes = scene.machine().traits().is_inferred || !inside.blocks.is_empty();
+        if has_boxes || inside.chain.is_some() || scene.outline.queue.is_some() {
+            Self { above, below }
+        } else if inside.grid().is_some() {
+            // A heading with no fields is nearly a lane.
+            Self {
+                above: above.saturating_sub(1),
+                below,
+            }
+        } else {
+            // And so is a line of marks.
+            Self {
+                above: 0,
+                below: below.saturating_sub(1),
+            }
+        }
+    }
+}
+
 impl<'a> Body<'a> {
-    /// Takes the largest tiles with which every region is seen whole, or else the smallest.
+    /// Takes the largest tiles and the most lanes for arrows with which every region is seen whole,
+    /// or else the smallest.
     pub fn new(view: View<'a>, room: Room) -> Self {
         let tall_from_rows = match view.scene.outline.queue {
             Some(_) => TALL_TILES_UNDER_RING_FROM_ROWS,
             None => TALL_TILES_FROM_ROWS,
         };
-        let shapes: &[TileShape] = if room.rows >= tall_from_rows {
-            &[TileShape::Tall, TileShape::Captioned]
-        } else {
-            &[TileShape::Captioned]
-        };
-        for &shape in shapes {
-            let body = Self::with_tiles(view, room, shape);
-            if body.shows_all {
-                return body;
-            }
+        let lanes = |above, below| Lanes::for_view(view, above, below);
+        let choices = [
+            (TileShape::Tall, lanes(2, 3)),
+            (TileShape::Tall, lanes(1, 2)),
+            (TileShape::Captioned, lanes(1, 2)),
+            (TileShape::Captioned, lanes(1, 1)),
+            (TileShape::Bare, lanes(1, 2)),
+            (TileShape::Bare, lanes(1, 1)),
+            (TileShape::Bare, lanes(0, 1)),
+        ];
+        let least = usize::from(room.rows >= LANES_FROM_ROWS);
+        let scrolling = Self::with(
+            view,
+            room,
+            TileShape::Bare,
+            lanes(least, least + usize::from(room.is_tall())),
+        );
+        // Most large pools are turned down here, at the cost of one rehearsal.
+        let (shape, tightest) = choices[choices.len() - 1];
+        if !Self::with(view, room, shape, tightest).shows_all {
+            return scrolling;
         }
-        Self::with_tiles(view, room, TileShape::Bare)
+        let allowed = choices
+            .into_iter()
+            .filter(|(shape, _)| *shape != TileShape::Tall || room.rows >= tall_from_rows);
+        let mut bodies = allowed.map(|(shape, lanes)| Self::with(view, room, shape, lanes));
+        bodies.find(|body| body.shows_all).unwrap_or(scrolling)
     }
 
-    fn with_tiles(view: View<'a>, room: Room, tile_shape: TileShape) -> Self {
+    fn with(view: View<'a>, room: Room, tile_shape: TileShape, lanes: Lanes) -> Self {
         let mut body = Self {
             view,
             room,
             tile_shape,
+            lanes,
             shows_all: false,
         };
         body.shows_all = body.rehearse(Anchor::default()).reaches_end;
@@ -93,6 +141,7 @@ impl<'a> Body<'a> {
             view: self.view,
             pen: painter.pen.part(0, top, self.room.columns, self.room.rows),
             spots: painter.spots,
+            ends: painter.ends,
         };
         let shown = self.paint_from(&mut inner, anchor);
         let used_rows = inner.pen.y.min(self.room.rows);
@@ -106,6 +155,7 @@ impl<'a> Body<'a> {
             view: self.view,
             pen: Pen::dry(&mut nowhere, self.room.columns, self.room.rows),
             spots: &mut Vec::new(),
+            ends: &mut Ends::default(),
         };
         self.paint_from(&mut painter, anchor)
     }
@@ -140,7 +190,11 @@ impl<'a> Body<'a> {
         let region = self.view.scene.regions[place.region].extent;
         let detail = self.view.scene.detail(region);
         let rows = self.rows_of(region, &detail);
-        let rows_in_sight = self.room.rows.saturating_sub(HEADING_ROWS) / rows.lines();
+        let rows_in_sight = self
+            .room
+            .rows
+            .saturating_sub(HEADING_ROWS + self.lanes.above)
+            / rows.lines();
         let earlier = rows.start_before(self.view, region.start + place.offset, rows_in_sight / 2);
         for offset in [Size::ZERO, earlier - region.start] {
             let anchor = Anchor { offset, ..place };
@@ -181,7 +235,7 @@ impl<'a> Body<'a> {
             let detail = scene.detail(region);
             let rows = self.rows_of(region, &detail);
             let is_first = index == anchor.region;
-            if !is_first && painter.pen.rows_left() <= rows.lines() {
+            if !is_first && painter.pen.rows_left() <= rows.least_lines() + self.lanes.above {
                 // A region does not fit, but the titles of the groups that are left may.
                 headings::paint_group_titles(painter, last_group.map_or(group, |last| last + 1));
                 break;
@@ -198,8 +252,10 @@ impl<'a> Body<'a> {
                 headings::paint_region(painter, region, &detail.view, self.spacing());
             }
 
+            painter.pen.y += self.lanes.above;
             let offset = if is_first { anchor.offset } else { Size::ZERO };
             let seen = rows.paint(painter, region.start + offset);
+            painter.ends.seen.push(seen);
             shown.above += seen.start - region.start;
             shown.bytes += seen.len;
             shown.has_followed |= self.view.follow.is_some_and(|at| seen.contains(at));
@@ -217,7 +273,14 @@ impl<'a> Body<'a> {
     }
 
     fn rows_of<'d>(&self, region: Extent, detail: &'d Detail) -> Rows<'d> {
-        Rows::choose(self.view, region, detail, self.room, self.tile_shape)
+        Rows::choose(
+            self.view,
+            region,
+            detail,
+            self.room,
+            self.tile_shape,
+            self.lanes,
+        )
     }
 
     fn spacing(&self) -> Spacing {
@@ -229,6 +292,6 @@ impl<'a> Body<'a> {
 
     fn has_gap_after(&self, rows: &Rows) -> bool {
         let can_spare_a_row = self.spacing() == Spacing::Airy || self.room.rows >= GAPS_FROM_ROWS;
-        can_spare_a_row && !rows.end_in_a_gap()
+        can_spare_a_row && self.lanes.below == 0 && !rows.end_in_a_gap()
     }
 }

@@ -11,10 +11,11 @@
 use ratatui::style::Style;
 
 use super::cells::Cell;
+use super::ends::Sides;
 use super::painter::Painter;
 use super::room::Room;
 use super::view::View;
-use crate::allocators::layout::{InferredBlock, Occupancy, Span, Value};
+use crate::allocators::layout::{Block, Occupancy, Span, Value};
 use crate::memory::{AccessKind, Address, Extent};
 use crate::view::pen::PLAIN;
 use crate::view::scene::{Detail, Role};
@@ -31,12 +32,13 @@ const MOST_CELLS: usize = 24;
 pub struct Boxes {
     columns: usize,
     shows_pointers: bool,
+    lanes: usize,
 }
 
 /// Cells that stay on one row if they can: those of a block, or one that is in none.
 struct Group {
     extent: Extent,
-    block: Option<InferredBlock>,
+    block: Option<Block>,
     cells: Vec<Cell>,
 }
 
@@ -100,15 +102,16 @@ fn first_span(detail: &Detail, at: Address) -> usize {
 }
 
 impl Boxes {
-    pub fn new(room: Room) -> Self {
+    pub fn new(room: Room, lanes: usize) -> Self {
         Self {
             columns: room.columns,
             shows_pointers: room.rows >= POINTERS_FROM_ROWS,
+            lanes,
         }
     }
 
     pub fn lines(self) -> usize {
-        BOX_LINES + usize::from(self.shows_pointers)
+        BOX_LINES + usize::from(self.shows_pointers && self.lanes == 0)
     }
 
     /// Where to start, so that about `rows` rows come before `at`, and in any case its neighbour.
@@ -137,7 +140,7 @@ impl Boxes {
         while next < spans.len() {
             let group = Group::at(painter.view, detail, next, self.columns);
             if x > 0 && x + group.columns() > self.columns {
-                (x, top) = (0, top + self.lines());
+                (x, top) = (0, top + self.lines() + self.lanes);
             }
             if top + BOX_LINES > painter.pen.height() {
                 break;
@@ -149,9 +152,14 @@ impl Boxes {
             end = group.extent.end();
             next = spans.partition_point(|span| span.extent.end() <= end);
         }
-        painter
-            .pen
-            .at(0, if x > 0 { top + self.lines() } else { top });
+        painter.pen.at(
+            0,
+            if x > 0 {
+                top + self.lines() + self.lanes
+            } else {
+                top
+            },
+        );
         start.up_to(end)
     }
 
@@ -172,7 +180,7 @@ impl Boxes {
 }
 
 /// A block that goes on in another group is left open on that side.
-fn paint_box(painter: &mut Painter, group: &Group, block: InferredBlock, left: usize, top: usize) {
+fn paint_box(painter: &mut Painter, group: &Group, block: Block, left: usize, top: usize) {
     let style: Style = match block.occupancy {
         Occupancy::Used => painter.view.theme.faint(),
         Occupancy::Free => painter.view.theme.free(),
@@ -233,6 +241,10 @@ fn paint_cell(painter: &mut Painter, cell: &Cell, x: usize, top: usize) {
         );
     }
     pen.put(&cell.name, PLAIN.italic());
+    let area = painter.pen.rect(x, top, inner, BOX_LINES);
+    painter
+        .ends
+        .add_bytes(cell.piece.extent, area, Sides::AboveOrBelow);
     painter.spot(
         painter.pen.rect(x, top, cell.columns, BOX_LINES),
         cell.piece.extent.start,
@@ -245,7 +257,9 @@ fn paint_pointers(painter: &mut Painter, cell: &Cell, x: usize, y: usize) {
     let mut lead = "↑";
     painter.pen.at(x, y);
     for field in &scene.fields {
-        if field.value == Value::Pointer(cell.piece.extent.start) {
+        // One that starts a chain has an arrow.
+        let is_root = scene.outline.chains().any(|chain| chain.name == field.name);
+        if !is_root && field.value == Value::Pointer(cell.piece.extent.start) {
             let style = if scene.old_value(field).is_some() {
                 theme.write()
             } else {

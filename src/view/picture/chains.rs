@@ -2,12 +2,12 @@
 //!
 //! ```text
 //! free chain  5 → 2 → 7 → null                 whole
-//! free chain (40 before) → 9 → 3 → 18 more     from the selection, and cut short
+//! free chain (40 before) → 9 → 3 → (18 more)     from the selection, and cut short
 //! ```
 
 use super::painter::Painter;
 use super::view::View;
-use crate::allocators::layout::{Chain, ChainEnd};
+use crate::allocators::layout::{Chain, ChainEnd, Holder};
 use crate::memory::Extent;
 use crate::view::pen::{BOLD, PLAIN};
 use crate::words::{grouped, width};
@@ -15,8 +15,8 @@ use crate::words::{grouped, width};
 const ARROW: &str = " → ";
 const ARROW_COLUMNS: usize = 3;
 const LEAST_NODE_COLUMNS: usize = ARROW_COLUMNS + 1;
-/// Kept free for ` → 18 more`.
-const MORE_COLUMNS: usize = 12;
+/// Kept free for ` → (18 more)`.
+const MORE_COLUMNS: usize = 14;
 /// With fewer columns, the word "free" is left out of a chain's name.
 const FULL_NAME_FROM_COLUMNS: usize = 30;
 /// With fewer columns, a free chain's `→ null` is left out.
@@ -33,8 +33,8 @@ enum Labels {
     Places,
     /// `H0+0x40 (32 B)`
     PlacesAndSizes,
-    /// `32B`
-    Sizes,
+    /// `0x40 (32)`, in the only region.
+    OffsetsAndSizes,
 }
 
 /// What follows the last node.
@@ -64,6 +64,7 @@ pub fn paint_free(painter: &mut Painter, chain: &Chain, home: Option<Extent>, in
         &chain.name
     };
     painter.pen.put(name, view.theme.free());
+    painter.label_since(indent, Holder::Named(chain.name.clone()));
     let only_region = match view.scene.regions[..] {
         [region] => Some(region.extent),
         _ => None,
@@ -141,11 +142,10 @@ impl<'a> ChainText<'a> {
         if chain.nodes.is_empty() && !text.ending.is_broken {
             text.ending = Ending::sound("  empty");
         }
-        if chain.mixes_sizes {
+        if chain.block_overhead.is_some() {
             text.labels = Labels::PlacesAndSizes;
-            // Where places and sizes do not both fit, the sizes say more about a search.
-            if !text.fits_whole() {
-                text.labels = Labels::Sizes;
+            if !text.fits_whole() && home.is_some() {
+                text.labels = Labels::OffsetsAndSizes;
             }
         }
         text
@@ -205,7 +205,7 @@ impl<'a> ChainText<'a> {
             let is_longer = self.chain.end == ChainEnd::Unread;
             let plus = if is_longer { "+" } else { "" };
             pen.put(ARROW, theme.faint());
-            pen.plain(format!("{}{plus} more", grouped(left_out as u64)));
+            pen.plain(format!("({}{plus} more)", grouped(left_out as u64)));
         }
         if self.ending.is_broken {
             pen.put(&self.ending.text, theme.bad());
@@ -217,11 +217,16 @@ impl<'a> ChainText<'a> {
     fn label(&self, index: usize) -> String {
         let scene = self.view.scene;
         let node = self.chain.nodes[index];
+        let size = node.len + self.chain.block_overhead.unwrap_or_default();
         match self.labels {
             Labels::Regions => scene.mem().region_name(node.start),
             Labels::Places => scene.short_name(node.start, self.home),
-            Labels::PlacesAndSizes => format!("{} ({})", scene.mem().place(node.start), node.len),
-            Labels::Sizes => format!("{}B", node.len.0),
+            Labels::PlacesAndSizes => format!("{} ({size})", scene.mem().place(node.start)),
+            Labels::OffsetsAndSizes => format!(
+                "{:#x} ({})",
+                (node.start - scene.mem().base_of(node.start)).0,
+                size.0
+            ),
         }
     }
 

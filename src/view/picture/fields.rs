@@ -1,10 +1,10 @@
-//! An allocator's fields in a row: `nSize 128   nFree 3→2   nFirst 5`.
+//! An allocator's fields in a row: `nSize 128   nFree 3 ⇒ 2   nFirst 5`.
 
 use ratatui::style::Style;
 
 use super::painter::Painter;
 use super::view::View;
-use crate::allocators::layout::{Field, Value};
+use crate::allocators::layout::{Field, Holder, Value};
 use crate::view::pen::BOLD;
 use crate::words::width;
 
@@ -22,7 +22,7 @@ impl Reading {
         let View { scene, theme, .. } = view;
         if let Some(old) = scene.old_value(field) {
             return Self {
-                text: scene.change(old, field.value, "→"),
+                text: scene.change(old, field.value),
                 style: theme.write(),
             };
         }
@@ -58,8 +58,10 @@ pub fn paint(painter: &mut Painter, fields: &[Field], indent: usize) {
         let x = painter.pen.make_room(columns, indent).x;
         painter.pen.put(&field.name, name_style).plain(" ");
         painter.pen.put(reading.text, reading.style);
+        painter.label_since(x, Holder::Named(field.name.to_string()));
         if let Some(at) = field.at {
             painter.spot_since(x, at.start);
+            painter.label_since(x, Holder::Word(at.start));
         }
         painter.pen.x += if room.is_wide() { WIDE_GAP } else { NARROW_GAP };
     }

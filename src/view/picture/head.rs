@@ -10,7 +10,7 @@
 use super::painter::Painter;
 use super::view::{View, Zoom};
 use super::{breaks, chains, fields, ring};
-use crate::allocators::layout::{Chain, Field};
+use crate::allocators::layout::{Chain, Field, Holder};
 use crate::engine::breaks_of;
 use crate::words::counted;
 
@@ -94,6 +94,7 @@ fn paint_region_list(painter: &mut Painter, root: &Field, list: &Chain) {
         None => theme.accent(),
     };
     painter.pen.put(&root.name, style);
+    painter.label_since(0, Holder::Named(root.name.to_string()));
     let half_a_line = painter.pen.width() / 2;
     chains::paint_regions(painter, list, half_a_line);
     painter.pen.plain("    ");

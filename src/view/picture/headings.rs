@@ -3,9 +3,9 @@
 use std::slice;
 
 use super::painter::Painter;
-use super::view::View;
+use super::view::{View, Zoom};
 use super::{breaks, chains, fields};
-use crate::allocators::layout::{Chain, RegionView};
+use crate::allocators::layout::{Chain, Holder, RegionView};
 use crate::engine::breaks_of;
 use crate::memory::{Extent, Size};
 use crate::view::pen::BOLD;
@@ -14,13 +14,11 @@ use crate::words::counted;
 const GROUP_INDENT: usize = 2;
 /// A group's chains get one row in this many.
 const ROWS_PER_CHAIN: usize = 4;
-/// With fewer rows than this under a ring, its nodes need them all.
-const UNDER_RING_FROM_ROWS: usize = 8;
 /// From this width, a region's chain always has room beside its fields.
 const CHAIN_BESIDE_FROM_COLUMNS: usize = 96;
 /// More fields than this fill a narrower line.
 const MOST_FIELDS_BESIDE_CHAIN: usize = 4;
-const LEAST_CHAIN_COLUMNS: usize = 12;
+const LEAST_CHAIN_COLUMNS: usize = 14;
 
 /// Whether the regions have rows to spare.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,7 +46,7 @@ pub fn paint_group(painter: &mut Painter, index: usize) {
 
 fn paint_title(painter: &mut Painter, title: &str) {
     let accent = painter.view.theme.accent();
-    painter.pen.put("◆ ", accent).put(title, BOLD);
+    painter.pen.put(title, accent.bold());
 }
 
 fn paint_group_chains(painter: &mut Painter, all: &[Chain]) {
@@ -83,7 +81,8 @@ pub fn paint_group_titles(painter: &mut Painter, first: usize) {
 /// A region's name, fields, free chain and breaks.
 pub fn paint_region(painter: &mut Painter, region: Extent, inside: &RegionView, spacing: Spacing) {
     let View { scene, theme, .. } = painter.view;
-    if scene.outline.queue.is_some() && painter.pen.height() < UNDER_RING_FROM_ROWS {
+    // A queue has one region, and its arrows need the room.
+    if scene.outline.queue.is_some() && painter.view.zoom == Zoom::Objects {
         return;
     }
     let name = format!(" {} ", scene.mem().region_name(region.start));
@@ -91,6 +90,7 @@ pub fn paint_region(painter: &mut Painter, region: Extent, inside: &RegionView, 
     let style = if is_new { theme.write() } else { BOLD };
     painter.pen.put(&name, style.reversed());
     painter.spot_since(0, region.start);
+    painter.label_since(0, Holder::Region(region.start));
     let gap = "  ";
     painter.pen.plain(gap);
     let indent = name.len() + gap.len();
@@ -101,8 +101,11 @@ pub fn paint_region(painter: &mut Painter, region: Extent, inside: &RegionView, 
     } else {
         fields::paint(painter, &inside.fields, indent);
     }
-    if let Some(chain) = &inside.chain {
-        if chain_goes_below(painter, inside, spacing) {
+    // Arrows need the row below, and say the same.
+    let has_arrows = painter.view.has_links();
+    let has_room = !has_arrows || painter.pen.columns_left() >= LEAST_CHAIN_COLUMNS;
+    if let Some(chain) = inside.chain.as_ref().filter(|_| has_room) {
+        if !has_arrows && chain_goes_below(painter, inside, spacing) {
             painter.pen.newline().column(indent);
         }
         chains::paint_free(painter, chain, Some(region), painter.pen.x);

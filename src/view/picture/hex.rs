@@ -7,7 +7,7 @@ use super::view::View;
 use crate::engine::Allocation;
 use crate::memory::{AccessKind, Address, Extent, Size};
 use crate::view::pen::{PLAIN, Pen};
-use crate::view::scene::{Piece, Role};
+use crate::view::scene::Piece;
 use crate::words::clipped;
 
 /// The columns for the row's place, and a space.
@@ -121,7 +121,7 @@ impl HexRow<'_> {
     }
 
     fn paint_names(&self, pen: &mut Pen) {
-        for piece in self.pieces.iter().filter(|piece| piece.role != Role::Tag) {
+        for piece in self.pieces.iter().filter(|piece| !piece.role.is_tag()) {
             let name = match piece.owner {
                 Some(owner) => self.view.catalog.name(owner.name),
                 None => piece.role.word().into(),

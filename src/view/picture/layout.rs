@@ -26,6 +26,24 @@ const STRIP_GAP_FROM_ROWS: usize = 13;
 /// The strip gets one row in this many.
 const ROWS_PER_STRIP_ROW: usize = 12;
 
+const ARROW_MARGIN: u16 = 3;
+const NAME_MARGIN: u16 = 6;
+const MARGIN_FROM_COLUMNS: u16 = 50;
+
+/// The columns on the left that are kept for arrows, or for the names of a queue's rows.
+pub fn margin(view: View, columns: u16) -> u16 {
+    let outline = &view.scene.outline;
+    if view.zoom != Zoom::Objects || columns < MARGIN_FROM_COLUMNS {
+        0
+    } else if outline.queue.is_some() {
+        NAME_MARGIN
+    } else if view.has_links() || outline.list.is_some() {
+        ARROW_MARGIN
+    } else {
+        0
+    }
+}
+
 pub enum Layout<'a> {
     Regions(Body<'a>),
     /// Some of a large pool's regions, under a strip of map that shows where they are.

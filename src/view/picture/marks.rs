@@ -5,7 +5,7 @@ use super::painter::Painter;
 use super::scale::Scale;
 use super::view::View;
 use crate::allocators::layout::Value;
-use crate::memory::{AccessKind, Address, Extent};
+use crate::memory::{AccessKind, Address, Extent, Word};
 use crate::view::scene::{Piece, Role, Scene};
 
 pub fn touch_mark(kind: AccessKind) -> &'static str {
@@ -18,14 +18,23 @@ pub fn touch_mark(kind: AccessKind) -> &'static str {
 pub fn paint(painter: &mut Painter, scale: Scale, pieces: &[Piece]) {
     let view = painter.view;
     for piece in pieces {
-        if view.is_selected(piece.extent) {
-            let columns = scale.columns_over(piece.extent);
-            painter.pen.fill(columns, "▔", view.theme.accent().bold());
+        if view.is_selected(piece.extent) && piece.extent.start >= scale.row.start {
+            let column = scale.columns_over(piece.extent).start;
+            painter
+                .pen
+                .column(column.saturating_sub(1))
+                .put("»", view.theme.accent().bold());
         }
     }
     for touched in view.scene.touches(scale.row).iter() {
         let columns = scale.columns_over(touched.extent);
         let style = view.mark_style(touched.kind);
+        // A word gets one mark, and the Steps pane names it.
+        let columns = if touched.extent.len <= Address::WIDTH {
+            columns.start..columns.start + 1
+        } else {
+            columns
+        };
         painter.pen.fill(columns, touch_mark(touched.kind), style);
     }
     paint_pointers(painter, scale, pieces);

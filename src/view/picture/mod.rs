@@ -2,27 +2,35 @@
 //! drawn.
 //!
 //! `layout` shows where its parts go, and `rows` chooses how the inside of a region is drawn. Each
-//! part is a function that takes a `Painter`.
+//! part is a function that takes a `Painter`. `arrows` comes last, and joins what they have
+//! painted.
 
+mod arrows;
+mod blocks;
 mod body;
 mod boxes;
 mod breaks;
 mod cells;
 mod chains;
+mod ends;
 mod fallbacks;
 mod fields;
 mod head;
 mod headings;
 mod hex;
 mod layout;
+mod legend;
 mod map;
 mod marks;
 mod painter;
 mod ring;
 mod room;
+mod route;
 mod rows;
 mod scale;
 mod spans;
+#[cfg(test)]
+mod tests;
 mod tiles;
 mod view;
 
@@ -31,15 +39,17 @@ use ratatui::layout::{Position, Rect};
 
 pub use body::Anchor;
 pub use hex::{HexRow, bytes_per_row};
+pub use legend::{Symbol, symbols};
 pub use spans::pattern;
 pub use view::{Cursor, View, Zoom};
 
 use super::pen::Pen;
-use super::scene::Scene;
+use super::scene::{Scene, Tint};
 use super::theme::Theme;
 use crate::memory::{Address, Size};
 use crate::session::Catalog;
 use body::Shown;
+use ends::Ends;
 use layout::Layout;
 use painter::Painter;
 use room::Room;
@@ -60,25 +70,44 @@ pub struct Picture {
 impl Picture {
     /// `anchor` is where the last picture started, which is kept if that still shows the action.
     pub fn paint(view: View, area: Rect, anchor: Anchor) -> Self {
+        let (mut picture, ends) = Self::without_arrows(view, area, anchor);
+        if view.zoom == Zoom::Objects {
+            arrows::paint(&mut picture.buffer, view, &ends);
+        }
+        picture
+    }
+
+    fn without_arrows(view: View, area: Rect, anchor: Anchor) -> (Self, Ends) {
         let mut buffer = Buffer::empty(area);
-        let mut spots = Vec::new();
+        let (mut spots, mut ends) = (Vec::new(), Ends::default());
+        let margin = layout::margin(view, area.width).min(area.width);
+        let inner = Rect {
+            x: area.x + margin,
+            width: area.width - margin,
+            ..area
+        };
         let mut painter = Painter {
             view,
-            pen: Pen::new(&mut buffer, area),
+            pen: Pen::new(&mut buffer, inner),
             spots: &mut spots,
+            ends: &mut ends,
         };
         head::paint(&mut painter);
         let shown = paint_middle(&mut painter, anchor);
         fallbacks::paint(&mut painter);
         let used_rows = painter.pen.y;
-        Self {
+        for &(y, name) in &ends.margin {
+            buffer.set_stringn(area.x, y, name, margin.into(), view.theme.accent());
+        }
+        let picture = Self {
             buffer,
             spots,
             anchor: shown.anchor,
             hidden: [shown.above, shown.below],
             shown: shown.bytes,
             used_rows,
-        }
+        };
+        (picture, ends)
     }
 
     /// What a click selects. The spot that was painted last is on top.
@@ -106,6 +135,7 @@ pub fn thumbnail(
         cursor: None,
         follow: in_heap.or(scene.subject()),
         grain: GRAIN,
+        tint: Tint::Fullness,
     };
     Picture::paint(view, Rect::new(0, 0, columns, rows), Anchor::default()).buffer
 }

@@ -1,39 +1,41 @@
-//! The index cells, as a track that the queue crawls around like a worm. The cells run clockwise
-//! from the top left.
+//! The index cells, as a track that the queue crawls around like a worm. Where there is room the
+//! cells run clockwise from the top left, and else in one row.
 //!
 //! ```text
-//!  Open                            Flat
-//!      0      1 head     2             0      1 head     2
-//! ╭─── 0 ──────[1]━━━━━━[2]━━━┓   ╭─── 0 ──────[1]━━━━━━[2]━━━┓
-//! │                           ┃   ╰─── 5 ────── 4 ──────[3]━━━┛
-//! ▲       3 of 6 queued       ▼        5      4 tail     3
-//! │                           ┃
-//! ╰─── 5 ────── 4 ──────[3]━━━┛
-//!      5      4 tail     3
+//!  Open                                  Flat
+//! cell      0      1 head     2          cell     0      1 head     2      3 tail
+//! holds ╭── 0 ────(→1)═══════(→2)══╗     holds ── 0 ────(→1)═══════(→2)──── 3 ──
+//!       │      3 of 6 queued       ║
+//! holds ╰── 5 ───── 4 ───────(→3)══╝
+//! cell      5      4 tail     3
 //! ```
 
 use std::collections::BTreeSet;
 
 use ratatui::style::Style;
 
+use super::marks::touch_mark;
 use super::painter::Painter;
 use super::view::View;
-use crate::allocators::layout::Queue;
+use crate::allocators::layout::{Holder, Queue};
 use crate::memory::{Extent, Size};
 use crate::view::pen::{BOLD, PLAIN};
 use crate::view::theme::Theme;
+use crate::words::width;
 
 const CELL_SIZE: Size = Size(4);
 /// The columns of the bend at each end of the track.
 const BEND: usize = 2;
 /// A station's label has this many columns beside its number.
-const LABEL_COLUMNS: usize = 7;
+const LABEL_COLUMNS: usize = 6;
 const LEAST_DIGITS: usize = 2;
 const MOST_PITCH: usize = 20;
 const HEAD_AND_TAIL_FROM_PITCH: usize = 12;
-const LEAST_PER_SIDE: usize = 2;
+const LEAST_STATIONS: usize = 4;
 /// Cells may be left out before, between and after those around the head and the tail.
 const MOST_GAPS: usize = 3;
+/// The rows between the two sides of an open track.
+const INNER_ROWS: usize = 3;
 const GAP: &str = " … ";
 /// How far left of a station's middle `GAP` starts.
 const GAP_REACH: usize = 2;
@@ -45,11 +47,10 @@ enum Shape {
 }
 
 impl Shape {
-    /// The rows between the upper side and the lower.
-    fn inner_rows(self) -> usize {
+    fn sides(self) -> usize {
         match self {
-            Self::Open => 3,
-            Self::Flat => 0,
+            Self::Open => 2,
+            Self::Flat => 1,
         }
     }
 }
@@ -80,10 +81,10 @@ const BARE: Rail = Rail {
 };
 
 const WORM: Rail = Rail {
-    level: "━",
-    upright: "┃",
-    left_bends: ["┏━", "┗━"],
-    right_bends: ["━┓", "━┛"],
+    level: "═",
+    upright: "║",
+    left_bends: ["╔═", "╚═"],
+    right_bends: ["═╗", "═╝"],
     ink: Theme::free,
 };
 
@@ -102,6 +103,8 @@ struct Track<'a> {
     per_side: usize,
     /// The columns from one station to the next.
     pitch: usize,
+    /// The columns before the first station.
+    bend: usize,
     /// The rows of the two sides.
     upper: usize,
     lower: usize,
@@ -109,16 +112,20 @@ struct Track<'a> {
 
 pub fn paint(painter: &mut Painter, queue: Queue) {
     let track = Track::new(painter, queue);
-    track.paint_ends(painter);
-    for index in 0..2 * track.per_side {
+    for index in 0..track.shape.sides() * track.per_side {
         track.paint_stretch(painter, index);
     }
-    let lower_labels = track.lower + 1;
-    painter.pen.at(0, lower_labels + 1);
-    if track.shape == Shape::Open {
-        track.paint_caption(painter);
-        painter.pen.newline();
+    painter.name_row(track.upper - 1, "cell");
+    painter.name_row(track.upper, "holds");
+    if track.shape == Shape::Flat {
+        painter.pen.at(0, track.upper + 1);
+        return;
     }
+    painter.name_row(track.lower, "holds");
+    painter.name_row(track.lower + 1, "cell");
+    track.paint_ends(painter);
+    track.paint_caption(painter);
+    painter.pen.at(0, track.lower + 2);
 }
 
 /// All the cells if they fit in `most` stations, and else those around the head and the tail.
@@ -158,9 +165,13 @@ impl<'a> Track<'a> {
         };
         let digits = (queue.cells - 1).to_string().len().max(LEAST_DIGITS);
         let least_pitch = digits + LABEL_COLUMNS;
-        let columns = room.columns.saturating_sub(2 * BEND);
-        let stations = stations(queue, 2 * (columns / least_pitch).max(LEAST_PER_SIDE));
-        let per_side = stations.len().div_ceil(2);
+        let bend = if shape == Shape::Open { BEND } else { 0 };
+        let columns = room.columns.saturating_sub(2 * bend);
+        let stations = stations(
+            queue,
+            (shape.sides() * (columns / least_pitch)).max(LEAST_STATIONS),
+        );
+        let per_side = stations.len().div_ceil(shape.sides());
         let upper = painter.pen.y + 1;
         Self {
             view: painter.view,
@@ -170,7 +181,8 @@ impl<'a> Track<'a> {
             per_side,
             pitch: (columns / per_side).min(MOST_PITCH).max(least_pitch),
             upper,
-            lower: upper + 1 + shape.inner_rows(),
+            lower: upper + 1 + INNER_ROWS,
+            bend,
         }
     }
 
@@ -204,12 +216,12 @@ impl<'a> Track<'a> {
     fn paint_ends(&self, painter: &mut Painter) {
         let left = self.rail_to_cell(0);
         self.paint_bends(painter, 0, left, left.left_bends);
-        self.paint_upright(painter, 0, left, "▲");
+        self.paint_upright(painter, 0, left);
 
         let right = self.rail_to_station(self.per_side);
         let x = BEND + self.length();
         self.paint_bends(painter, x, right, right.right_bends);
-        self.paint_upright(painter, x + BEND - 1, right, "▼");
+        self.paint_upright(painter, x + BEND - 1, right);
     }
 
     fn paint_bends(&self, painter: &mut Painter, x: usize, rail: &Rail, [upper, lower]: [&str; 2]) {
@@ -218,15 +230,12 @@ impl<'a> Track<'a> {
         painter.pen.at(x, self.lower).put(lower, style);
     }
 
-    fn paint_upright(&self, painter: &mut Painter, x: usize, rail: &Rail, arrow: &str) {
-        let style = (rail.ink)(self.view.theme);
+    fn paint_upright(&self, painter: &mut Painter, x: usize, rail: &Rail) {
         for y in self.upper + 1..self.lower {
-            let glyph = if y == self.middle_row() {
-                arrow
-            } else {
-                rail.upright
-            };
-            painter.pen.at(x, y).put(glyph, style);
+            painter
+                .pen
+                .at(x, y)
+                .put(rail.upright, (rail.ink)(self.view.theme));
         }
     }
 
@@ -257,7 +266,7 @@ impl<'a> Track<'a> {
     fn site(&self, index: usize) -> Site {
         if index < self.per_side {
             Site {
-                x: BEND + self.pitch * index,
+                x: self.bend + self.pitch * index,
                 y: self.upper,
                 label_y: self.upper - 1,
             }
@@ -275,13 +284,22 @@ impl<'a> Track<'a> {
         let pen = &mut painter.pen;
         let (text, style) = self.contents(cell);
         // A space on each side of the text, and some track on each side of that.
-        let columns = (text.len() + 2).min(self.pitch - 2);
-        pen.at(site.x + (self.pitch - columns) / 2, site.y);
-        pen.centred(&text, columns, style);
+        let columns = (width(&text) + 2).min(self.pitch - 2);
+        let x = site.x + (self.pitch - columns) / 2;
+        pen.at(x, site.y).centred(&text, columns, style);
+        let area = pen.rect(x, site.y, columns, 1 + usize::from(site.label_y > site.y));
+        painter
+            .ends
+            .add_label(Holder::Word(self.bytes_of(cell).start), area);
 
         let (label, style) = self.label(cell);
+        let mark = self
+            .view
+            .scene
+            .touch_on(self.bytes_of(cell))
+            .map_or("", touch_mark);
         pen.at(site.x, site.label_y)
-            .centred(&label, self.pitch, style);
+            .centred(&format!("{label}{mark}"), self.pitch, style);
 
         let both_rows = pen.rect(site.x, site.y.min(site.label_y), self.pitch, 2);
         painter.spot(both_rows, self.bytes_of(cell).start);
@@ -307,7 +325,7 @@ impl<'a> Track<'a> {
             None => self.filled(theme.free()),
         };
         if is_queued {
-            (format!("[{node}]"), style)
+            (format!("(→{node})"), style)
         } else {
             (format!(" {node} "), style)
         }
@@ -318,7 +336,7 @@ impl<'a> Track<'a> {
         self.view.scene.mem().unit_number(piece.start)
     }
 
-    /// Filled cells would run together where the two sides of the track touch.
+    /// Only the large track has room for filled cells.
     fn filled(&self, style: Style) -> Style {
         match self.shape {
             Shape::Open => style.reversed(),

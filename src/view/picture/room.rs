@@ -19,3 +19,10 @@ impl Room {
         self.columns >= WIDE_FROM_COLUMNS
     }
 }
+
+/// The blank rows that are left for arrows: above a region's first row, and below each of its rows.
+#[derive(Clone, Copy, Default)]
+pub struct Lanes {
+    pub above: usize,
+    pub below: usize,
+}

@@ -13,13 +13,17 @@
 //!         ┆ 32|1 [ a 24 ]  32|1 ┆
 //!         ╰╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╯
 //!
+//! Blocks   0x10           0x30
+//!         ┃32 used│ a 16 │32┃48 free│ next prev │48┃
+//!
 //! Hex      B0+0x18     02 00 ·· ·· ·· ·· ·· ··  free
 //! ```
 
+use super::blocks::Blocks;
 use super::boxes::Boxes;
 use super::hex::{self, HexRow};
 use super::painter::Painter;
-use super::room::Room;
+use super::room::{Lanes, Room};
 use super::scale::{self, Scale};
 use super::spans;
 use super::tiles::{TileShape, Tiles};
@@ -48,6 +52,8 @@ enum RowStyle {
     Hex,
     /// Inferred words and blocks, not to scale.
     Boxes(Boxes),
+    /// Blocks that lie end to end, each whole on one row.
+    Blocks(Blocks),
 }
 
 impl RowStyle {
@@ -58,6 +64,7 @@ impl RowStyle {
             Self::Spans { .. } => spans::LINES,
             Self::Cells { .. } | Self::Hex => 1,
             Self::Boxes(boxes) => boxes.lines(),
+            Self::Blocks(blocks) => blocks.lines(),
         }
     }
 
@@ -65,7 +72,7 @@ impl RowStyle {
     fn folds(self) -> bool {
         match self {
             Self::Spans { .. } | Self::Cells { .. } => true,
-            Self::Tiles(_) | Self::Hex | Self::Boxes(_) => false,
+            Self::Tiles(_) | Self::Hex | Self::Boxes(_) | Self::Blocks(_) => false,
         }
     }
 }
@@ -86,6 +93,7 @@ pub struct Rows<'a> {
     bytes: Extent,
     per_row: Size,
     style: RowStyle,
+    lanes: Lanes,
 }
 
 impl<'a> Rows<'a> {
@@ -95,12 +103,19 @@ impl<'a> Rows<'a> {
         detail: &'a Detail,
         room: Room,
         tile_shape: TileShape,
+        lanes: Lanes,
     ) -> Self {
         let columns = room.columns;
         let is_inferred = view.scene.machine().traits().is_inferred;
         let (bytes, style) = match (view.zoom, detail.view.grid()) {
             (Zoom::Bytes, _) => (region, RowStyle::Hex),
-            (Zoom::Objects, _) if is_inferred => (region, RowStyle::Boxes(Boxes::new(room))),
+            (Zoom::Objects, _) if is_inferred => {
+                (region, RowStyle::Boxes(Boxes::new(room, lanes.below)))
+            }
+            (Zoom::Objects, _) if !detail.view.blocks.is_empty() => (
+                region,
+                RowStyle::Blocks(Blocks::new(columns, view.grain, tile_shape, lanes.below)),
+            ),
             (Zoom::Objects, Some((units, grid))) => {
                 let tiles = Tiles::new(grid, units.len / grid.stride, columns, tile_shape);
                 (units, RowStyle::Tiles(tiles))
@@ -116,7 +131,7 @@ impl<'a> Rows<'a> {
             RowStyle::Spans { grain } | RowStyle::Cells { grain } => {
                 scale::bytes_per_row(columns, grain)
             }
-            RowStyle::Boxes(_) => region.len,
+            RowStyle::Boxes(_) | RowStyle::Blocks(_) => region.len,
             RowStyle::Hex => hex::bytes_per_row(columns.saturating_sub(OWNER_COLUMNS)),
         };
         Self {
@@ -125,11 +140,17 @@ impl<'a> Rows<'a> {
             bytes,
             per_row,
             style,
+            lanes,
         }
     }
 
     pub fn lines(&self) -> usize {
-        self.style.lines()
+        self.style.lines() + self.lanes.below
+    }
+
+    /// The last row in sight can do with one lane, or with the one above it.
+    pub fn least_lines(&self) -> usize {
+        self.style.lines() + self.lanes.below.min(1).saturating_sub(self.lanes.above)
     }
 
     /// A line of marks is mostly blank, so it parts a region from the next well enough.
@@ -141,6 +162,7 @@ impl<'a> Rows<'a> {
     pub fn start_before(&self, view: View, at: Address, rows: usize) -> Address {
         match self.style {
             RowStyle::Boxes(boxes) => boxes.start_before(view, self.detail, at, rows),
+            RowStyle::Blocks(blocks) => blocks.start_before(view, self.detail, at, rows),
             _ => {
                 self.region.start
                     + (at - self.region.start).saturating_sub(self.per_row * rows as u64)
@@ -151,8 +173,10 @@ impl<'a> Rows<'a> {
     /// Paints from the row that holds `from`, and returns the part of the region that is in sight.
     /// A header counts as in sight with the first row, and padding with the last.
     pub fn paint(&self, painter: &mut Painter, from: Address) -> Extent {
-        if let RowStyle::Boxes(boxes) = self.style {
-            return boxes.paint(painter, self.detail, from);
+        match self.style {
+            RowStyle::Boxes(boxes) => return boxes.paint(painter, self.detail, from),
+            RowStyle::Blocks(blocks) => return blocks.paint(painter, self.detail, from),
+            _ => {}
         }
         let skipped_rows = self.bytes.start.up_to(from).len / self.per_row;
         let mut start = self.bytes.start + self.per_row * skipped_rows;
@@ -173,9 +197,9 @@ impl<'a> Rows<'a> {
         // Pieces are cut for all the rows in sight at once, and again when a fold jumps past them.
         let mut window = Extent::default();
         let mut in_window = Vec::new();
-        while at < self.bytes.end() && painter.pen.rows_left() >= self.lines() {
+        while at < self.bytes.end() && painter.pen.rows_left() >= self.least_lines() {
             if needs_pieces && !window.contains(at) {
-                window = self.rows_at(at, painter.pen.rows_left() / self.lines());
+                window = self.rows_at(at, painter.pen.rows_left().div_ceil(self.lines()));
                 in_window = painter.view.scene.pieces(self.detail, window);
             }
             let row = self.rows_at(at, 1);
@@ -237,7 +261,7 @@ impl<'a> Rows<'a> {
                     let view = painter.view;
                     HexRow { view, row, pieces }.paint(&mut painter.pen, painter.spots, true);
                 }
-                RowStyle::Boxes(_) => {}
+                RowStyle::Boxes(_) | RowStyle::Blocks(_) => {}
             }
         }
         painter.pen.at(0, top + self.lines());

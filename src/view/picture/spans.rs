@@ -1,7 +1,9 @@
 //! Objects of any size, drawn to scale: as spans with labels, or as bare cells.
 
+use ratatui::layout::Rect;
 use ratatui::style::Style;
 
+use super::ends::Sides;
 use super::marks;
 use super::painter::Painter;
 use super::scale::{GUTTER, Scale};
@@ -15,6 +17,8 @@ use crate::words::{clipped, width};
 
 /// A row of spans has a line of marks under it.
 pub const LINES: usize = 2;
+/// Arrows keep to this much of the start of a free block.
+const LINK_COLUMNS: u16 = 8;
 const OFFSET_COLUMNS: usize = GUTTER - 1;
 const MEBIBYTE: u64 = 1 << 20;
 /// From here, an offset in hex is too wide for the gutter.
@@ -29,7 +33,8 @@ pub fn pattern(role: Role, theme: Theme) -> (&'static str, Style) {
         Role::Header | Role::Tag | Role::Word => ("▓", theme.faint()),
         Role::Padding => ("▒", theme.faint()),
         Role::Live => ("█", theme.accent()),
-        Role::Free => ("╌", theme.free()),
+        Role::Free | Role::FreeTag => ("╌", theme.free()),
+        Role::Moving => ("›", theme.write()),
         Role::Dead => ("×", theme.faint()),
         Role::Adrift => ("?", PLAIN),
         Role::Fresh => ("·", theme.faint()),
@@ -73,7 +78,7 @@ pub fn paint_cells(painter: &mut Painter, scale: Scale, pieces: &[Piece]) {
         && scale.row.contains(at)
     {
         let columns = scale.columns_over(at.extent(Size(1)));
-        painter.pen.fill(columns, "▸", view.theme.selected());
+        painter.pen.fill(columns, "»", view.theme.selected());
     }
 }
 
@@ -109,6 +114,20 @@ fn spot(painter: &mut Painter, scale: Scale, piece: &Piece, lines: usize) {
     let columns = scale.columns_in(piece.extent);
     let pen = &painter.pen;
     let area = pen.rect(columns.start, pen.y, columns.len(), lines);
+    let bar = Rect {
+        height: area.height.min(1),
+        ..area
+    };
+    painter.ends.solid.push(bar);
+    if piece.extent.start >= scale.row.start && piece.rank.is_some() {
+        let start = Rect {
+            width: bar.width.min(LINK_COLUMNS),
+            ..bar
+        };
+        painter
+            .ends
+            .add_bytes(piece.extent, start, Sides::AboveOrBelow);
+    }
     painter.spot(area, piece.extent.start.max(scale.row.start));
 }
 
@@ -172,6 +191,9 @@ fn paint_unowned(painter: &mut Painter, scale: Scale, piece: &Piece) {
     let (glyph, style) = pattern(piece.role, painter.view.theme);
     let columns = scale.columns_in(piece.extent);
     painter.pen.fill(columns.clone(), glyph, style);
+    if piece.extent.start < scale.row.start {
+        return;
+    }
     let label_style = if piece.role == Role::Free {
         style
     } else {
@@ -189,7 +211,7 @@ fn paint_unowned(painter: &mut Painter, scale: Scale, piece: &Piece) {
 /// The longest first.
 fn unowned_labels(view: View, piece: &Piece) -> Vec<String> {
     match (piece.role, piece.former) {
-        (Role::Tag | Role::Padding | Role::Adrift, _) => Vec::new(),
+        (Role::Tag | Role::FreeTag | Role::Padding | Role::Adrift, _) => Vec::new(),
         (Role::Header, _) => vec!["header".into()],
         (Role::Dead, Some(former)) => {
             let name = view.catalog.name(former.name);

@@ -11,6 +11,7 @@
 
 use ratatui::style::Style;
 
+use super::ends::Sides;
 use super::marks::touch_mark;
 use super::painter::Painter;
 use super::view::View;
@@ -18,7 +19,7 @@ use crate::allocators::layout::{ChainEnd, Grid, Value};
 use crate::memory::{AccessKind, Extent, Size};
 use crate::view::pen::{BOLD, PLAIN, Pen};
 use crate::view::scene::{Detail, Piece, Role, Scene};
-use crate::words::{abridged, width};
+use crate::words::{abridged, clipped, width};
 
 const GAP: usize = 1;
 /// One on each side of a tile's text.
@@ -108,6 +109,9 @@ impl Tiles {
         let view = painter.view;
         let top = painter.pen.y;
         let touches = view.scene.touches(row);
+        if view.scene.outline.queue.is_some() {
+            painter.name_row(top, "node");
+        }
         for (index, piece) in pieces.iter().enumerate() {
             let x = index * self.pitch;
             let touch = touches.on(piece.payload());
@@ -123,7 +127,10 @@ impl Tiles {
             if self.shape != TileShape::Bare {
                 self.paint_caption(pen.at(x, pen.y + 1), view, piece);
             }
+            let rows = if self.shape == TileShape::Tall { 3 } else { 1 };
+            let tile = pen.rect(x, top + 1, self.columns(), rows);
             let area = pen.rect(x, top, self.pitch, self.shape.lines());
+            painter.ends.add_bytes(piece.payload(), tile, Sides::Tile);
             painter.spot(area, piece.extent.start);
         }
     }
@@ -138,17 +145,12 @@ impl Tiles {
             None => (number.to_string(), PLAIN),
         };
         if view.is_selected(piece.extent) {
-            label = format!("▸{label}");
+            label = format!("»{label}");
             style = view.theme.selected();
         }
-        let mut columns = self.columns();
-        // Over a tall tile, the style covers only the number.
-        if self.shape == TileShape::Tall {
-            label = format!(" {label} ");
-            columns = columns.min(width(&label));
-        }
-        pen.x += (self.columns() - columns) / 2;
-        pen.centred(&label, columns, style);
+        // It keeps to the left, so that arrows can reach the middle.
+        pen.x += usize::from(width(&label) < self.columns() && !label.starts_with('»'));
+        pen.put(clipped(&label, self.columns()), style);
     }
 
     /// A live unit is a solid block, and any other is an empty box. Ends on the lower lid.
@@ -156,9 +158,12 @@ impl Tiles {
         let [upper_lid, lower_lid] = if piece.owner.is_some() {
             ["▄", "▀"].map(|half| half.repeat(self.columns()))
         } else {
+            if piece.role == Role::Moving {
+                face.text = format!("‹ {} ›", face.text);
+            }
             face.edges = ["│", "│"];
             face.edge_style = match piece.role {
-                Role::Free => face.edge_style.not_bold(),
+                Role::Free | Role::Moving => face.edge_style.not_bold(),
                 _ => view.theme.faint(),
             };
             let line = "─".repeat(self.text_columns());
@@ -171,13 +176,19 @@ impl Tiles {
         pen.at(x, pen.y + 1).put(lower_lid, ink);
     }
 
-    /// Under a live unit, how much of it was asked for. Under a free one, its turn in the chain.
+    /// Under a live unit, how much of it was asked for, unless all. Under a free one, its turn in
+    /// the chain.
     fn paint_caption(self, pen: &mut Pen, view: View, piece: &Piece) {
         if let (Some(owner), Some(unit)) = (piece.owner, piece.unit) {
-            let asked = format!("{}/{}", owner.size.0, unit.grid.payload.0);
-            pen.centred(&asked, self.columns(), PLAIN);
+            if owner.size != unit.grid.payload {
+                let asked = format!("{}/{}", owner.size.0, unit.grid.payload.0);
+                pen.centred(&asked, self.columns(), PLAIN);
+            }
         } else if let (None, Some(rank)) = (piece.owner, piece.rank) {
-            pen.centred(&ordinal(rank + 1), self.columns(), view.theme.free());
+            pen.put(
+                clipped(&ordinal(rank + 1), self.columns()),
+                view.theme.free(),
+            );
         }
     }
 }
@@ -215,6 +226,23 @@ impl Face {
                 style: BOLD,
                 edges: ["{", "}"],
                 edge_style: theme.faint(),
+            },
+            None if piece.role == Role::Moving => Self {
+                text: match view.scene.has_written_link(piece.extent.start)
+                    && view
+                        .scene
+                        .frame
+                        .before
+                        .mem()
+                        .region(piece.extent.start)
+                        .is_some()
+                {
+                    true => Link::of(view.scene, piece, detail).text,
+                    false => "p".into(),
+                },
+                style: theme.write(),
+                edges: ["‹", "›"],
+                edge_style: theme.write(),
             },
             None => Self::of_free(view, piece, detail, touch),
         }

@@ -4,7 +4,7 @@ use ratatui::style::Style;
 
 use crate::memory::{AccessKind, Address, Extent, Size};
 use crate::session::Catalog;
-use crate::view::scene::{Piece, Scene};
+use crate::view::scene::{Piece, Scene, Tint};
 use crate::view::theme::Theme;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,8 @@ pub struct View<'a> {
     pub follow: Option<Address>,
     /// The bytes to a column where objects differ in size.
     pub grain: Size,
+    /// What the map is coloured by.
+    pub tint: Tint,
 }
 
 impl View<'_> {
@@ -56,6 +58,13 @@ impl View<'_> {
     /// For what has a mark or a shape to tell a read by, and so needs no underline.
     pub(super) fn mark_style(&self, kind: AccessKind) -> Style {
         self.touch_style(kind).not_underlined()
+    }
+
+    /// Whether the allocator has anything to draw as an arrow.
+    pub(super) fn has_links(&self) -> bool {
+        let (outline, traits) = (&self.scene.outline, self.scene.machine().traits());
+        self.zoom == Zoom::Objects
+            && (outline.queue.is_some() || traits.is_inferred || !traits.free_fields.is_empty())
     }
 
     pub(super) fn selected_byte(&self) -> Option<Address> {

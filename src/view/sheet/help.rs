@@ -4,8 +4,7 @@ use ratatui::text::Span;
 
 use super::rows::{Sheet, width_of};
 use crate::view::pen::BOLD;
-use crate::view::picture::pattern;
-use crate::view::scene::Role;
+use crate::view::picture::{Symbol, symbols};
 use crate::view::theme::Theme;
 
 const KEYS_COLUMNS: usize = 13;
@@ -13,15 +12,9 @@ const WORD_COLUMNS: usize = 9;
 const MEANING_COLUMNS: usize = 35;
 const LEAST_COLUMNS_SIDE_BY_SIDE: usize = 112;
 const LEFT_HALF_COLUMNS: usize = 53;
-const PATTERN_COLUMNS: usize = 5;
-const PATTERNED_ROLES: [Role; 6] = [
-    Role::Header,
-    Role::Padding,
-    Role::Free,
-    Role::Dead,
-    Role::Fresh,
-    Role::Abandoned,
-];
+const SYMBOLS_PER_ROW: usize = 2;
+const SAMPLE_COLUMNS: usize = 5;
+const SYMBOL_COLUMNS: usize = 16;
 
 pub struct KeyGroup<'a> {
     pub title: &'a str,
@@ -68,17 +61,31 @@ pub fn help(
 }
 
 fn glyphs(theme: Theme) -> Vec<Spans> {
-    let glyph = |glyph: &str, meaning: &str| definition(theme, glyph, WORD_COLUMNS, meaning);
-    let mut rows = vec![
-        heading("In the picture"),
-        glyph("[ a ]", "a live object; ░ is its rounding"),
-        glyph("( →3 )", "a free unit, and its link"),
-        glyph("● ○ ✗", "just written, just read, broken"),
-    ];
-    for role in PATTERNED_ROLES {
-        let (fill, _) = pattern(role, theme);
-        rows.push(glyph(&fill.repeat(PATTERN_COLUMNS), role.word()));
+    let mut rows = vec![heading("In the picture")];
+    let mut all = symbols(theme);
+    while !all.is_empty() {
+        let mut row = Vec::new();
+        for Symbol {
+            sample, meaning, ..
+        } in all.drain(..all.len().min(SYMBOLS_PER_ROW))
+        {
+            let sample: Spans = sample
+                .into_iter()
+                .map(|(text, style)| Span::styled(text, style))
+                .collect();
+            let gap = " ".repeat(SAMPLE_COLUMNS.saturating_sub(width_of(&sample)));
+            row.push(Span::raw(" "));
+            row.extend(sample);
+            row.push(Span::raw(format!("{gap}{meaning:SYMBOL_COLUMNS$}")));
+        }
+        rows.push(row);
     }
+    rows.push(definition(
+        theme,
+        "( →3 )",
+        WORD_COLUMNS,
+        "a free unit, and its link",
+    ));
     rows
 }
 
