@@ -169,12 +169,19 @@ fn the_terminal_is_restored_however_the_program_ends() {
 }
 
 #[test]
-fn closing_the_terminal_ends_the_program() {
+fn closing_the_terminal_ends_the_program_with_or_without_a_signal() {
+    close_the_terminal_of(&[BINARY]);
+    // Outside the terminal's session, nothing sends it SIGHUP.
+    close_the_terminal_of(&["sh", "-c", "trap '' HUP; setsid -w \"$0\"", BINARY]);
+}
+
+fn close_the_terminal_of(words: &[&str]) {
     let home = tempfile::tempdir().unwrap();
     let pair = portable_pty::native_pty_system()
         .openpty(portable_pty::PtySize::default())
         .unwrap();
-    let mut command = portable_pty::CommandBuilder::new(BINARY);
+    let mut command =
+        portable_pty::CommandBuilder::from_argv(words.iter().map(Into::into).collect());
     command.env("XDG_STATE_HOME", home.path());
     let mut child = pair.slave.spawn_command(command).unwrap();
     std::io::Read::read_exact(&mut pair.master.try_clone_reader().unwrap(), &mut [0; 500]).unwrap();
@@ -205,15 +212,22 @@ fn ctrl_z_gives_the_terminal_back_and_the_screen_returns_whole() {
 }
 
 #[test]
+fn ctrl_z_stops_a_script_around_the_inspector_too() {
+    let (mut terminal, _home) = start("set -m; sh -c '$P; echo over'; echo prompt; kill -9 %1");
+    terminal.sees("0 / 0").press("\x1a").sees("prompt");
+    assert!(!terminal.screen().contents().contains("over"));
+}
+
+#[test]
 fn no_color_keeps_the_selection_and_an_ascii_locale_gets_ascii() {
     let (mut terminal, _home) = start("NO_COLOR=1 LC_ALL=C exec $P");
-    terminal.sees("0 / 0").press("aa").sees("2 / 2").sees(">1");
+    terminal.sees("0 / 0").press("aa").sees("2 / 2").sees("@1");
     let mut shows_selection = false;
     for row in 0..30 {
         for column in 0..100 {
             let cell = terminal.screen().cell(row, column).unwrap();
             assert_eq!([cell.fgcolor(), cell.bgcolor()], [vt100::Color::Default; 2]);
-            shows_selection |= cell.inverse() && cell.contents() == ">";
+            shows_selection |= cell.inverse() && cell.contents() == "@";
         }
     }
     assert!(shows_selection);
