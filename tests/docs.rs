@@ -43,16 +43,13 @@ fn run(line: &str) -> Ran {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("mine.lesson"), &blocks("lesson")[0]).unwrap();
     fs::write(folder.path().join("session.pool"), &blocks("pool")[0]).unwrap();
-    fs::copy(
-        fixture("traces/edges.mtrace"),
-        folder.path().join("app.trace"),
-    )
-    .unwrap();
-    fs::copy(
-        fixture("allocators/lab-explicit.c"),
-        folder.path().join("mm.c"),
-    )
-    .unwrap();
+    for (name, source) in [
+        ("app.trace", "traces/edges.mtrace"),
+        ("mm.c", "allocators/lab-explicit.c"),
+        ("run.tape", "formats/version-1-pool.tape"),
+    ] {
+        fs::copy(fixture(source), folder.path().join(name)).unwrap();
+    }
     let bug = planted_bugs()
         .into_iter()
         .find(|bug| bug.name == "grows-over-listed");
