@@ -26,13 +26,35 @@ impl Links {
         Ok(())
     }
 
+    /// Links `node` in after `prev`, or at the head if that is null.
+    #[inline]
+    pub fn insert<M: Memory>(
+        self,
+        mem: &mut M,
+        head: &mut Address,
+        prev: Address,
+        node: Address,
+    ) -> Result<(), M::Trap> {
+        if prev.is_null() {
+            return self.push(mem, head, node);
+        }
+        let next: Address = mem.load(prev + self.next)?;
+        mem.store(node + self.next, next)?;
+        mem.store(node + self.prev, prev)?;
+        if !next.is_null() {
+            mem.store(next + self.prev, node)?;
+        }
+        mem.store(prev + self.next, node)
+    }
+
+    /// Returns the node that came before it, or null.
     #[inline]
     pub fn unlink<M: Memory>(
         self,
         mem: &mut M,
         head: &mut Address,
         node: Address,
-    ) -> Result<(), M::Trap> {
+    ) -> Result<Address, M::Trap> {
         let next: Address = mem.load(node + self.next)?;
         let prev: Address = mem.load(node + self.prev)?;
         if prev.is_null() {
@@ -43,7 +65,7 @@ impl Links {
         if !next.is_null() {
             mem.store(next + self.prev, prev)?;
         }
-        Ok(())
+        Ok(prev)
     }
 
     /// The first node whose backward link disagrees with the forward order.

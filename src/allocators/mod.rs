@@ -15,6 +15,7 @@ mod ranked;
 mod registry;
 mod shortcut;
 mod spec;
+mod tagged;
 #[cfg(test)]
 mod tests;
 

@@ -6,7 +6,7 @@ use super::built_in::BuiltIn;
 use super::interface::{Freed, Object, Placement};
 use super::layout::Decode;
 use super::ranked::RankedList;
-use crate::memory::{Sandbox, Size, Trap};
+use crate::memory::{Memory, Sandbox, Size, Trap};
 
 /// Any allocator, running in the sandbox.
 pub trait Model: Decode + Debug {

@@ -18,6 +18,8 @@ pub struct OptionDef {
     pub name: &'static str,
     default: u64,
     allowed: Allowed,
+    /// Whether a spec leaves it out while it has its default.
+    is_unspoken: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,7 @@ impl OptionDef {
             name,
             default,
             allowed,
+            is_unspoken: false,
         }
     }
 
@@ -53,6 +56,7 @@ impl OptionDef {
             name: "align",
             default: DEFAULT_ALIGN,
             allowed: Allowed::Numbers(choices),
+            is_unspoken: false,
         }
     }
 
@@ -121,8 +125,14 @@ impl<T: Copy> WordOption<T> {
             name,
             default: 0,
             allowed: Allowed::Words(words),
+            is_unspoken: false,
         };
         Self { def, meanings }
+    }
+
+    pub const fn unspoken(mut self) -> Self {
+        self.def.is_unspoken = true;
+        self
     }
 
     pub fn meaning(&self, setting: Setting) -> T {
@@ -138,6 +148,20 @@ pub struct Setting {
 }
 
 impl Setting {
+    pub(super) fn goes_without_saying(self) -> bool {
+        self.option.is_unspoken && self.value == self.option.default
+    }
+
+    /// The words that the option could be set to instead.
+    pub fn other_words(self) -> Vec<&'static str> {
+        let mut others = Vec::new();
+        if let Allowed::Words(words) = self.option.allowed {
+            others.extend(words);
+            others.remove(self.value as usize);
+        }
+        others
+    }
+
     pub(super) fn check(self) -> Result<(), SpecError> {
         if self.option.allows(self.value) {
             Ok(())

@@ -89,10 +89,15 @@ impl Spec {
         self.build(StartInSandbox)
     }
 
-    /// `NAME=VALUE` for every option.
+    /// Every option, with its value.
+    pub fn all_settings(&self) -> impl Iterator<Item = Setting> {
+        self.0.settings()
+    }
+
+    /// `NAME=VALUE` for every option that is worth naming.
     pub fn settings(&self) -> Vec<String> {
-        self.0
-            .settings()
+        self.all_settings()
+            .filter(|setting| !setting.goes_without_saying())
             .map(|setting| setting.to_string())
             .collect()
     }

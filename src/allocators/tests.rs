@@ -136,7 +136,7 @@ fn impossible_options_are_refused_by_name() {
             "page=64 does not fit: a unit of 128 bytes is larger than its page",
         ),
         ("masked block=1000", "a power of two, such as 1024"),
-        ("general fit=next", "first, best or worst"),
+        ("general fit=last", "first, best, worst or next"),
         (
             "bump unit=8",
             "bump has no option `unit`; use page or align",

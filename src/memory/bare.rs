@@ -21,6 +21,8 @@ const NO_PAGE: (u64, usize) = (u64::MAX, 0);
 
 #[derive(Debug, Default)]
 struct Region {
+    /// How many were obtained before it.
+    number: u64,
     size: Size,
     /// The numbers of the pages that have been written.
     pages: Vec<u64>,
@@ -162,6 +164,7 @@ impl Memory for Bare {
             self.regions.push(None);
         }
         self.regions[slot] = Some(Region {
+            number: self.tally.obtained,
             size,
             pages: Vec::new(),
         });
@@ -195,6 +198,11 @@ impl Memory for Bare {
         let word = &mut self.words[start + index_in_page(at)];
         *word = *word & !(mask << shift) | (value.bits() & mask) << shift;
         Ok(())
+    }
+
+    fn lies_below(&self, low: Address, high: Address) -> bool {
+        let rank = |at| (self.regions[slot_of(at)].as_ref().map(|it| it.number), at);
+        rank(low) < rank(high)
     }
 
     #[inline]

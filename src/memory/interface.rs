@@ -34,6 +34,14 @@ pub trait Memory {
 
     fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Self::Trap>;
 
+    /// Address order. A simulation puts each new region above all the others.
+    fn lies_below(&self, low: Address, high: Address) -> bool {
+        low < high
+    }
+
+    /// Forgets the stops that have been made, before another walk over the same nodes.
+    fn begin_search(&mut self) {}
+
     /// Marks one stop of a search. A search that comes back to a node would never end, and traps.
     fn visit(&mut self, node: Address) -> Result<(), Self::Trap>;
 

@@ -1,19 +1,13 @@
 //! Alloc searches the free list and splits what it finds. Free merges with the neighbours.
 
+use super::list::{FreeList, Linking};
 use super::steps::{self, Verdict};
-use super::tag::{TAG, TAGS, Tag, set_tags};
-use crate::allocators::linked::Links;
+use crate::allocators::tagged::{
+    FreeBlock, SMALLEST_BLOCK, TAG, TAGS, Tag, block_size_for, fills_region, obtain_region,
+    set_tags,
+};
 use crate::allocators::{Allocator, Freed, Object, Placement};
 use crate::memory::{Address, Memory, Size};
-
-pub const ALIGN: Size = Size(16);
-/// Two tags and two links.
-pub const SMALLEST_BLOCK: Size = Size(32);
-/// What a free block holds.
-pub const LINKS: Links = Links {
-    next: Size(0),
-    prev: Size(8),
-};
 
 /// Which of the free blocks that are large enough a search takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,21 +15,18 @@ pub enum Fit {
     First,
     Best,
     Worst,
+    /// The first from where the last search stopped.
+    Next,
 }
 
 #[derive(Clone, Debug)]
 pub struct GeneralHeap {
-    /// The free list, newest first.
-    pub(super) head: Address,
+    pub(super) list: FreeList,
     pub(super) fit: Fit,
-    region_size: Size,
-}
-
-/// A block on the free list. Its size counts both tags.
-#[derive(Clone, Copy)]
-pub(super) struct FreeBlock {
-    pub block: Address,
-    pub size: Size,
+    /// Where next fit starts its search; null for the start of the list.
+    pub(super) rover: Address,
+    pub(super) coalesces: bool,
+    pub(super) region_size: Size,
 }
 
 impl Allocator for GeneralHeap {
@@ -48,65 +39,51 @@ impl Allocator for GeneralHeap {
     }
 
     fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
-        let mut block = object.address;
-        let mut size = mem.load::<Tag>(block - TAG)?.size();
+        let block = object.address;
+        let size = mem.load::<Tag>(block - TAG)?.size();
         set_tags(mem, block, Tag::free(size))?;
         mem.step(steps::unmarked(block, size))?;
 
-        let after: Tag = mem.load(block + size - TAG)?;
-        if after.is_free() {
-            LINKS.unlink(mem, &mut self.head, block + size)?;
-            size += after.size();
-            set_tags(mem, block, Tag::free(size))?;
+        let mut freed = FreeBlock { block, size };
+        let mut neighbours_place = None;
+        if self.coalesces {
+            neighbours_place = self.coalesce(mem, &mut freed)?;
         }
-        mem.step(steps::looked_after(after, size))?;
-
-        let before: Tag = mem.load(block - TAGS)?;
-        if before.is_free() {
-            block = block - before.size();
-            LINKS.unlink(mem, &mut self.head, block)?;
-            size += before.size();
-            set_tags(mem, block, Tag::free(size))?;
-        }
-        mem.step(steps::looked_before(before, size))?;
 
         // A region of the usual size stays while it is the only free space, or a loop of one alloc
         // and one free would call the system twice each time round.
-        let can_spare = !self.head.is_null() || size + TAGS > self.region_size;
-        if can_spare && fills_region(mem, block, size)? {
-            let region = block - TAGS;
-            mem.release(region)?;
-            mem.step(steps::released(region))?;
-        } else {
-            self.push(mem, block, size)?;
-            mem.step(steps::pushed(block, size))?;
+        let can_spare = self.list.has_others() || freed.size + TAGS > self.region_size;
+        if can_spare && fills_region(mem, freed.block, freed.size)? {
+            self.release(mem, freed.block)?;
+            return Ok(Freed::Pool);
         }
+
+        let place = match neighbours_place {
+            Some(place) => place,
+            None => self.list.place_for(mem, freed.block)?,
+        };
+        self.push(mem, place, freed.block, freed.size)?;
+        mem.step(steps::listed(freed, size, self.list.linking, place))?;
         Ok(Freed::Pool)
     }
 
     fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         mem.release_all();
-        self.head = Address::NULL;
+        self.list = FreeList::new(self.list.linking);
+        self.rover = Address::NULL;
         mem.step(steps::emptied())
     }
 }
 
 impl GeneralHeap {
-    pub(super) fn new(fit: Fit, region_size: Size) -> Self {
-        Self {
-            head: Address::NULL,
-            fit,
-            region_size: region_size.align_up(ALIGN),
-        }
-    }
-
     fn search<M: Memory>(&self, mem: &mut M, need: Size) -> Result<Option<FreeBlock>, M::Trap> {
         let mut leader = None;
-        let mut block = self.head;
+        let mut block = self.start_of_search();
         while !block.is_null() {
             mem.visit(block)?;
-            let size = mem.load::<Tag>(block - TAG)?.size();
-            let verdict = self.weigh(size, need, leader);
+            let tag: Tag = mem.load(block - TAG)?;
+            let size = tag.size();
+            let verdict = self.weigh(tag, need, leader);
             if verdict == Verdict::Chosen {
                 mem.step(steps::weighed(block, size, need, verdict))?;
                 return Ok(Some(FreeBlock { block, size }));
@@ -114,11 +91,50 @@ impl GeneralHeap {
             if verdict == Verdict::Leads {
                 leader = Some(FreeBlock { block, size });
             }
-            let next: Address = mem.load(block + LINKS.next)?;
+            let next = self.list.after(mem, block, size)?;
             mem.step(steps::weighed(block, size, need, verdict))?;
-            block = next;
+            block = self.round_to_rover(next);
         }
         Ok(leader)
+    }
+
+    fn start_of_search(&self) -> Address {
+        if self.rover.is_null() {
+            self.list.first()
+        } else {
+            self.rover
+        }
+    }
+
+    /// A search that began at the rover goes on from the end to the start, and ends at the rover.
+    fn round_to_rover(&self, mut next: Address) -> Address {
+        if next.is_null() && !self.rover.is_null() {
+            next = self.list.first();
+        }
+        if next == self.rover {
+            Address::NULL
+        } else {
+            next
+        }
+    }
+
+    /// Judges a block against the need, and against the best one so far.
+    #[inline]
+    fn weigh(&self, tag: Tag, need: Size, leader: Option<FreeBlock>) -> Verdict {
+        let size = tag.size();
+        if self.list.linking == Linking::Implicit && !tag.is_free() {
+            return Verdict::InUse;
+        }
+        if size < need {
+            return Verdict::TooSmall;
+        }
+        match (self.fit, leader) {
+            (Fit::First | Fit::Next, _) => Verdict::Chosen,
+            (Fit::Best, _) if size == need => Verdict::Chosen,
+            (Fit::Best, Some(leader)) if size >= leader.size => Verdict::NoBetter,
+            (Fit::Worst, Some(leader)) if size <= leader.size => Verdict::NoBetter,
+            _ => Verdict::Leads,
+        }
     }
 
     /// Takes what is needed of the block that the search found, or else of a new region.
@@ -135,35 +151,63 @@ impl GeneralHeap {
         let Some(FreeBlock { block, mut size }) = found else {
             return Ok(Placement::Refused);
         };
-        LINKS.unlink(mem, &mut self.head, block)?;
-        mem.step(steps::chosen(block, size))?;
+        if self.fit == Fit::Next {
+            self.rover = self.list.after(mem, block, size)?;
+        }
+        let place = self.list.remove(mem, block)?;
+        if self.list.linking != Linking::Implicit {
+            mem.step(steps::chosen(block, size))?;
+        }
 
         let spare = size - need;
         if spare >= SMALLEST_BLOCK {
             size = need;
             set_tags(mem, block, Tag::free(size))?;
-            self.push(mem, block + size, spare)?;
+            self.push(mem, place, block + size, spare)?;
+            if self.fit == Fit::Next {
+                self.rover = block + size;
+            }
             mem.step(steps::split(size, block + size, spare))?;
         }
 
         set_tags(mem, block, Tag::used(size))?;
-        mem.step(steps::marked(block, size))?;
+        mem.step(steps::marked(block, size, need))?;
         Ok(Placement::Pool(block))
     }
 
-    /// Judges a free block of `size` against the need, and against the best one so far.
+    /// Merges a block with the free ones beside it. Returns the place that they had in the list.
     #[inline]
-    fn weigh(&self, size: Size, need: Size, leader: Option<FreeBlock>) -> Verdict {
-        if size < need {
-            return Verdict::TooSmall;
+    fn coalesce<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        freed: &mut FreeBlock,
+    ) -> Result<Option<Address>, M::Trap> {
+        let mut place = None;
+        let after: Tag = mem.load(freed.block + freed.size - TAG)?;
+        if after.is_free() {
+            place = Some(self.list.remove(mem, freed.block + freed.size)?);
+            freed.size += after.size();
+            self.merge(mem, *freed)?;
         }
-        match (self.fit, leader) {
-            (Fit::First, _) => Verdict::Chosen,
-            (Fit::Best, _) if size == need => Verdict::Chosen,
-            (Fit::Best, Some(leader)) if size >= leader.size => Verdict::NoBetter,
-            (Fit::Worst, Some(leader)) if size <= leader.size => Verdict::NoBetter,
-            _ => Verdict::Leads,
+        mem.step(steps::looked_after(after, freed.size))?;
+
+        let before: Tag = mem.load(freed.block - TAGS)?;
+        if before.is_free() {
+            freed.block = freed.block - before.size();
+            place = Some(self.list.remove(mem, freed.block)?);
+            freed.size += before.size();
+            self.merge(mem, *freed)?;
         }
+        mem.step(steps::looked_before(before, freed.size))?;
+        Ok(place)
+    }
+
+    /// Tags some blocks as one. The rover must not be left in the middle of it.
+    fn merge<M: Memory>(&mut self, mem: &mut M, merged: FreeBlock) -> Result<(), M::Trap> {
+        if self.fit == Fit::Next && merged.block.extent(merged.size).contains(self.rover) {
+            self.rover = merged.block;
+        }
+        set_tags(mem, merged.block, Tag::free(merged.size))
     }
 
     /// Obtains a region, and lists all that lies between its fences as one block.
@@ -173,38 +217,38 @@ impl GeneralHeap {
         mem: &mut M,
         need: Size,
     ) -> Result<Option<FreeBlock>, M::Trap> {
-        let bytes = (need + TAGS).max(self.region_size);
-        let Some(region) = mem.obtain(bytes, ALIGN) else {
+        let Some(whole) = obtain_region(mem, need, self.region_size)? else {
             mem.step(steps::refused())?;
             return Ok(None);
         };
-        mem.store(region, Tag::FENCE)?;
-        mem.store(region + bytes - TAG, Tag::FENCE)?;
-        let block = region + TAGS;
-        let size = bytes - TAGS;
-        self.push(mem, block, size)?;
-        mem.step(steps::obtained(region, bytes))?;
-        Ok(Some(FreeBlock { block, size }))
+        self.list.add_region(mem, whole.block - TAGS);
+        let place = self.list.place_for(mem, whole.block)?;
+        self.list.insert(mem, place, whole.block)?;
+        mem.step(steps::obtained(whole))?;
+        Ok(Some(whole))
     }
 
-    /// Tags a block as free and puts it at the head of the list.
-    fn push<M: Memory>(&mut self, mem: &mut M, block: Address, size: Size) -> Result<(), M::Trap> {
+    /// Gives back the region that a free block fills.
+    #[cold]
+    fn release<M: Memory>(&mut self, mem: &mut M, block: Address) -> Result<(), M::Trap> {
+        let region = block - TAGS;
+        mem.release(region)?;
+        self.list.remove_region(region);
+        if self.rover == block {
+            self.rover = Address::NULL;
+        }
+        mem.step(steps::released(region))
+    }
+
+    /// Tags a block as free, and lists it after `place`.
+    fn push<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        place: Address,
+        block: Address,
+        size: Size,
+    ) -> Result<(), M::Trap> {
         set_tags(mem, block, Tag::free(size))?;
-        LINKS.push(mem, &mut self.head, block)
+        self.list.insert(mem, place, block)
     }
-}
-
-#[inline]
-pub(super) fn block_size_for(asked: Size) -> Size {
-    asked.at_least_one().align_up(ALIGN) + TAGS
-}
-
-/// Whether there is a fence on both sides of a block.
-fn fills_region<M: Memory>(mem: &mut M, block: Address, size: Size) -> Result<bool, M::Trap> {
-    let before: Tag = mem.load(block - TAGS)?;
-    if before != Tag::FENCE {
-        return Ok(false);
-    }
-    let after: Tag = mem.load(block + size - TAG)?;
-    Ok(after == Tag::FENCE)
 }

@@ -1,10 +1,12 @@
 //! The name and options of `general`.
 
-use super::algorithm::{Fit, GeneralHeap, LINKS};
-use crate::allocators::layout::FieldDef;
+use super::algorithm::{Fit, GeneralHeap};
+use super::list::{FreeList, Linking};
 use crate::allocators::option_def::WordOption;
+use crate::allocators::tagged::decode::FREE_FIELDS;
+use crate::allocators::tagged::region_size_for;
 use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError};
-use crate::memory::Naming;
+use crate::memory::{Address, Naming};
 
 const USUAL_REGION: u64 = 65536;
 /// Tags take room, so a region that fits the screen is larger than other designs'.
@@ -12,10 +14,20 @@ const SMALL_REGION: u64 = 512;
 
 const FIT: WordOption<Fit> = WordOption::new(
     "fit",
-    &["first", "best", "worst"],
-    &[Fit::First, Fit::Best, Fit::Worst],
+    &["first", "best", "worst", "next"],
+    &[Fit::First, Fit::Best, Fit::Worst, Fit::Next],
 );
 const REGION: OptionDef = OptionDef::range("region", USUAL_REGION, 64..=1 << 32);
+const IS_IMPLICIT: WordOption<bool> =
+    WordOption::new("list", &["explicit", "implicit"], &[false, true]).unspoken();
+const ORDER: WordOption<Linking> = WordOption::new(
+    "order",
+    &["lifo", "address"],
+    &[Linking::Lifo, Linking::Sorted],
+)
+.unspoken();
+const COALESCES: WordOption<bool> =
+    WordOption::new("coalesce", &["on", "off"], &[true, false]).unspoken();
 
 pub const DESIGN: Design = Design {
     name: "general",
@@ -26,11 +38,8 @@ pub const DESIGN: Design = Design {
         letter: 'H',
         has_header: true,
     },
-    options: &[FIT.def, REGION],
-    free_fields: &[
-        FieldDef::pointer("next", LINKS.next),
-        FieldDef::pointer("prev", LINKS.prev),
-    ],
+    options: &[FIT.def, REGION, IS_IMPLICIT.def, ORDER.def, COALESCES.def],
+    free_fields: FREE_FIELDS,
     recycles: true,
     scoped: false,
     settings_for,
@@ -40,7 +49,19 @@ impl BuiltIn for GeneralHeap {
     const DESIGN: &'static Design = &DESIGN;
 
     fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        Ok(Self::new(options.meaning(FIT), options.size(REGION)))
+        // An implicit list has no links to put in order.
+        let linking = if options.meaning(IS_IMPLICIT) {
+            Linking::Implicit
+        } else {
+            options.meaning(ORDER)
+        };
+        Ok(Self {
+            list: FreeList::new(linking),
+            fit: options.meaning(FIT),
+            rover: Address::NULL,
+            coalesces: options.meaning(COALESCES),
+            region_size: region_size_for(options.size(REGION)),
+        })
     }
 }
 

@@ -1,14 +1,10 @@
-//! `general`: a plain heap with boundary tags and one explicit free list.
-//!
-//! A region is a fence tag, then blocks, then a fence tag. A block is a tag, its payload, and the
-//! same tag again. A block is known by the address of its payload, where a free one keeps its
-//! links.
+//! `general`: a plain heap with boundary tags and one free list, under any of the usual policies.
 
 mod algorithm;
 mod decode;
 mod design;
+mod list;
 mod shortcut;
 mod steps;
-mod tag;
 
 pub use algorithm::GeneralHeap;

@@ -1,7 +1,8 @@
 //! Looks up the block that a search would choose. A free block weighs its size.
 
-use super::algorithm::{Fit, FreeBlock, GeneralHeap, LINKS, block_size_for};
-use super::tag::{TAG, TAGS, Tag};
+use super::algorithm::{Fit, GeneralHeap};
+use super::list::Linking;
+use crate::allocators::tagged::{FreeBlock, LINKS, TAG, TAGS, Tag, block_size_for};
 use crate::allocators::{Allocator, Freed, Object, Placement, RankedList, Shortcut};
 use crate::memory::{Address, Counting, Size, peek};
 
@@ -15,16 +16,19 @@ fn tag_at(at: Address, mem: &impl Counting) -> Tag {
 impl GeneralHeap {
     /// An operation lists one block at most, and that at the head.
     fn note_head(&self, list: &mut RankedList, mem: &impl Counting) {
-        if !self.head.is_null() && !list.contains(self.head) {
-            list.push(self.head, tag_at(self.head - TAG, mem).size().0);
+        if !self.list.head.is_null() && !list.contains(self.list.head) {
+            list.push(self.list.head, tag_at(self.list.head - TAG, mem).size().0);
         }
     }
 }
 
 impl Shortcut for GeneralHeap {
     fn copy_list(&self, mem: &impl Counting) -> Option<RankedList> {
+        if self.list.linking != Linking::Lifo || self.fit == Fit::Next || !self.coalesces {
+            return None;
+        }
         let mut blocks = Vec::new();
-        let mut block = self.head;
+        let mut block = self.list.head;
         while !block.is_null() {
             blocks.push((block, tag_at(block - TAG, mem).size().0));
             block = peek(mem, block + LINKS.next).unwrap_or(Address::NULL);
@@ -40,7 +44,7 @@ impl Shortcut for GeneralHeap {
     ) -> Result<Placement, M::Trap> {
         let need = block_size_for(size);
         let found = match self.fit {
-            Fit::First => list.first_from(need.0),
+            Fit::First | Fit::Next => list.first_from(need.0),
             Fit::Best => list.lightest_from(need.0),
             Fit::Worst => list.heaviest().filter(|block| block.weight >= need.0),
         };

@@ -1,6 +1,7 @@
 //! The listings of `general`, and what is said at each step.
 
-use super::tag::Tag;
+use super::list::Linking;
+use crate::allocators::tagged::{FreeBlock, Tag, wording};
 use crate::memory::{Address, AddressSpace, Narrate, Size, listing};
 
 listing! {
@@ -21,7 +22,7 @@ listing! {
     LookBefore  = "if the footer before says free:",
     MergeBefore = "  merge with the block before",
     Release     = "if it fills its region: release that",
-    Push        = "else push it on the free list",
+    Push        = "else put it on the free list",
 }
 
 listing! {
@@ -29,9 +30,11 @@ listing! {
     Release = "release every region",
 }
 
-/// What a search makes of one free block.
+/// What a search makes of one block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
+    /// Only an implicit list passes such blocks.
+    InUse,
     TooSmall,
     NoBetter,
     /// The best so far.
@@ -41,17 +44,18 @@ pub enum Verdict {
 }
 
 pub fn measured(asked: Size, need: Size) -> impl Narrate {
-    move |_: &AddressSpace| {
-        Alloc::Round.says(format!(
-            "A request for {asked} needs a block of {need}, with its two tags."
-        ))
-    }
+    move |_: &AddressSpace| Alloc::Round.says(wording::measured(asked, need))
 }
 
 pub fn weighed(block: Address, size: Size, need: Size, verdict: Verdict) -> impl Narrate {
     move |mem: &AddressSpace| {
         let block = mem.place(block);
         let verdict = match verdict {
+            Verdict::InUse => {
+                return Alloc::Search.says(format!(
+                    "The block at {block} is in use. Its size, {size}, leads to the next one."
+                ));
+            }
             Verdict::TooSmall => format!("too small for {need}"),
             Verdict::NoBetter => "enough, but no better than one already seen".into(),
             Verdict::Leads => "the best so far, but the search goes on".into(),
@@ -62,18 +66,11 @@ pub fn weighed(block: Address, size: Size, need: Size, verdict: Verdict) -> impl
 }
 
 pub fn refused() -> impl Narrate {
-    |_: &AddressSpace| {
-        Alloc::Grow.says("The system has no room for such a region, so the answer is null.")
-    }
+    |_: &AddressSpace| Alloc::Grow.says(wording::REFUSED)
 }
 
-pub fn obtained(region: Address, bytes: Size) -> impl Narrate {
-    move |mem: &AddressSpace| {
-        let region = mem.place(region);
-        Alloc::Grow.says(format!(
-            "No free block is large enough, so {region} is obtained, {bytes} long."
-        ))
-    }
+pub fn obtained(whole: FreeBlock) -> impl Narrate {
+    move |mem: &AddressSpace| Alloc::Grow.says(wording::obtained(mem, whole))
 }
 
 pub fn chosen(block: Address, size: Size) -> impl Narrate {
@@ -92,22 +89,12 @@ pub fn split(size: Size, rest: Address, spare: Size) -> impl Narrate {
     }
 }
 
-pub fn marked(block: Address, size: Size) -> impl Narrate {
-    move |mem: &AddressSpace| {
-        let block = mem.place(block);
-        Alloc::Tag.says(format!(
-            "Both tags of the block at {block} now say {size}, in use."
-        ))
-    }
+pub fn marked(block: Address, size: Size, need: Size) -> impl Narrate {
+    move |mem: &AddressSpace| Alloc::Tag.says(wording::marked(mem, block, size, need))
 }
 
 pub fn unmarked(block: Address, size: Size) -> impl Narrate {
-    move |mem: &AddressSpace| {
-        let block = mem.place(block);
-        Free::Tag.says(format!(
-            "The tag before {block} says {size}. Both tags now say free."
-        ))
-    }
+    move |mem: &AddressSpace| Free::Tag.says(wording::unmarked(mem, block, size))
 }
 
 pub fn looked_after(neighbour: Tag, size: Size) -> impl Narrate {
@@ -116,7 +103,7 @@ pub fn looked_after(neighbour: Tag, size: Size) -> impl Narrate {
     } else {
         Free::LookAfter
     };
-    move |_: &AddressSpace| line.says(coalescing("after it", neighbour, size))
+    move |_: &AddressSpace| line.says(wording::coalescing("after it", neighbour, size))
 }
 
 pub fn looked_before(neighbour: Tag, size: Size) -> impl Narrate {
@@ -125,32 +112,27 @@ pub fn looked_before(neighbour: Tag, size: Size) -> impl Narrate {
     } else {
         Free::LookBefore
     };
-    move |_: &AddressSpace| line.says(coalescing("before it", neighbour, size))
-}
-
-fn coalescing(side: &str, neighbour: Tag, size: Size) -> String {
-    if neighbour.is_free() {
-        format!("The block {side} is free, so the two coalesce into one of {size}.")
-    } else {
-        format!("What lies {side} is in use, so nothing coalesces on that side.")
-    }
+    move |_: &AddressSpace| line.says(wording::coalescing("before it", neighbour, size))
 }
 
 pub fn released(region: Address) -> impl Narrate {
-    move |mem: &AddressSpace| {
-        let region = mem.place(region);
-        Free::Release.says(format!(
-            "The block is all of {region}, which goes back to the system."
-        ))
-    }
+    move |mem: &AddressSpace| Free::Release.says(wording::released(mem, region))
 }
 
-pub fn pushed(block: Address, size: Size) -> impl Narrate {
+/// `own_size` is that of the block that was freed, before any merge.
+pub fn listed(freed: FreeBlock, own_size: Size, linking: Linking, place: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
-        let block = mem.place(block);
-        Free::Push.says(format!(
-            "A free block of {size}, at {block}, now heads the list."
-        ))
+        let subject = wording::freed_block(mem, freed, own_size);
+        Free::Push.says(match linking {
+            Linking::Implicit => format!("{subject} needs no links: its tags say that it is free."),
+            Linking::Sorted if !place.is_null() => {
+                format!(
+                    "{subject} is linked in after {}, in address order.",
+                    mem.place(place)
+                )
+            }
+            Linking::Sorted | Linking::Lifo => format!("{subject} now heads the list."),
+        })
     }
 }
 

@@ -17,6 +17,8 @@ pub struct Chain {
     pub root: Option<Holder>,
     /// Where a node keeps its link.
     pub link_offset: Size,
+    /// False for an implicit list, whose nodes are found by their sizes and hold no links.
+    pub is_linked: bool,
 }
 
 /// What holds a link.
@@ -79,6 +81,7 @@ impl Chain {
             block_overhead: None,
             root: None,
             link_offset: Size::ZERO,
+            is_linked: true,
         }
     }
 
@@ -87,6 +90,12 @@ impl Chain {
             root: Some(root),
             ..self
         }
+    }
+
+    /// The size of each node's whole block.
+    pub fn block_sizes(&self) -> impl Iterator<Item = Size> {
+        let overhead = self.block_overhead.unwrap_or_default();
+        self.nodes.iter().map(move |node| node.len + overhead)
     }
 
     /// For a counted chain whose count is one too many.

@@ -6,6 +6,7 @@ use super::breaks::Break;
 use super::chain::{Chain, ChainEnd};
 use super::field::Field;
 use crate::memory::{Address, Extent, Sandbox, Size};
+use crate::words::percent;
 
 /// A queue of unit numbers, kept in cells that wrap around.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +30,14 @@ impl Queue {
     }
 }
 
+/// The blocks of each region are halves, and halves of halves, of its first `root` bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tree {
+    pub root: Size,
+    /// The size that is not halved again.
+    pub leaf: Size,
+}
+
 /// Regions that belong together, such as the buffers of one context.
 #[derive(Clone, Debug, Default)]
 pub struct Group {
@@ -45,6 +54,7 @@ pub struct Outline {
     /// Each held region is in one group, in the order to draw. Most allocators have one, untitled.
     pub groups: Vec<Group>,
     pub queue: Option<Queue>,
+    pub tree: Option<Tree>,
     /// Figures about the whole pool, as a name and a value.
     pub figures: Vec<(&'static str, String)>,
     pub breaks: Vec<Break>,
@@ -61,6 +71,24 @@ impl Outline {
                 ..Group::default()
             }],
             ..Self::default()
+        }
+    }
+
+    /// The same, for blocks of any size, with figures on how the free ones are scattered.
+    pub fn of_heap(mem: &Sandbox, chains: Vec<Chain>) -> Self {
+        let (free, largest) = free_and_largest(&chains);
+        // External fragmentation: the share of the free bytes that one request could not get.
+        let mut fragmentation = percent((free - largest).share_of(free));
+        if chains.iter().any(|chain| chain.end == ChainEnd::Unread) {
+            let read: usize = chains.iter().map(|chain| chain.nodes.len()).sum();
+            fragmentation += &format!(" of the first {read}");
+        }
+        Self {
+            figures: vec![
+                ("fragmentation", fragmentation),
+                ("largest free block", largest.to_string()),
+            ],
+            ..Self::flat(mem, chains)
         }
     }
 
@@ -103,4 +131,14 @@ impl Outline {
     pub fn chains(&self) -> impl Iterator<Item = &Chain> {
         self.groups.iter().flat_map(|group| &group.chains)
     }
+}
+
+/// The bytes of all the blocks on some chains, and of the largest one.
+fn free_and_largest(chains: &[Chain]) -> (Size, Size) {
+    let (mut free, mut largest) = (Size::ZERO, Size::ZERO);
+    for size in chains.iter().flat_map(Chain::block_sizes) {
+        free += size;
+        largest = largest.max(size);
+    }
+    (free, largest)
 }

@@ -64,6 +64,7 @@ impl Decode for IndexRing {
             block_overhead: None,
             root: None,
             link_offset: Size::ZERO,
+            is_linked: true,
         };
         Outline {
             queue: Some(queue),

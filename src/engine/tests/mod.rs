@@ -41,6 +41,11 @@ pub fn small_specs() -> Vec<Spec> {
         "fixed unit=11 init=3 grow=0 align=2",
         "general fit=best region=256",
         "general fit=worst",
+        "general fit=next region=512",
+        "general fit=next order=address region=256",
+        "general fit=next list=implicit region=512",
+        "general fit=best list=implicit coalesce=off region=256",
+        "general order=address coalesce=off region=512",
         "arena initial=40",
     ];
     suited

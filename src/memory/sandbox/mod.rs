@@ -95,12 +95,6 @@ impl Sandbox {
         self.space.set_units(first, stride);
     }
 
-    /// Starts a new search for the purposes of `visit`.
-    #[inline]
-    pub fn begin_search(&mut self) {
-        self.search = Search::default();
-    }
-
     pub fn open_journal(&mut self, journal: Journal) {
         self.journal = Some(Box::new(journal));
     }
@@ -236,6 +230,16 @@ impl Memory for Sandbox {
             space.set_word(word, value.bits())
         });
         Ok(())
+    }
+
+    fn lies_below(&self, low: Address, high: Address) -> bool {
+        let rank = |at| (self.region(at).map(|region| region.number), at);
+        rank(low) < rank(high)
+    }
+
+    #[inline]
+    fn begin_search(&mut self) {
+        self.search = Search::default();
     }
 
     #[inline]

@@ -140,7 +140,7 @@ impl<'a> ChainText<'a> {
             text.ending = Ending::default();
         }
         if chain.nodes.is_empty() && !text.ending.is_broken {
-            text.ending = Ending::sound("  empty");
+            text.ending = Ending::sound(if chain.is_linked { "  empty" } else { "  none" });
         }
         if chain.block_overhead.is_some() {
             text.labels = Labels::PlacesAndSizes;
@@ -185,7 +185,7 @@ impl<'a> ChainText<'a> {
         let lead = if is_free_node && index == 0 && !is_rooted {
             "  "
         } else {
-            ARROW
+            self.joint()
         };
         let style = if is_free_node && selected == Some(index) {
             theme.selected()
@@ -204,7 +204,7 @@ impl<'a> ChainText<'a> {
         if left_out > 0 {
             let is_longer = self.chain.end == ChainEnd::Unread;
             let plus = if is_longer { "+" } else { "" };
-            pen.put(ARROW, theme.faint());
+            pen.put(self.joint(), theme.faint());
             pen.plain(format!("({}{plus} more)", grouped(left_out as u64)));
         }
         if self.ending.is_broken {
@@ -212,6 +212,11 @@ impl<'a> ChainText<'a> {
         } else if left_out == 0 {
             pen.put(&self.ending.text, PLAIN);
         }
+    }
+
+    /// No arrow is drawn where there is no link.
+    fn joint(&self) -> &'static str {
+        if self.chain.is_linked { ARROW } else { "   " }
     }
 
     fn label(&self, index: usize) -> String {

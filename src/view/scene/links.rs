@@ -65,6 +65,9 @@ impl Gatherer<'_> {
     }
 
     fn add_chain(&mut self, chain: &Chain) {
+        if !chain.is_linked {
+            return;
+        }
         if let (Some(root), Some(first)) = (&chain.root, chain.nodes.first()) {
             self.links.push(Link::new(
                 root.clone(),
