@@ -20,12 +20,14 @@ mod tagged;
 mod tests;
 
 pub mod arena;
+pub mod buddy;
 pub mod bump;
 pub mod fixed;
 pub mod freelist;
 pub mod general;
 pub mod masked;
 pub mod ring;
+pub mod segregated;
 pub mod strings;
 
 pub use built_in::BuiltIn;
@@ -37,6 +39,6 @@ pub use model::Model;
 pub use option_def::{OptionDef, Setting, UNIT};
 pub use options::Options;
 pub use ranked::RankedList;
-pub use registry::{DESIGNS, Visitor};
+pub use registry::{DESIGNS, HEAPS, Visitor};
 pub use shortcut::{LONG_WALK, Shortcut};
 pub use spec::Spec;

@@ -1,4 +1,4 @@
-//! The list of allocators, in the order of their number keys.
+//! The list of allocators, in the order of their number keys and then of the chooser.
 
 use super::built_in::BuiltIn;
 use super::design::Design;
@@ -38,7 +38,16 @@ register! {
     super::arena::ScopedContexts,
     super::general::GeneralHeap,
     super::masked::MaskedPool,
+    super::segregated::SegregatedHeap,
+    super::buddy::BuddySystem,
 }
+
+/// Those that do the system heap's own job, and are no pools.
+pub const HEAPS: [&Design; 3] = [
+    super::general::GeneralHeap::DESIGN,
+    super::segregated::SegregatedHeap::DESIGN,
+    super::buddy::BuddySystem::DESIGN,
+];
 
 /// The design that a user named.
 pub(super) fn find(name: &str) -> Result<&'static Design, SpecError> {

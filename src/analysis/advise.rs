@@ -4,8 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 
 use super::{Limits, Monitor, Profile, Score, score_all};
-use crate::allocators::general::GeneralHeap;
-use crate::allocators::{BuiltIn, DESIGNS, Spec};
+use crate::allocators::{DESIGNS, HEAPS, Spec};
 use crate::engine::Inspected;
 use crate::memory::Size;
 use crate::session::OpLog;
@@ -211,10 +210,7 @@ fn specs_to_try(profile: &Profile) -> Vec<Spec> {
     units.dedup();
 
     let mut specs = Vec::new();
-    for design in DESIGNS
-        .iter()
-        .filter(|design| **design != GeneralHeap::DESIGN)
-    {
+    for design in DESIGNS.iter().filter(|design| !HEAPS.contains(design)) {
         let units = if design.has_unit() {
             &units[..]
         } else {

@@ -2,8 +2,7 @@
 
 use super::parallel::in_parallel;
 use super::{Monitor, Profile};
-use crate::allocators::general::GeneralHeap;
-use crate::allocators::{BuiltIn, DESIGNS, Spec};
+use crate::allocators::{DESIGNS, HEAPS, Spec};
 use crate::engine::{Births, Counters, Inspected, Keeping, NotPlain, Stop, reckoner};
 use crate::memory::Size;
 use crate::session::OpLog;
@@ -82,7 +81,7 @@ pub fn score_all(
     let is_quick = |allocator: &Inspected| {
         allocator
             .spec()
-            .is_some_and(|spec| spec.design() != GeneralHeap::DESIGN)
+            .is_some_and(|spec| !HEAPS.contains(&spec.design()))
     };
     in_parallel(allocators, is_quick, |allocator| {
         score(allocator, ops, limits, monitor)

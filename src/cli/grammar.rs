@@ -21,8 +21,8 @@ Examples:
 
 FILE is a .pool file, a recording, or a malloc-lab, heaptrack, mtrace or valgrind trace; - is
 standard input.
-SPEC is fixed, ring, strings, freelist, bump, arena, general or masked, with any options:
-fixed:unit=16,init=8,grow=4. It can also be a .c, .cpp or .rs file: mm.c:align=16,heap=64M.
+SPEC is fixed, ring, strings, freelist, bump, arena, general, masked, segregated or buddy, with any
+options: fixed:unit=16,init=8,grow=4. It can also be a .c, .cpp or .rs file: mm.c:align=16,heap=64M.
 Exit status: 0 clean, 1 `run` or `check` found faults, 2 unusable input or arguments.";
 
 const COMPLETIONS_EXAMPLE: &str = "\

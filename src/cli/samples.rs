@@ -19,6 +19,7 @@ macro_rules! samples {
 
 const SAMPLES: &[(&str, &str)] = samples![
     "fixed" "ring" "dictionary" "freelist" "document" "requests" "general" "masked"
+    "segregated" "buddy"
     "double-free" "invalid-free" "use-after-free" "overflow" "overlap" "corruption" "crash"
 ];
 

@@ -9,18 +9,6 @@ pub trait Word: Copy {
     fn bits(self) -> u64;
 }
 
-impl Word for u8 {
-    #[inline]
-    fn from_bits(bits: u64) -> Self {
-        bits as u8
-    }
-
-    #[inline]
-    fn bits(self) -> u64 {
-        self.into()
-    }
-}
-
 impl Word for u16 {
     #[inline]
     fn from_bits(bits: u64) -> Self {

@@ -5,7 +5,7 @@ use crossterm::event::KeyCode::{
 };
 use crossterm::event::{KeyEvent, KeyModifiers};
 
-use super::command::AllocatorCommand::{Switch, SwitchToOwn, ToggleSplit};
+use super::command::AllocatorCommand::{List, Switch, SwitchToOwn, ToggleSplit};
 use super::command::Command::{
     self, Allocator, Cancel, Compare, Confirm, Course, Edit, Find, Help, ListFaults, Look,
     NextTheme, Quit, ShowOutput, Time, Type,
@@ -177,6 +177,10 @@ const LOOK: &[Binding] = &[
             (Char('8'), Allocator(Switch(7))),
         ],
         "the same on another allocator",
+    ),
+    bind(
+        &[(Char('9'), Allocator(List))],
+        "choose among all allocators",
     ),
     bind(
         &[(Char('0'), Allocator(SwitchToOwn))],

@@ -171,7 +171,7 @@ impl Theme {
 
 /// Every glyph that the screen uses, with its stand-in.
 const ASCII: [(&str, &str); 27] = [
-    ("╭╮╰╯┏┓┗┛╔╗╚╝╦╩┼✓", "+"),
+    ("╭╮╰╯┏┓┗┛╔╗╚╝╦╩┼┴✓", "+"),
     ("─╌▀", "-"),
     ("━", "="),
     ("═", "%"),

@@ -4,20 +4,15 @@ use super::algorithm::{Fit, GeneralHeap};
 use super::list::{FreeList, Linking};
 use crate::allocators::option_def::WordOption;
 use crate::allocators::tagged::decode::FREE_FIELDS;
-use crate::allocators::tagged::region_size_for;
-use crate::allocators::{BuiltIn, Demand, Design, OptionDef, Options, Setting, SpecError};
+use crate::allocators::tagged::{REGION, region_size_for, region_to_suit};
+use crate::allocators::{BuiltIn, Demand, Design, Options, Setting, SpecError};
 use crate::memory::{Address, Naming};
-
-const USUAL_REGION: u64 = 65536;
-/// Tags take room, so a region that fits the screen is larger than other designs'.
-const SMALL_REGION: u64 = 512;
 
 const FIT: WordOption<Fit> = WordOption::new(
     "fit",
     &["first", "best", "worst", "next"],
     &[Fit::First, Fit::Best, Fit::Worst, Fit::Next],
 );
-const REGION: OptionDef = OptionDef::range("region", USUAL_REGION, 64..=1 << 32);
 const IS_IMPLICIT: WordOption<bool> =
     WordOption::new("list", &["explicit", "implicit"], &[false, true]).unspoken();
 const ORDER: WordOption<Linking> = WordOption::new(
@@ -66,5 +61,5 @@ impl BuiltIn for GeneralHeap {
 }
 
 fn settings_for(demand: &Demand) -> Vec<Setting> {
-    vec![REGION.set_to(demand.region_size(USUAL_REGION).max(SMALL_REGION))]
+    vec![REGION.set_to(region_to_suit(demand).0)]
 }

@@ -15,6 +15,6 @@ pub use breaks::Break;
 pub use chain::{Chain, ChainEnd, Holder};
 pub use decode::Decode;
 pub use field::{Field, FieldDef, Value};
-pub use outline::{Group, Outline, Queue};
+pub use outline::{Group, Outline, Queue, Tree};
 pub use region::{Block, Grid, Occupancy, RegionView, Span, SpanKind, unit_at};
 pub use traits::Traits;

@@ -30,6 +30,8 @@ impl Grid {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SpanKind {
     Header,
+    /// Bookkeeping for all the blocks of a region, kept apart from them.
+    Table,
     /// A boundary tag: a header or footer of one block.
     Tag,
     /// The same of a free block, which counts as free with it.

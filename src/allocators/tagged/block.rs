@@ -25,10 +25,6 @@ pub fn block_size_for(asked: Size) -> Size {
     asked.at_least_one().align_up(ALIGN) + TAGS
 }
 
-pub fn region_size_for(option: Size) -> Size {
-    option.align_up(ALIGN)
-}
-
 /// Obtains a region with room for `need`, and tags all between its fences as one free block.
 pub fn obtain_region<M: Memory>(
     mem: &mut M,

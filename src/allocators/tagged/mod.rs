@@ -6,10 +6,10 @@
 
 mod block;
 pub mod decode;
+mod region_size;
 mod tag;
 pub mod wording;
 
-pub use block::{
-    FreeBlock, LINKS, SMALLEST_BLOCK, block_size_for, fills_region, obtain_region, region_size_for,
-};
+pub use block::{FreeBlock, LINKS, SMALLEST_BLOCK, block_size_for, fills_region, obtain_region};
+pub use region_size::{REGION, region_size_for, region_to_suit};
 pub use tag::{TAG, TAGS, Tag, set_tags};

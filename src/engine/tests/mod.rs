@@ -5,6 +5,7 @@ mod forged;
 mod generator;
 mod properties;
 mod shortcuts;
+mod textbook;
 
 use proptest::test_runner::{Config, RngSeed};
 
@@ -46,6 +47,8 @@ pub fn small_specs() -> Vec<Spec> {
         "general fit=next list=implicit region=512",
         "general fit=best list=implicit coalesce=off region=256",
         "general order=address coalesce=off region=512",
+        "segregated classes=2 region=256",
+        "buddy region=256 min=16",
         "arena initial=40",
     ];
     suited

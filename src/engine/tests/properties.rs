@@ -10,9 +10,6 @@ use crate::engine::{Allocation, Deadline, FaultKind, Frame, Machine, Timeline, b
 use crate::memory::{AccessKind, Extent, Size};
 use crate::session::Script;
 
-/// The counters take the two tags of a free block as free, since a merge can win them back.
-const TAGS_OF_A_BLOCK: Size = Size(16);
-
 proptest! {
     #![proptest_config(seeded(24))]
 
@@ -107,21 +104,20 @@ fn check_usage_against_spans(spec: &Spec, machine: &Machine) {
     for region in mem.regions().iter() {
         spans.extend(machine.decoder().region(mem, region.extent).spans);
     }
-    let free_blocks = spans.iter().filter(|span| span.kind == SpanKind::Free);
-    let free_tags = TAGS_OF_A_BLOCK * free_blocks.count() as u64;
     let bookkeeping: Size = spans.iter().map(bookkeeping_in).sum();
     let decoded: Size = spans.iter().map(|span| span.extent.len).sum();
 
     let usage = machine.usage();
     let parts = usage.payload + usage.rounding + usage.headers + usage.dead + usage.free;
-    assert_eq!(usage.headers + free_tags, bookkeeping, "{spec}");
+    assert_eq!(usage.headers, bookkeeping, "{spec}");
     assert_eq!(usage.reserved, decoded, "{spec}");
     assert_eq!(usage.reserved, parts, "{spec}");
 }
 
+/// The counters take the tags of a free block as free, since a merge can win them back.
 fn bookkeeping_in(span: &Span) -> Size {
     match span.kind {
-        SpanKind::Header | SpanKind::Tag | SpanKind::FreeTag | SpanKind::Padding => span.extent.len,
+        SpanKind::Header | SpanKind::Tag | SpanKind::Table | SpanKind::Padding => span.extent.len,
         SpanKind::Units(grid) => (grid.stride - grid.payload) * (span.extent.len / grid.stride),
         _ => Size::ZERO,
     }

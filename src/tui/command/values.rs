@@ -99,6 +99,8 @@ pub enum LookCommand<'a> {
 pub enum AllocatorCommand<'a> {
     /// To the allocator with this index in the registry.
     Switch(usize),
+    /// Opens the chooser.
+    List,
     /// To the user's own allocator that was in use last.
     SwitchToOwn,
     /// With options that a later `Switch` brings back.

@@ -10,6 +10,7 @@ use crate::allocators::{BuiltIn, DESIGNS, Design, Spec};
 use crate::engine::{Inspected, OwnCode, Wanted, WantedError};
 use crate::tui::command::AllocatorCommand;
 use crate::tui::refusal::Refusal;
+use crate::view::sheet;
 
 /// What pools are measured against, and what that is measured against in its turn.
 const BASELINE: &Design = GeneralHeap::DESIGN;
@@ -20,6 +21,7 @@ const READOUT_COLUMNS: usize = 24;
 pub fn handle(command: AllocatorCommand, shared: &mut Shared) -> Handled {
     match command {
         AllocatorCommand::Switch(index) => switch(shared, index),
+        AllocatorCommand::List => Ok(list(shared)),
         AllocatorCommand::SwitchToOwn => switch_to_own(shared),
         AllocatorCommand::Choose(Wanted::BuiltIn(spec)) => Ok(choose(shared, spec)),
         AllocatorCommand::Choose(Wanted::Source(source)) => {
@@ -61,6 +63,20 @@ pub fn receive(shared: &mut Shared, code: Arc<OwnCode>, destination: &Destinatio
             Effect::AllocatorChanged
         }
     }
+}
+
+fn list(shared: &Shared) -> Effect {
+    let in_use = shared.active_side().allocator().spec();
+    let mut offers = Vec::new();
+    for (index, &design) in DESIGNS.iter().enumerate() {
+        let current = in_use.filter(|spec| spec.design() == design).cloned();
+        // One that cannot take this unit is still listed. Choosing it says why not.
+        let suited = || shared.inspection.spec_for(design).ok();
+        let spec = current.or_else(suited).unwrap_or(Spec::small(design));
+        offers.push((index, spec));
+    }
+    let (size, theme) = (shared.window.area().as_size(), shared.window.theme());
+    Effect::OpenSheet(sheet::chooser(size, theme, &offers, in_use))
 }
 
 fn switch(shared: &mut Shared, index: usize) -> Handled {

@@ -62,6 +62,7 @@ impl Popup {
             | Command::Help
             | Command::ListFaults
             | Command::Compare
+            | Command::Allocator(AllocatorCommand::List)
             | Command::Find(FindCommand::History)
             | Command::Course(CourseCommand::Menu) => self.sheet = None,
             // Any other key means what it always does.
@@ -110,6 +111,7 @@ fn command_of(pick: Pick) -> Command<'static> {
         Pick::Position(position) => Command::Time(TimeCommand::GoTo(position)),
         Pick::Spot(spot) => Command::Time(TimeCommand::Visit(spot)),
         Pick::Allocator(spec) => Command::Allocator(AllocatorCommand::Try(spec)),
+        Pick::Design(index) => Command::Allocator(AllocatorCommand::Switch(index)),
         Pick::Lesson(index) => Command::Course(CourseCommand::Start(index)),
         Pick::Practice => Command::Course(CourseCommand::Practise),
         Pick::LeaveCourse => Command::Course(CourseCommand::Leave),

@@ -6,6 +6,7 @@ use super::portrait::{OWN_KEY, Portrait};
 use crate::engine::Direction;
 use crate::tui::command::{AllocatorCommand, Command, LookCommand, TimeCommand};
 use crate::view::layout::{Pane, Screen, Tile};
+use crate::view::sheet::CHOOSER_KEY;
 
 pub fn click_command(portrait: &Portrait, point: Position) -> Option<Command<'static>> {
     if let Some(tile) = portrait.shared.window.screen().tile_at(point) {
@@ -17,6 +18,7 @@ pub fn click_command(portrait: &Portrait, point: Position) -> Option<Command<'st
     Some(Command::Allocator(
         match portrait.header().key_at(point)? {
             OWN_KEY => AllocatorCommand::SwitchToOwn,
+            CHOOSER_KEY => AllocatorCommand::List,
             key => AllocatorCommand::Switch(key - 1),
         },
     ))

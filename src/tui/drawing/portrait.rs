@@ -18,6 +18,7 @@ use crate::view::panes::{
     StripPane,
 };
 use crate::view::pen::{PLAIN, Pen};
+use crate::view::sheet::CHOOSER_KEY;
 
 /// The number of the tab of the user's own allocator. The built-in ones count from 1.
 pub(super) const OWN_KEY: usize = 0;
@@ -182,12 +183,15 @@ impl Portrait<'_> {
                 is_in_use: sides.iter().any(|side| side.design().is_none()),
             });
         }
-        for (key, &design) in (1..).zip(DESIGNS) {
-            tabs.push(Tab {
-                key,
-                name: design.name.into(),
-                is_in_use: sides.iter().any(|side| side.design() == Some(design)),
-            });
+        for (number, &design) in (1..).zip(DESIGNS) {
+            let is_in_use = sides.iter().any(|side| side.design() == Some(design));
+            if number < CHOOSER_KEY || is_in_use {
+                tabs.push(Tab {
+                    key: number.min(CHOOSER_KEY),
+                    name: design.name.into(),
+                    is_in_use,
+                });
+            }
         }
         Header {
             area: self.shared.window.screen().header,

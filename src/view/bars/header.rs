@@ -4,12 +4,15 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
 use crate::view::pen::{BOLD, Pen};
+use crate::view::sheet::CHOOSER_KEY;
 use crate::view::theme::Theme;
 use crate::words::{clipped, width};
 
 const MOST_NAME_COLUMNS: usize = 24;
 /// Around a name: its key, and three spaces or brackets.
 const TRIM_COLUMNS: usize = 4;
+/// What stands for the allocators that have no tab.
+const MORE: &str = " more ";
 const LEAST_COLUMNS_FOR_BRAND: usize = 13;
 
 pub struct Tab {
@@ -40,6 +43,13 @@ impl Header {
                 pen.put(key, theme.accent().bold()).plain(name);
             }
         }
+        if self.offers_chooser() && pen.columns_left() >= TRIM_COLUMNS + MORE.len() {
+            pen.put(format!(" {CHOOSER_KEY}"), theme.accent().bold())
+                .plain(MORE);
+        } else if self.offers_chooser() && pen.columns_left() > 1 {
+            pen.put(format!("{CHOOSER_KEY}"), theme.accent().bold())
+                .plain("…");
+        }
         if pen.columns_left() >= LEAST_COLUMNS_FOR_BRAND {
             pen.right("poolscope ", BOLD);
         }
@@ -58,7 +68,12 @@ impl Header {
                 return Some(tab.key);
             }
         }
-        None
+        let is_on_more = usize::from(point.x) < end + " 9".len() + MORE.len();
+        (self.offers_chooser() && is_on_more).then_some(CHOOSER_KEY)
+    }
+
+    fn offers_chooser(&self) -> bool {
+        self.tabs.iter().all(|tab| tab.key != CHOOSER_KEY)
     }
 
     /// A narrow window names only the allocators that are in use.

@@ -136,6 +136,7 @@ fn corner_curve(symbol: &str) -> Option<&'static str> {
         "╰" => Some("m9 .5q-4.5 0-4.5-4.5v-5"),
         "╯" => Some("m0 .5q4.5 0 4.5-4.5v-5"),
         "┼" => Some("m0 .5h9m-4.5-9.5v18"),
+        "┴" => Some("m0 .5h9m-4.5 0v-9.5"),
         "┈" => Some("m1 .5h2m2.5 0h2"),
         "┊" => Some("m4.5-8v3m0 3v3m0 3v3"),
         "┏" => Some("m9-.5h-5.5v9.5m1 0v-8.5h4.5m0 1h-3.5v7.5"),

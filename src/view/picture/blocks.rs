@@ -14,7 +14,7 @@ use super::painter::Painter;
 use super::spans::pattern;
 use super::tiles::TileShape;
 use super::view::View;
-use crate::allocators::layout::{Block, Occupancy};
+use crate::allocators::layout::{Block, Holder, Occupancy, Value};
 use crate::memory::{Address, Extent, Size, Word};
 use crate::view::pen::{BOLD, PLAIN};
 use crate::view::scene::{Detail, Piece, Role};
@@ -164,6 +164,7 @@ impl Blocks {
         let used: usize = parts.iter().map(Part::columns).sum();
         let text = match piece.role {
             Role::Moving => format!("‹{:^1$}›", "in motion", columns.saturating_sub(used + 2)),
+            Role::Table => String::new(),
             _ => texture.repeat(
                 columns
                     .saturating_sub(used)
@@ -257,10 +258,11 @@ impl Blocks {
                 true => ("»", view.theme.selected()),
                 false => ("", view.theme.accent()),
             };
+            let title = format!("{mark}{offset}{}", pointers_to(view, drawn.known_as));
             painter
                 .pen
                 .at(left + 1, top)
-                .put(clipped(&format!("{mark}{offset}"), right - left - 1), style);
+                .put(clipped(&title, right - left - 1), style);
         }
     }
 
@@ -364,4 +366,21 @@ fn live_part(view: View, piece: &Piece, columns: usize, says_size: bool) -> Part
         ("░".repeat(rounding), fill),
     ]);
     part
+}
+
+/// The names of the allocator's pointers to a block, other than those that have an arrow.
+fn pointers_to(view: View, block: Address) -> String {
+    let mut names = String::new();
+    for field in &view.scene.fields {
+        let holder = Some(Holder::Named(field.name.to_string()));
+        let is_root = view
+            .scene
+            .outline
+            .chains()
+            .any(|chain| chain.root == holder);
+        if field.value == Value::Pointer(block) && field.at.is_none() && !is_root {
+            names += &format!(" {}", field.name);
+        }
+    }
+    names
 }

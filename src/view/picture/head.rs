@@ -5,14 +5,15 @@
 //! free chain  3 → 1 → null                    chains that cross regions
 //! ✗ the free chain loops from 1 back to 3     breaks
 //! ╭───[2]━━━[0]───╮                           the queue, if there is one
+//!     ╭───┴───╮                               or the tree
 //! ```
 
 use super::painter::Painter;
 use super::view::{View, Zoom};
-use super::{breaks, chains, fields, ring};
-use crate::allocators::layout::{Chain, Field, Holder};
+use super::{breaks, chains, fields, ring, tree};
+use crate::allocators::layout::{Chain, ChainEnd, Field, Holder};
 use crate::engine::breaks_of;
-use crate::words::counted;
+use crate::words::{counted, width};
 
 /// The chains get one row in this many.
 const ROWS_PER_CHAIN: usize = 5;
@@ -45,8 +46,14 @@ pub fn paint(painter: &mut Painter) {
         painter.pen.newline();
     }
 
-    // Where rows are few, a queue's ring stands in for its chain.
-    if !is_grouped && (is_tall || outline.queue.is_none()) {
+    if let Some(tree) = outline.tree
+        && zoom == Zoom::Objects
+    {
+        tree::paint(painter, tree);
+    }
+    // Where rows are few, a queue's ring or a tree stands in for the chains.
+    let has_stand_in = outline.queue.is_some() || outline.tree.is_some();
+    if !is_grouped && (is_tall || !has_stand_in) {
         paint_chains(painter);
     }
     breaks::paint(painter, &breaks_of(scene.mem(), Some(outline), &[]));
@@ -60,11 +67,15 @@ pub fn paint(painter: &mut Painter) {
     }
 }
 
-/// Segregated lists can be many. Those that hold the selection or the action come first then.
+/// Segregated lists can be many. The empty ones go first then, and those that hold the selection or
+/// the action stay longest.
 fn paint_chains(painter: &mut Painter) {
     let view = painter.view;
     let mut all: Vec<&Chain> = view.scene.outline.chains().collect();
     let most = (painter.pen.height() / ROWS_PER_CHAIN).max(1);
+    if all.len() > most + 1 {
+        all.retain(|chain| !chain.nodes.is_empty() || chain.end != ChainEnd::Null);
+    }
     let mut left_out = 0;
     if all.len() > most + 1 {
         all.sort_by_key(|chain| {
@@ -75,8 +86,11 @@ fn paint_chains(painter: &mut Painter) {
         });
         left_out = all.split_off(most).len();
     }
+    let name_columns = all.iter().map(|chain| width(&chain.name)).max();
     for chain in all {
-        chains::paint_free(painter, chain, None, 0);
+        let indent = name_columns.unwrap_or(0) - width(&chain.name);
+        let is_table = !view.scene.machine().traits().is_inferred;
+        chains::paint_free(painter, chain, None, if is_table { indent } else { 0 });
     }
     if left_out > 0 {
         painter

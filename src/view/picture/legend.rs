@@ -49,6 +49,7 @@ pub fn symbols(theme: Theme) -> Vec<Symbol> {
         texture(Role::Fresh),
         texture(Role::Header),
         texture(Role::Padding),
+        symbol("┴", "╭┴╮", theme.faint(), "split"),
         symbol("↑", "↑", theme.accent(), "points here"),
         symbol("»", "»", theme.accent().bold(), "selected"),
         symbol("▁▂▃▅▆▇█", "▁▃▆█", theme.accent(), "how full"),

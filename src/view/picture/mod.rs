@@ -32,6 +32,7 @@ mod spans;
 #[cfg(test)]
 mod tests;
 mod tiles;
+mod tree;
 mod view;
 
 use ratatui::buffer::Buffer;

@@ -30,7 +30,7 @@ const LABEL_MARGIN: usize = 1;
 pub fn pattern(role: Role, theme: Theme) -> (&'static str, Style) {
     match role {
         Role::Unknown => ("·", PLAIN),
-        Role::Header | Role::Tag | Role::Word => ("▓", theme.faint()),
+        Role::Header | Role::Table | Role::Tag | Role::Word => ("▓", theme.faint()),
         Role::Padding => ("▒", theme.faint()),
         Role::Live => ("█", theme.accent()),
         Role::Free | Role::FreeTag => ("╌", theme.free()),

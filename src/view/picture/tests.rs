@@ -52,7 +52,7 @@ fn check_pieces(scene: &Scene) {
     );
     assert_eq!(bytes_of(&[Role::Dead, Role::Abandoned]), usage.dead);
     assert_eq!(
-        bytes_of(&[Role::Header, Role::Tag, Role::Padding]) + cells,
+        bytes_of(&[Role::Header, Role::Table, Role::Tag, Role::Padding]) + cells,
         usage.headers
     );
 }

@@ -33,6 +33,7 @@ impl Cutter<'_> {
                     pieces.push(self.whole(extent, Role::Free).holding(claims));
                 }
                 SpanKind::Header => pieces.push(self.whole(extent, Role::Header)),
+                SpanKind::Table => pieces.push(self.whole(extent, Role::Table)),
                 SpanKind::Tag => pieces.push(self.whole(extent, Role::Tag)),
                 SpanKind::FreeTag => pieces.push(self.whole(extent, Role::FreeTag)),
                 SpanKind::Padding => pieces.push(self.whole(extent, Role::Padding)),

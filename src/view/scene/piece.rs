@@ -7,6 +7,7 @@ use crate::memory::Extent;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Header,
+    Table,
     Tag,
     FreeTag,
     Padding,
@@ -33,6 +34,7 @@ impl Role {
     pub fn word(self) -> &'static str {
         match self {
             Self::Header => "header",
+            Self::Table => "table",
             Self::Tag | Self::FreeTag => "boundary tag",
             Self::Moving => "in motion",
             Self::Padding => "padding",

@@ -32,7 +32,7 @@ impl CourseMenu<'_> {
             ];
             sheet.add_row(spans, Some(Pick::Lesson(index)));
             if index == self.suggested {
-                sheet.start_on_last_row();
+                sheet.start_on_last_pick();
             }
         }
         sheet.add_blank();

@@ -1,5 +1,6 @@
 //! Lists that open over the panes: what each holds, and how one is drawn.
 
+mod chooser;
 mod comparison;
 mod course;
 mod faults;
@@ -9,6 +10,7 @@ mod output;
 mod overlay;
 mod rows;
 
+pub use chooser::{CHOOSER_KEY, chooser};
 pub use comparison::comparison;
 pub use course::CourseMenu;
 pub use faults::faults;

@@ -67,7 +67,7 @@ pub fn output(
         ];
         sheet.add_row(spans, Some(Pick::Position(line.op)));
         if line.op <= position {
-            sheet.start_on_last_row();
+            sheet.start_on_last_pick();
         }
     }
     sheet

@@ -18,6 +18,8 @@ pub enum Pick {
     Position(u32),
     Spot(Spot),
     Allocator(Inspected),
+    /// The built-in allocator with this index in the registry.
+    Design(usize),
     Lesson(usize),
     Practice,
     LeaveCourse,
@@ -85,9 +87,9 @@ impl Sheet {
         self.add_text("", PLAIN);
     }
 
-    /// Starts the cursor on the row that was added last.
-    pub(super) fn start_on_last_row(&mut self) {
-        self.start = self.rows.len().checked_sub(1);
+    /// Starts the cursor on the last row so far that can be chosen.
+    pub(super) fn start_on_last_pick(&mut self) {
+        self.start = self.rows.iter().rposition(|row| row.pick.is_some());
     }
 
     /// The width that text is wrapped to.
