@@ -1,4 +1,4 @@
-//! `poolscope learn` and `poolscope practice`.
+//! `poolscope learn`.
 
 use std::io::Write;
 use std::path::Path;
@@ -13,17 +13,20 @@ use crate::import::Input;
 use crate::lessons::{self, Lesson, Progress};
 use crate::session::{Recorder, Script, SessionDir, state_dir};
 use crate::tui::{App, Inspection, Keeper};
-use crate::view::export;
 use crate::view::theme::Looks;
 use crate::words::Align::Left;
 use crate::words::{quoted, shown_path, table, wrap};
 
-/// The window that the figure of a printed question is painted in.
-const PAPER_COLUMNS: u16 = 80;
-const PAPER_ROWS: u16 = 70;
 /// An answer is explained by the last few steps of its operation, in lines this long.
 const STEPS_IN_KEY: usize = 6;
 const KEY_COLUMNS: usize = 76;
+
+/// How much of an operation a key tells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    LastSteps,
+    EveryStep,
+}
 
 /// Take the guided lessons
 #[derive(clap::Args)]
@@ -45,32 +48,6 @@ pub struct Learn {
     appearance: Appearance,
 }
 
-/// Answer seeded questions on any allocator, or print them
-#[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  poolscope practice -a ring --seed 7 --print > quiz.txt\n  \
-                  poolscope practice -a ring --seed 7 --key > answers.txt"
-)]
-pub struct Practice {
-    /// The allocator; a bare name gets options that fit the screen
-    #[arg(short, long, value_name = "SPEC", default_value = "fixed")]
-    allocator: Spec,
-    /// The same seed gives the same questions
-    #[arg(long, default_value_t = 1)]
-    seed: u64,
-    /// How many questions
-    #[arg(long, default_value_t = 8, value_parser = clap::value_parser!(u8).range(1..=100))]
-    count: u8,
-    /// Print the questions, without their answers
-    #[arg(long, conflicts_with = "key")]
-    print: bool,
-    /// Print the answer key
-    #[arg(long)]
-    key: bool,
-    #[command(flatten)]
-    appearance: Appearance,
-}
-
 fn find(wanted: &str) -> Result<Lesson, Failure> {
     if let Some(lesson) = lessons::find_built_in(wanted) {
         return Ok(lesson);
@@ -84,11 +61,11 @@ fn find(wanted: &str) -> Result<Lesson, Failure> {
     }
     let text = Input::open(path)?.into_text()?;
     let name = shown_path(&path.canonicalize().unwrap_or(path.into()));
-    lessons::parse(Some(&name), &text)
+    lessons::parse(Some(&name), &text, path.parent().unwrap_or(path))
         .map_err(|error| Failure::Unusable(format!("{}:{error}", shown_path(path))))
 }
 
-fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
+pub(super) fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
     need_terminal()?;
     let keeper = Keeper::new(Recorder::in_dir(SessionDir(state_dir())), None);
     let mut app = App::new(
@@ -105,27 +82,13 @@ fn open(lesson: Option<Lesson>, looks: Looks) -> Outcome {
 
 pub fn learn(args: &Learn, out: &mut impl Write) -> Outcome {
     match args.lesson.as_deref().map(find).transpose()? {
-        Some(lesson) if args.check => write_key(out, &lesson)?,
+        Some(lesson) if args.check => write_key(out, &lesson, Detail::LastSteps)?,
         None if args.list => write_list(out)?,
         Some(lesson) if args.restart => {
             Progress::save(state_dir().as_deref(), &lesson, 0);
             return open(Some(lesson), args.appearance.looks());
         }
         lesson => return open(lesson, args.appearance.looks()),
-    }
-    Ok(ExitCode::SUCCESS)
-}
-
-pub fn practice(args: &Practice, out: &mut impl Write) -> Outcome {
-    let spec = args.allocator.or_small();
-    let lesson = lessons::practice(&spec, args.seed, args.count.into())
-        .map_err(|error| Failure::Unusable(error.to_string()))?;
-    if args.print {
-        write_questions(out, &lesson, args.appearance.looks())?;
-    } else if args.key {
-        write_key(out, &lesson)?;
-    } else {
-        return open(Some(lesson), args.appearance.looks());
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -144,50 +107,24 @@ fn write_list(out: &mut impl Write) -> Result<(), Failure> {
     Ok(())
 }
 
-fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Result<(), Failure> {
-    writeln!(
-        out,
-        "{}\nallocator {}",
-        lesson.title, lesson.pages[0].stage.spec
-    )?;
-    for (number, page) in (1..).zip(&lesson.pages) {
-        let mut inspection = Inspection::new(
-            page.stage.spec.clone().into(),
-            page.stage.script.clone(),
-            Keeper::default(),
-        );
-        inspection.go(page.stage.position);
-        let mut app = App::new(inspection, looks, None);
-        app.resize(PAPER_COLUMNS, PAPER_ROWS);
-        app.finish_work();
-        let operation = page
-            .question
-            .as_ref()
-            .map_or("", |question| &question.operation);
-        writeln!(
-            out,
-            "\n{number}. {}\n   Next comes: {operation}\n\n{}\n   Answer: __________",
-            page.text,
-            export::to_text(&app.figure())
-        )?;
-    }
-    Ok(())
-}
-
-fn write_key(out: &mut impl Write, lesson: &Lesson) -> Result<(), Failure> {
+pub(super) fn write_key(
+    out: &mut impl Write,
+    lesson: &Lesson,
+    detail: Detail,
+) -> Result<(), Failure> {
     writeln!(out, "{}: answers", lesson.title)?;
-    let questions = lesson
-        .pages
-        .iter()
-        .filter_map(|page| page.question.as_ref());
-    for (number, question) in (1..).zip(questions) {
+    for (number, question) in (1..).zip(lesson.questions()) {
         writeln!(
             out,
             "\n{number}. {} (after {})",
             question.answer, question.operation
         )?;
-        let first = question.steps.len().saturating_sub(STEPS_IN_KEY);
-        let why = question.steps[first..].join(" ");
+        let why = if detail == Detail::EveryStep {
+            question.explanation()
+        } else {
+            let first = question.steps.len().saturating_sub(STEPS_IN_KEY);
+            question.steps[first..].join(" ")
+        };
         let rows: Vec<_> = wrap(&why, KEY_COLUMNS)
             .iter()
             .map(|line| vec![format!(" {line}")])

@@ -1,5 +1,7 @@
 //! The lessons that come with poolscope.
 
+use std::path::Path;
+
 use super::{Lesson, parse};
 
 struct BuiltIn {
@@ -22,7 +24,7 @@ macro_rules! built_in {
     };
 }
 
-const COURSE: [BuiltIn; 10] = [
+const COURSE: [BuiltIn; 16] = [
     built_in!("01", "why-pools"),
     built_in!("02", "a-block"),
     built_in!("03", "many-blocks"),
@@ -33,6 +35,12 @@ const COURSE: [BuiltIn; 10] = [
     built_in!("08", "double-free"),
     built_in!("09", "going-backwards"),
     built_in!("10", "too-many-blocks"),
+    built_in!("11", "headers"),
+    built_in!("12", "fit"),
+    built_in!("13", "coalescing"),
+    built_in!("14", "segregated"),
+    built_in!("15", "buddies"),
+    built_in!("16", "find-the-bug"),
 ];
 
 /// Every lesson, in order. Reading a lesson runs it, so this takes a moment.
@@ -43,7 +51,7 @@ pub fn built_in() -> Vec<Lesson> {
 /// The lesson at `index` in [`built_in`], without reading the others.
 pub fn built_in_lesson(index: usize) -> Lesson {
     let BuiltIn { name, text } = COURSE[index];
-    parse(Some(name), text).expect("a test loads every built-in lesson")
+    parse(Some(name), text, Path::new("")).expect("a test loads every built-in lesson")
 }
 
 /// The lesson with this name, or this number counted from 1.
@@ -62,6 +70,6 @@ mod tests {
         let name = |wanted| find_built_in(wanted)?.name;
         assert_eq!(name("1").as_deref(), Some("why-pools"));
         assert_eq!(name("arenas").as_deref(), Some("arenas"));
-        assert_eq!([name("0"), name("11"), name("arena")], [None, None, None]);
+        assert_eq!([name("0"), name("17"), name("arena")], [None, None, None]);
     }
 }

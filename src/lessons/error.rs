@@ -1,6 +1,7 @@
 //! What can be wrong with a lesson.
 
 use crate::allocators::SpecError;
+use crate::import::ReadError;
 use crate::session::{SyntaxError, WorkloadError};
 use crate::words::quoted;
 
@@ -19,7 +20,7 @@ pub struct LessonError {
 pub enum Mistake {
     #[error(
         "{} is not a lesson keyword; use title, page, say, ask, then, gen, clear, goto, step, \
-         select, split, zoom or a .pool line",
+         select, split, zoom, recording or a .pool line",
         quoted(.0)
     )]
     UnknownKeyword(String),
@@ -42,6 +43,10 @@ pub enum Mistake {
     Inadmissible(&'static str),
     #[error("a lesson may have {MOST_PAGES} pages and {MOST_LESSON_OPERATIONS} operations at most")]
     TooLong,
+    #[error("a recording cannot be changed; {0}")]
+    NotRecorded(String),
+    #[error(transparent)]
+    Read(#[from] ReadError),
     #[error(transparent)]
     Syntax(#[from] SyntaxError),
     #[error(transparent)]

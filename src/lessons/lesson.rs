@@ -11,6 +11,12 @@ pub struct Lesson {
     pub pages: Vec<Page>,
 }
 
+impl Lesson {
+    pub fn questions(&self) -> Vec<&Question> {
+        self.pages.iter().flat_map(|page| &page.question).collect()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Page {
     pub look: Option<Look>,

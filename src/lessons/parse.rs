@@ -1,14 +1,16 @@
 //! Reads a lesson file, running its operations as it goes.
 
+use std::path::Path;
+
 use super::answer::Answer;
 use super::error::{LessonError, MOST_LESSON_OPERATIONS, MOST_PAGES, Mistake, unexpected};
 use super::quantity::Quantity;
 use super::rehearsal::Rehearsal;
-use super::{Lesson, Look, Page, Question};
+use super::{Lesson, Look, Page, Question, Stage, recording};
 use crate::engine::Frame;
 use crate::memory::Size;
 use crate::session::{Note, Op, Script, Statement, SyntaxError, Workload, parse_line};
-use crate::words::{one_of, parse_number, printable};
+use crate::words::{one_of, parse_number, printable, quoted};
 
 /// What a lesson runs on until it names an allocator.
 const FIRST_ALLOCATOR: &str = "fixed init=8 grow=4";
@@ -47,7 +49,8 @@ impl<'a> LessonLine<'a> {
     }
 }
 
-struct LessonReader {
+struct LessonReader<'a> {
+    folder: &'a Path,
     title: Option<String>,
     pages: Vec<Page>,
     /// The page that is being read, and the line that it starts on.
@@ -56,10 +59,11 @@ struct LessonReader {
     rehearsal: Rehearsal,
 }
 
-/// `name` is what progress is remembered under.
-pub fn parse(name: Option<&str>, text: &str) -> Result<Lesson, LessonError> {
+/// `name` is what progress is remembered under, and `folder` is where recordings are.
+pub fn parse(name: Option<&str>, text: &str, folder: &Path) -> Result<Lesson, LessonError> {
     let spec = FIRST_ALLOCATOR.parse().expect("these options are in range");
     let mut reader = LessonReader {
+        folder,
         title: None,
         pages: Vec::new(),
         open_page: None,
@@ -94,7 +98,7 @@ pub fn parse(name: Option<&str>, text: &str) -> Result<Lesson, LessonError> {
     }
 }
 
-impl LessonReader {
+impl LessonReader<'_> {
     fn take(&mut self, line: &LessonLine) -> Result<(), Mistake> {
         if self.title.is_none() {
             if line.keyword != "title" || line.rest.is_empty() {
@@ -120,6 +124,10 @@ impl LessonReader {
                 let page = self.open_page.as_mut().ok_or(Mistake::OutsidePage)?;
                 page.stage = self.rehearsal.stage.clone();
                 page.question = Some(ask(&mut self.rehearsal, line.rest)?);
+            }
+            ("recording", None) => {
+                self.rehearsal.stage = recording::open(line.rest, self.folder)?;
+                self.rehearsal.go(0);
             }
             (_, None) => set_stage(&mut self.rehearsal, line)?,
         }
@@ -190,6 +198,9 @@ fn number_up_to(most: u64, word: &str) -> Result<u64, Mistake> {
 fn set_stage(rehearsal: &mut Rehearsal, line: &LessonLine) -> Result<(), Mistake> {
     let end = rehearsal.stage.script.ops.len();
     match (line.keyword.as_str(), line.rest) {
+        ("clear" | "gen", _) if rehearsal.stage.allocator.is_recording() => {
+            return Err(Mistake::NotRecorded("name an allocator first".into()));
+        }
         ("clear", _) => {
             rehearsal.stage.script = Script::default();
             rehearsal.go(0);
@@ -227,7 +238,7 @@ fn select(rehearsal: &mut Rehearsal, place: &str) -> Result<(), Mistake> {
 }
 
 fn generate(rehearsal: &mut Rehearsal, settings: &str) -> Result<(), Mistake> {
-    let Size(size) = rehearsal.stage.spec.default_size();
+    let Size(size) = rehearsal.stage.allocator.default_size();
     let workload = Workload::parse(settings, WORKLOAD_SEED, size..=size)?;
     if workload.ops > MOST_LESSON_OPERATIONS {
         return Err(Mistake::TooLong);
@@ -246,7 +257,7 @@ fn take_pool_line(rehearsal: &mut Rehearsal, line: &str) -> Result<(), Mistake> 
     let position = rehearsal.stage.position;
     match statement {
         Statement::Allocator(spec) => {
-            rehearsal.stage.spec = spec;
+            rehearsal.stage.allocator = spec.into();
             rehearsal.go(position);
         }
         Statement::Note(text) => rehearsal.stage.script.add_note(Note {
@@ -268,7 +279,24 @@ fn admit(rehearsal: &mut Rehearsal, typed: &Op<&str>) -> Result<Op, Mistake> {
         .machine()
         .admits(&op)
         .map_err(Mistake::Inadmissible)?;
-    Ok(op)
+    let Stage {
+        allocator,
+        script,
+        position,
+        ..
+    } = &rehearsal.stage;
+    if !allocator.is_recording() {
+        Ok(op)
+    } else if *position == script.ops.len() {
+        Err(Mistake::NotRecorded("it has no more operations".into()))
+    } else if script.ops.get(*position).op == op {
+        Ok(op)
+    } else {
+        let next = quoted(&script.spell(position + 1));
+        Err(Mistake::NotRecorded(format!(
+            "its next operation is {next}"
+        )))
+    }
 }
 
 /// Runs the operation of `WHAT after OPERATION`, and poses the question.
@@ -282,11 +310,12 @@ fn ask(rehearsal: &mut Rehearsal, text: &str) -> Result<Question, Mistake> {
     };
     let op = admit(rehearsal, &typed)?;
     let frame = rehearsal.run_observed(op);
-    let answer = match Quantity::named(what.trim()) {
+    let what = what.trim();
+    let answer = match Quantity::named(what) {
         Some(quantity) => quantity.answer(&frame, &rehearsal.stage.script.catalog)?,
-        None => field_answer(&frame, what.trim())?,
+        None => field_answer(&frame, what)?,
     };
-    Ok(Question::new(answer, &frame, rehearsal.stage.clone()))
+    Ok(Question::new(what, answer, &frame, rehearsal.stage.clone()))
 }
 
 fn field_answer(frame: &Frame, name: &str) -> Result<Answer, Mistake> {
@@ -332,9 +361,17 @@ mod tests {
                 "title T\n\nwrite a 0 1",
                 "3: this name has not been allocated",
             ),
+            (
+                "title T\nrecording nowhere",
+                "2: `nowhere` will not do here; expected a file",
+            ),
+            (
+                "title T\nrecording built-in\nalloc z 1",
+                "3: a recording cannot be changed; its next",
+            ),
             ("title T\nallocator ring count=0", "2: count cannot be `0`"),
         ] {
-            let error = parse(None, text).unwrap_err().to_string();
+            let error = parse(None, text, Path::new("")).unwrap_err().to_string();
             assert!(error.starts_with(message), "{text}: {error}");
         }
     }
@@ -346,7 +383,7 @@ mod tests {
                 "title T\nallocator {spec}\nalloc a\nalloc b\nfree a\n\
                  page\nsay Which?\nask unit after alloc c"
             );
-            parse(None, &text).unwrap().pages[0]
+            parse(None, &text, Path::new("")).unwrap().pages[0]
                 .question
                 .as_ref()
                 .unwrap()

@@ -5,30 +5,23 @@ use std::ops::Range;
 
 use super::answer::Answer;
 use super::error::Mistake;
+use super::program::{RandomProgram, random_index};
 use super::quantity::Quantity;
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Look, Page, Question};
 use crate::allocators::Spec;
 use crate::allocators::layout::{Field, Value};
 use crate::engine::Frame;
-use crate::memory::{Extent, Size};
-use crate::session::{Catalog, NameId, Op};
+use crate::memory::Extent;
+use crate::session::Op;
 
-/// Nothing is freed until more than the fewest objects are live.
-const FEWEST_LIVE: usize = 2;
-const MOST_LIVE: usize = 13;
-/// Requests run from a quarter of the unit to all of it. This stands in where there is no unit.
-const LARGEST_WITHOUT_UNIT: Size = Size(60);
 const OPS_BEFORE_FIRST_QUESTION: u64 = 5;
 const OPS_BETWEEN_QUESTIONS: Range<u64> = 1..4;
 
 /// `count` questions on one allocator. The same seed gives the same ones on any machine.
 pub fn practice(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, Mistake> {
     let mut random = fastrand::Rng::with_seed(seed);
-    let mut program = RandomProgram {
-        live: Vec::new(),
-        largest: spec.unit().unwrap_or(LARGEST_WITHOUT_UNIT),
-    };
+    let mut program = RandomProgram::new(spec);
     let mut rehearsal = Rehearsal::new(spec.clone());
     let mut pages = Vec::new();
     let mut ops_to_wait = OPS_BEFORE_FIRST_QUESTION;
@@ -47,17 +40,16 @@ pub fn practice(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, Mistake>
             continue;
         }
         let riddle = riddles.swap_remove(random_index(&mut random, riddles.len()));
-        let answer = match riddle.asked {
-            Asked::Quantity(quantity) => {
-                quantity.answer(&frame, &rehearsal.stage.script.catalog)?
-            }
-            Asked::Field(value) => Answer::of_field(value, frame.machine.mem()),
+        let catalog = &rehearsal.stage.script.catalog;
+        let (kind, answer) = match riddle.asked {
+            Asked::Quantity(quantity) => (quantity.name(), quantity.answer(&frame, catalog)?),
+            Asked::Field(value) => ("field", Answer::of_field(value, frame.machine.mem())),
         };
         pages.push(Page {
             look: Some(Look::Memory),
             text: riddle.words,
             stage,
-            question: Some(Question::new(answer, &frame, rehearsal.stage.clone())),
+            question: Some(Question::new(kind, answer, &frame, rehearsal.stage.clone())),
         });
         ops_to_wait = random.u64(OPS_BETWEEN_QUESTIONS);
     }
@@ -66,31 +58,6 @@ pub fn practice(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, Mistake>
         title: format!("Practice on {}, seed {seed}", spec.design().name),
         pages,
     })
-}
-
-/// Drawn as a `u64`, whose draws are the same on every machine.
-fn random_index(random: &mut fastrand::Rng, len: usize) -> usize {
-    random.u64(..len as u64) as usize
-}
-
-struct RandomProgram {
-    live: Vec<NameId>,
-    largest: Size,
-}
-
-impl RandomProgram {
-    fn next_op(&mut self, catalog: &mut Catalog, random: &mut fastrand::Rng) -> Op {
-        // The more objects are live, the likelier a free.
-        let tolerated = random_index(random, 2 * MOST_LIVE - FEWEST_LIVE) + FEWEST_LIVE;
-        if self.live.len() > tolerated || self.live.len() == MOST_LIVE {
-            let victim = random_index(random, self.live.len());
-            return Op::free(self.live.swap_remove(victim));
-        }
-        let name = catalog.fresh();
-        self.live.push(name);
-        let Size(largest) = self.largest;
-        Op::alloc(name, Size(random.u64(largest.div_ceil(4)..=largest)))
-    }
 }
 
 /// A question that could be put.

@@ -1,9 +1,10 @@
 //! What can be asked about an operation besides a field, and how the engine answers it.
 
 use super::answer::Answer;
+use super::blocks;
 use super::error::{Mistake, unexpected};
 use crate::engine::{Frame, Machine};
-use crate::memory::Extent;
+use crate::memory::{Extent, Size};
 use crate::session::Catalog;
 
 #[derive(Clone, Copy, Debug)]
@@ -21,10 +22,18 @@ pub(super) enum Quantity {
     Walked,
     Accesses,
     Fault,
+    Address,
+    Block,
+    Rounding,
+    Remainder,
+    Merged,
+    Holes,
+    Largest,
+    Buddy,
 }
 
 impl Quantity {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 21] = [
         Self::Unit,
         Self::Offset,
         Self::Region,
@@ -38,6 +47,14 @@ impl Quantity {
         Self::Walked,
         Self::Accesses,
         Self::Fault,
+        Self::Address,
+        Self::Block,
+        Self::Rounding,
+        Self::Remainder,
+        Self::Merged,
+        Self::Holes,
+        Self::Largest,
+        Self::Buddy,
     ];
 
     /// Its word after `ask`.
@@ -56,6 +73,14 @@ impl Quantity {
             Self::Walked => "walked",
             Self::Accesses => "accesses",
             Self::Fault => "fault",
+            Self::Address => "address",
+            Self::Block => "block",
+            Self::Rounding => "rounding",
+            Self::Remainder => "remainder",
+            Self::Merged => "merged",
+            Self::Holes => "holes",
+            Self::Largest => "largest",
+            Self::Buddy => "buddy",
         }
     }
 
@@ -88,7 +113,31 @@ impl Quantity {
             Self::Walked => Answer::number(after.counters().last_work.visits),
             Self::Accesses => Answer::number(after.counters().last_work.accesses()),
             Self::Fault => Answer::yes_or_no(!after.faults().is_empty()),
+            Self::Address => Answer::offset(after.placed() - self.placed_region(after)?.start),
+            Self::Rounding => {
+                self.placed_region(after)?;
+                Answer::number(rounding_bytes(frame).unwrap_or(0))
+            }
+            Self::Block => self.bytes(blocks::placed(frame).map(|block| block.extent.len))?,
+            Self::Remainder => self.bytes(blocks::remainder(frame))?,
+            Self::Merged => self.bytes(blocks::freed(frame).map(|[_, now]| now.extent.len))?,
+            Self::Largest => self.bytes(blocks::holes(after).into_iter().max())?,
+            Self::Holes => Answer::number(blocks::holes(after).len() as u64),
+            Self::Buddy => match blocks::buddy(frame) {
+                Some(offset) => Answer::offset(offset),
+                None => return Err(unexpected(self.name(), "a free on the buddy allocator")),
+            },
         })
+    }
+
+    fn bytes(self, size: Option<Size>) -> Result<Answer, Mistake> {
+        match size {
+            Some(Size(bytes)) => Ok(Answer::number(bytes)),
+            None => Err(unexpected(
+                self.name(),
+                "a heap of blocks, and an operation that has one",
+            )),
+        }
     }
 
     fn placed_region(self, machine: &Machine) -> Result<Extent, Mistake> {
@@ -116,6 +165,11 @@ impl Quantity {
 fn granted_bytes(frame: &Frame) -> Option<u64> {
     let name = frame.entry.as_ref()?.op.name()?;
     Some(frame.machine.granted(&frame.machine.named(name)?).0)
+}
+
+fn rounding_bytes(frame: &Frame) -> Option<u64> {
+    let object = frame.machine.named(frame.entry.as_ref()?.op.name()?)?;
+    Some(frame.machine.granted(&object).saturating_sub(object.size).0)
 }
 
 /// The name that last had the new object's address.

@@ -6,6 +6,8 @@ use crate::engine::Frame;
 
 #[derive(Clone, Debug)]
 pub struct Question {
+    /// What sort of thing is asked.
+    pub kind: String,
     /// The operation that is asked about, as typed.
     pub operation: String,
     pub answer: String,
@@ -19,7 +21,7 @@ pub struct Question {
 
 impl Question {
     /// `after` is the stage with the frame's operation done.
-    pub(super) fn new(expected: Answer, frame: &Frame, after: Stage) -> Self {
+    pub(super) fn new(kind: &str, expected: Answer, frame: &Frame, after: Stage) -> Self {
         let mut steps = Vec::new();
         for step in frame.done_steps() {
             steps.push(step.narration.sentence.clone());
@@ -29,6 +31,7 @@ impl Question {
             steps.push(format!("{}: {headline}.", fault.kind()));
         }
         Self {
+            kind: kind.into(),
             operation: after.script.spell(after.position),
             answer: expected.text.clone(),
             expected,
@@ -36,6 +39,13 @@ impl Question {
             afterword: String::new(),
             after,
         }
+    }
+
+    /// Every step, and what follows from them.
+    pub fn explanation(&self) -> String {
+        format!("{} {}", self.steps.join(" "), self.afterword)
+            .trim()
+            .into()
     }
 
     /// What sort of answer is wanted.

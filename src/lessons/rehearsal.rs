@@ -2,7 +2,7 @@
 
 use super::Stage;
 use crate::allocators::Spec;
-use crate::engine::{Frame, Machine};
+use crate::engine::{Frame, Keeping, Machine};
 use crate::session::{Entry, Op};
 
 pub(super) struct Rehearsal {
@@ -15,7 +15,7 @@ impl Rehearsal {
     pub fn new(spec: Spec) -> Self {
         Self {
             machine: Machine::new(&spec),
-            stage: Stage::empty(spec),
+            stage: Stage::empty(spec.into()),
         }
     }
 
@@ -30,12 +30,14 @@ impl Rehearsal {
         self.look_away();
     }
 
-    /// An operation in the past drops what came after.
+    /// An operation in the past drops what came after. On a recording, it must be the next one.
     pub fn run(&mut self, op: Op) {
         let entry = Entry::from(op);
         self.machine.apply(&entry);
-        self.stage.script.truncate(self.stage.position);
-        self.stage.script.ops.extend([entry]);
+        if !self.stage.allocator.is_recording() {
+            self.stage.script.truncate(self.stage.position);
+            self.stage.script.ops.extend([entry]);
+        }
         self.stage.position += 1;
         self.look_away();
     }
@@ -62,7 +64,7 @@ impl Rehearsal {
     }
 
     fn replayed(&self, position: u32) -> Machine {
-        let mut machine = Machine::new(&self.stage.spec);
+        let mut machine = self.stage.allocator.start(Keeping::Everything).machine;
         for entry in self.stage.script.ops.iter().take(position as usize) {
             machine.apply(&entry);
         }

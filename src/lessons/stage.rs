@@ -1,13 +1,15 @@
 //! The state that a page shows.
 
 use crate::allocators::Spec;
+use crate::engine::Inspected;
 use crate::memory::Address;
 use crate::session::Script;
 
 /// All that the inspector needs in order to show a page.
 #[derive(Clone, Debug)]
 pub struct Stage {
-    pub spec: Spec,
+    /// A built-in one, or a recording.
+    pub allocator: Inspected,
     /// The other allocator of a split view.
     pub beside: Option<Spec>,
     pub script: Script,
@@ -18,9 +20,9 @@ pub struct Stage {
 }
 
 impl Stage {
-    pub(super) fn empty(spec: Spec) -> Self {
+    pub(super) fn empty(allocator: Inspected) -> Self {
         Self {
-            spec,
+            allocator,
             beside: None,
             script: Script::default(),
             position: 0,

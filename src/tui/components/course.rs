@@ -211,7 +211,7 @@ impl Course {
     fn inspection_of(&self, stage: Stage) -> Inspection {
         let recorder = Recorder::in_dir(SessionDir(self.state_dir.clone()));
         let keeper = Keeper::new(recorder, Some("the lesson".into()));
-        let mut inspection = Inspection::new(stage.spec.into(), stage.script, keeper);
+        let mut inspection = Inspection::new(stage.allocator, stage.script, keeper);
         if let Some(spec) = stage.beside {
             inspection.set_allocator(1, spec.into());
         }

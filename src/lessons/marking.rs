@@ -1,0 +1,179 @@
+//! Marks a student's typed answers.
+//!
+//! A file has numbered answers (`3. 0x40`), or bare ones in order, or is the printed sheet with its
+//! `Answer:` lines filled in.
+
+use super::Question;
+use crate::words::{printable, quoted};
+
+const SHEET_LABEL: &str = "answer:";
+const AFTER_NUMBER: [char; 4] = ['.', ')', ':', '='];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Right(String),
+    Wrong(String),
+    Unreadable(String),
+    Missing,
+}
+
+pub struct Marks {
+    /// One for each question.
+    pub marks: Vec<Mark>,
+    /// The lines that could not be read, each with the reason.
+    pub unread: Vec<(usize, String)>,
+}
+
+/// What a line gives as an answer, and to which question if it says.
+struct Given<'a> {
+    line: usize,
+    number: Option<usize>,
+    text: &'a str,
+}
+
+pub fn mark(questions: &[&Question], text: &str) -> Marks {
+    let mut marks = vec![Mark::Missing; questions.len()];
+    let mut unread = Vec::new();
+    let answers = answers_in(text);
+    let is_numbered = answers.iter().any(|given| given.number.is_some());
+    for (place, given) in (1..).zip(answers) {
+        let number = if is_numbered {
+            given.number
+        } else {
+            Some(place)
+        };
+        if let Err(why) = mark_one(questions, &mut marks, number, given.text) {
+            unread.push((given.line, why));
+        }
+    }
+    Marks { marks, unread }
+}
+
+fn mark_one(
+    questions: &[&Question],
+    marks: &mut [Mark],
+    number: Option<usize>,
+    text: &str,
+) -> Result<(), String> {
+    let Some(number) = number else {
+        return Err(format!(
+            "{} has no question number; write it as `3. 64`",
+            quoted(text)
+        ));
+    };
+    if !(1..=questions.len()).contains(&number) {
+        return Err(format!(
+            "there is no question {number}; the last is {}",
+            questions.len()
+        ));
+    }
+    let (question, mark) = (questions[number - 1], &mut marks[number - 1]);
+    if *mark != Mark::Missing {
+        return Err(format!(
+            "question {number} is answered already, and that answer stands"
+        ));
+    }
+    let typed = printable(text).into_owned();
+    *mark = match question.judge(text) {
+        _ if text.is_empty() => Mark::Missing,
+        Ok(true) => Mark::Right(typed),
+        Ok(false) => Mark::Wrong(typed),
+        Err(_) => {
+            *mark = Mark::Unreadable(typed);
+            let hint = question.hint();
+            return Err(format!(
+                "question {number} wants {hint}, and has {}",
+                quoted(text)
+            ));
+        }
+    };
+    Ok(())
+}
+
+fn answers_in(text: &str) -> Vec<Given<'_>> {
+    let (mut on_sheet, mut on_lines) = (Vec::new(), Vec::new());
+    for (line, whole) in (1..).zip(text.lines()) {
+        let whole = whole.split('#').next().unwrap_or_default().trim();
+        if let Some(filled) = after_word(whole, SHEET_LABEL) {
+            let text = filled.trim_matches(|c: char| c == '_' || c.is_whitespace());
+            on_sheet.push(Given {
+                line,
+                number: None,
+                text,
+            });
+        } else if !whole.is_empty() {
+            let (number, text) = numbered(whole).map_or((None, whole), |(n, rest)| (Some(n), rest));
+            on_lines.push(Given { line, number, text });
+        }
+    }
+    if on_sheet.is_empty() {
+        on_lines
+    } else {
+        on_sheet
+    }
+}
+
+fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(word.len())?;
+    start
+        .eq_ignore_ascii_case(word)
+        .then_some(rest.trim_start())
+}
+
+/// Reads `3. 64`, `Q3: 64` and `3 64`, but not `3 bytes`.
+fn numbered(line: &str) -> Option<(usize, &str)> {
+    let line = after_word(line, "question")
+        .or(after_word(line, "q"))
+        .unwrap_or(line);
+    let digits = line.find(|c: char| !c.is_ascii_digit())?;
+    let (number, rest) = (line[..digits].parse().ok()?, &line[digits..]);
+    if let Some(answer) = rest.trim_start().strip_prefix(AFTER_NUMBER) {
+        return Some((number, answer.trim()));
+    }
+    let answer = rest.strip_prefix(char::is_whitespace)?.trim();
+    let is_unit = ["b", "byte", "bytes", "request", "requests"].contains(&&*answer.to_lowercase());
+    (!is_unit).then_some((number, answer))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::lessons::parse;
+
+    /// The answers are 32, 0x30 and no.
+    fn marked(text: &str) -> (String, Vec<usize>) {
+        let lesson = "title T\nallocator general\n\
+                      page\nsay ?\nask block after alloc a 9\n\
+                      page\nsay ?\nask address after alloc b 9\n\
+                      page\nsay ?\nask obtains after alloc c 9";
+        let lesson = parse(None, lesson, Path::new("")).unwrap();
+        let Marks { marks, unread } = mark(&lesson.questions(), text);
+        let letter = |mark: &Mark| format!("{mark:?}").remove(0);
+        let lines = unread.iter().map(|(line, _)| *line).collect();
+        (marks.iter().map(letter).collect(), lines)
+    }
+
+    #[test]
+    fn answers_are_read_in_each_usual_form() {
+        for text in [
+            "1. 32\n2. 0x30\n3. no",
+            "32 B\n\n48\nNO",
+            "# Mine\n  3) N \nQ1: 0X20\nquestion 2 = H0+0x30  # a guess",
+            "1 32\n2\t48\n3 No.",
+            "1. Which?\n   Answer: __32___\n2. Where?\n   Answer: 0x30\n3. Will it?\n   ANSWER: no",
+        ] {
+            assert_eq!(marked(text), ("RRR".into(), vec![]), "{text}");
+        }
+    }
+
+    #[test]
+    fn what_cannot_be_read_is_named_and_moves_no_other_answer() {
+        assert_eq!(marked("lots\n48\nyes\n7"), ("URW".into(), vec![1, 4]));
+        assert_eq!(
+            marked("Sam\n1. 31\n1. 32\n2.\n0. 1"),
+            ("WMM".into(), vec![1, 3, 5])
+        );
+    }
+}
