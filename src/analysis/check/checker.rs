@@ -54,7 +54,8 @@ impl<'a> Checker<'a> {
         self.monitor.advance(1);
         let mut tester = Tester::new(code, self.dice.fork(), &mut self.findings);
         let ended = workload(&mut tester);
-        let score = tester.score(name);
+        let mut score = tester.score(name);
+        score.is_cut_short = ended.is_err();
         match self.scores.iter_mut().find(|known| known.name == name) {
             Some(known) => known.add(score),
             None => self.scores.push(score),

@@ -2,7 +2,9 @@
 
 use super::case::Case;
 use super::checker::{Checked, Checker};
+use super::goals::Goal;
 use super::hot_lines::HotLine;
+use super::milestones::{self, Milestone};
 use super::quality;
 use super::reduce::reduce;
 use super::score::Score;
@@ -72,13 +74,28 @@ pub struct Report {
     pub scores: Vec<Score>,
     pub warnings: Vec<String>,
     pub hot_lines: Vec<HotLine>,
+    /// Empty unless the verdict is clean.
+    pub milestones: Vec<Milestone>,
     /// The sizes that it serves, if it refuses some.
     pub served: Option<(Size, Size)>,
 }
 
-pub fn check(code: &OwnCode, traces: &[UserTrace], seed: u64, monitor: &Monitor) -> Report {
+pub fn check(
+    code: &OwnCode,
+    traces: &[UserTrace],
+    goals: &[Goal],
+    seed: u64,
+    monitor: &Monitor,
+) -> Report {
     let mut checker = Checker::new(code, seed, monitor);
-    let fault = run_workloads(&mut checker, code, traces).err();
+    let judged = run_workloads(&mut checker, code, traces).and_then(|()| {
+        let judge = |goal| milestones::judge(&mut checker, goal);
+        goals.iter().map(judge).collect()
+    });
+    let (mut milestones, fault): (Vec<Milestone>, _) = match judged {
+        Ok(milestones) => (milestones, None),
+        Err(fault) => (Vec::new(), Some(fault)),
+    };
     let Checker {
         findings,
         scores,
@@ -102,6 +119,9 @@ pub fn check(code: &OwnCode, traces: &[UserTrace], seed: u64, monitor: &Monitor)
         None if sizes.largest().is_none() => Verdict::Untested,
         None => Verdict::Clean,
     };
+    if !matches!(verdict, Verdict::Clean) {
+        milestones.clear();
+    }
     let served = match (sizes.smallest(), sizes.largest(), sizes.ceiling()) {
         (Some(smallest), Some(largest), Some(_)) => Some((Size(smallest), Size(largest))),
         _ => None,
@@ -111,6 +131,7 @@ pub fn check(code: &OwnCode, traces: &[UserTrace], seed: u64, monitor: &Monitor)
         scores,
         warnings,
         hot_lines: findings.accesses.hottest(code),
+        milestones,
         served,
     }
 }

@@ -55,6 +55,8 @@ pub struct Waste {
 pub struct Score {
     pub name: String,
     pub refused: u64,
+    /// Whether a round ended before its workload did.
+    pub is_cut_short: bool,
     pub own: Figures,
     /// On the operations that were not refused.
     pub general: Figures,
@@ -79,6 +81,7 @@ impl Score {
             self.at_peak = round.at_peak;
         }
         self.refused += round.refused;
+        self.is_cut_short |= round.is_cut_short;
         self.own.add(round.own);
         self.general.add(round.general);
     }
@@ -137,6 +140,7 @@ impl Scorer {
         Score {
             name: name.into(),
             refused: own.counters().refused,
+            is_cut_short: false,
             own: Figures::of(own, own.counters().peak_reserved),
             general: Figures::of(&self.general, general_held),
             at_peak: own.decoder().explains_waste().then_some(self.at_peak),

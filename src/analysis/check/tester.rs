@@ -163,6 +163,10 @@ impl<'a> Tester<'a> {
         Some(self.machine.named(name)?.address)
     }
 
+    pub fn last_accesses(&self) -> u64 {
+        self.machine.counters().last_work.accesses()
+    }
+
     pub fn held(&self) -> Size {
         self.machine.mem().tally().reserved
     }

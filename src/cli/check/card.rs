@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use super::prose::{COLUMNS, write_hanging, write_warnings};
-use crate::analysis::check::{HotLine, Report, Score};
+use crate::analysis::check::{HotLine, Milestone, Report, Score};
 use crate::cli::output::write_table;
 use crate::memory::Size;
 use crate::words::Align::{Left, Right};
-use crate::words::{abridged, clipped, counted, grouped, percent, table};
+use crate::words::{abridged, clipped, counted, grouped, percent, printable, table};
 
 const NAME_COLUMNS: usize = 14;
 const KEY: &str = "Used is the peak of live bytes over the peak held, and work is loads and stores \
@@ -43,12 +43,31 @@ pub fn write_card(out: &mut impl Write, name: &str, report: &Report) -> io::Resu
     let waste_key = if has_waste { WASTE_KEY } else { NO_WASTE_KEY };
     write_hanging(out, "  ", &format!("{KEY} {waste_key}"))?;
     write_hot_lines(out, &report.hot_lines)?;
-    write_warnings(out, &report.warnings)
+    write_warnings(out, &report.warnings)?;
+    write_milestones(out, &report.milestones)
+}
+
+fn write_milestones(out: &mut impl Write, milestones: &[Milestone]) -> io::Result<()> {
+    if milestones.is_empty() {
+        return Ok(());
+    }
+    let reached = milestones.iter().filter(|it| it.is_reached).count();
+    writeln!(out, "\nMilestones: {reached} of {}", milestones.len())?;
+    for milestone in milestones {
+        let state = if milestone.is_reached {
+            "reached"
+        } else {
+            "not reached"
+        };
+        let label = format!("  {:13}{state:13}", milestone.name);
+        write_hanging(out, &label, &printable(&milestone.evidence))?;
+    }
+    Ok(())
 }
 
 fn cells(score: &Score) -> Vec<String> {
     let mut cells = vec![
-        abridged(&score.name, NAME_COLUMNS),
+        abridged(&printable(&score.name), NAME_COLUMNS),
         grouped(score.own.ops),
         grouped(score.refused),
         percent(score.own.utilisation()),

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::analysis::check::{Case, Figures, Report, Score};
+use crate::analysis::check::{Case, Figures, Milestone, Report, Score};
 use crate::cli::fault_json::{fault_json, place_json};
 use crate::engine::OwnCode;
 
@@ -19,7 +19,12 @@ pub fn report(code: &OwnCode, seed: u64, report: &Report, case: Option<&Case>) -
         "workloads": report.scores.iter().map(workload).collect::<Vec<_>>(),
         "warnings": report.warnings,
         "hot_lines": hot_lines.collect::<Vec<_>>(),
+        "milestones": report.milestones.iter().map(milestone).collect::<Vec<_>>(),
     })
+}
+
+fn milestone(milestone: &Milestone) -> Value {
+    json!({"name": milestone.name, "reached": milestone.is_reached, "evidence": milestone.evidence})
 }
 
 fn fault_of(case: &Case) -> Value {

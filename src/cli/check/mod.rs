@@ -7,7 +7,7 @@ mod json;
 mod prose;
 
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::args::{Appearance, Reading};
@@ -16,11 +16,12 @@ use super::output::{refuse_same_file, write_json};
 use super::printed::tell_output;
 use super::progress::{load, watching};
 use crate::analysis::Monitor;
-use crate::analysis::check::{self, Case, UserTrace, Verdict};
+use crate::analysis::check::{self, Case, GOALS_FILE, Goal, UserTrace, Verdict};
 use crate::engine::OwnCode;
+use crate::import::Input;
 use crate::probe::SourceSpec;
 use crate::session::{RecordError, Subject};
-use crate::words::counted;
+use crate::words::{counted, shown_path};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -66,18 +67,11 @@ fn source_spec(text: &str) -> Result<SourceSpec, String> {
 
 pub fn check(args: &Check, out: &mut impl Write) -> Outcome {
     refuse_to_lose_a_file(args)?;
-    let mut traces = Vec::new();
-    for file in &args.traces {
-        let mut trace = args.reading.open(file)?;
-        let script = load(&mut trace)?;
-        traces.push(UserTrace {
-            name: trace.name,
-            script,
-        });
-    }
+    let goals = goals_in(folder_of(args))?;
+    let traces = read_traces(args, &goals)?;
     let code = OwnCode::build(&args.source)?;
     let report = watching(describe, |monitor| {
-        check::check(&code, &traces, args.seed, monitor)
+        check::check(&code, &traces, &goals, args.seed, monitor)
     });
     let case = match &report.verdict {
         Verdict::Untested => return Err(untested(args, &report.warnings)),
@@ -105,6 +99,41 @@ pub fn check(args: &Check, out: &mut impl Write) -> Outcome {
     } else {
         ExitCode::SUCCESS
     })
+}
+
+fn folder_of(args: &Check) -> &Path {
+    args.source.path.parent().unwrap_or(Path::new(""))
+}
+
+/// A lab keeps its milestones beside the source.
+fn goals_in(folder: &Path) -> Result<Vec<Goal>, Failure> {
+    let path = folder.join(GOALS_FILE);
+    if !path.is_file() {
+        return Ok(Vec::new());
+    }
+    check::parse_goals(&Input::open(&path)?.into_text()?)
+        .map_err(|error| Failure::Unusable(format!("{}:{error}", shown_path(&path))))
+}
+
+/// The lab's traces, under the names that it gives them, and then the user's others.
+fn read_traces(args: &Check, goals: &[Goal]) -> Result<Vec<UserTrace>, Failure> {
+    let (mut traces, mut in_lab) = (Vec::new(), Vec::new());
+    for name in goals.iter().flat_map(Goal::traces) {
+        let path = folder_of(args).join(name);
+        let script = load(&mut args.reading.open(&path)?)?;
+        in_lab.extend(path.canonicalize());
+        let name = name.clone();
+        traces.push(UserTrace { name, script });
+    }
+    for file in &args.traces {
+        if !file.canonicalize().is_ok_and(|file| in_lab.contains(&file)) {
+            let mut trace = args.reading.open(file)?;
+            let script = load(&mut trace)?;
+            let name = trace.name;
+            traces.push(UserTrace { name, script });
+        }
+    }
+    Ok(traces)
 }
 
 fn describe(monitor: &Monitor) -> String {
