@@ -3,7 +3,8 @@
 use clap::{Parser, Subcommand};
 
 use super::{
-    advise, bench, capture, cc, check, compare, convert, inspect, learn, run, show, shrink,
+    advise, bench, capture, cc, check, compare, convert, inspect, lab, learn, practice, run, show,
+    shrink,
 };
 
 pub const EXAMPLES: &str = "\
@@ -56,7 +57,8 @@ pub enum Verb {
     Compare(compare::Compare),
     Advise(advise::Advise),
     Learn(learn::Learn),
-    Practice(learn::Practice),
+    Practice(practice::Practice),
+    Lab(lab::Lab),
     Bench(bench::Bench),
     /// List the built-in sample sessions, or print one
     #[command(after_help = "Example:\n  poolscope samples ring > mine.pool")]

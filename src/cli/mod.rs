@@ -13,11 +13,14 @@ mod failure;
 mod fault_json;
 mod grammar;
 mod inspect;
+mod lab;
 mod learn;
 mod manual;
 mod output;
+mod practice;
 mod printed;
 mod progress;
+mod replay_page;
 mod run;
 mod samples;
 mod show;
@@ -58,12 +61,13 @@ fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
     match cli.command {
         None => status = inspect::inspect(&cli.inspect)?,
         Some(Verb::Learn(args)) => status = learn::learn(&args, out)?,
-        Some(Verb::Practice(args)) => status = learn::practice(&args, out)?,
+        Some(Verb::Practice(args)) => status = practice::practice(&args, out)?,
         Some(Verb::Run(args)) => status = run::run(&args, out)?,
         Some(Verb::Check(args)) => status = check::check(&args, out)?,
         Some(Verb::Capture(args)) => status = capture::capture(args)?,
         Some(Verb::Cc(args)) => status = cc::compile(Language::C, &args)?,
         Some(Verb::Cxx(args)) => status = cc::compile(Language::Cpp, &args)?,
+        Some(Verb::Lab(args)) => lab::lab(&args, out)?,
         Some(Verb::Show(args)) => show::show(&args, out)?,
         Some(Verb::Shrink(args)) => shrink::shrink(&args, out)?,
         Some(Verb::Convert(args)) => convert::convert(&args, out)?,

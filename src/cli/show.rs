@@ -1,6 +1,7 @@
 //! `poolscope show`.
 
 use std::io::Write;
+use std::path::Path;
 use std::time::Duration;
 
 use ratatui::layout::Size as WindowSize;
@@ -10,12 +11,14 @@ use super::choice::choose;
 use super::failure::Failure;
 use super::output::tell;
 use super::progress::{ProgressLine, load};
+use super::replay_page::ReplayPage;
 use super::whereabouts::Whereabouts;
 use crate::engine::Deadline;
 use crate::tui::{App, Inspection, Keeper};
 use crate::view::export;
+use crate::view::layout::Pane;
 use crate::view::theme::Theme;
-use crate::words::{counted, quoted};
+use crate::words::{counted, quoted, shown_path};
 
 const MOST_COLUMNS_OR_ROWS: u16 = 1000;
 /// How long work may go on between two reports of its progress.
@@ -26,13 +29,37 @@ enum PictureFormat {
     Text,
     Ansi,
     Svg,
+    /// A page that replays up to 200 operations
+    Html,
 }
 
-/// Print one frame of the inspector, by default the last
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum PaneName {
+    Memory,
+    Steps,
+    Bytes,
+    Counters,
+    Operations,
+}
+
+impl From<PaneName> for Pane {
+    fn from(name: PaneName) -> Self {
+        match name {
+            PaneName::Memory => Self::Memory,
+            PaneName::Steps => Self::Steps,
+            PaneName::Bytes => Self::Bytes,
+            PaneName::Counters => Self::Counters,
+            PaneName::Operations => Self::Operations,
+        }
+    }
+}
+
+/// Print one frame of the inspector, by default the last, or a replay as a web page
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  poolscope show sample:fixed --at 12 --step 3\n  \
-                  poolscope show sample:ring --format svg --theme light > ring.svg"
+                  poolscope show sample:ring --format svg --theme light > ring.svg\n  \
+                  poolscope show sample:buddy --format html > buddy.html"
 )]
 pub struct Show {
     #[command(flatten)]
@@ -45,6 +72,9 @@ pub struct Show {
     /// How to write it
     #[arg(long, value_enum, default_value = "text")]
     format: PictureFormat,
+    /// Print only this pane, in no more rows than it needs
+    #[arg(long, value_enum, value_name = "NAME", ignore_case = true)]
+    pane: Option<PaneName>,
     /// Run an inspector command first, such as 'split general' or 'select a'
     #[arg(long = "do", value_name = "COMMAND")]
     commands: Vec<String>,
@@ -95,12 +125,13 @@ fn inspection_of(args: &Show) -> Result<Inspection, Failure> {
 
 pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     // A picture is not for this terminal, so only flags decide how it looks.
-    let looks = if args.format == PictureFormat::Svg {
+    let looks = if matches!(args.format, PictureFormat::Svg | PictureFormat::Html) {
         args.appearance.as_given()
     } else {
         args.appearance.looks()
     };
     let mut app = App::new(inspection_of(args)?, looks, None);
+    app.show_only(args.pane.map(Pane::from));
     app.resize(args.size.width, args.size.height);
     settle(&mut app);
     let (position, steps) = (app.inspection().position(), app.inspection().steps());
@@ -123,11 +154,26 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
         }
     }
     app.clear_status();
-    let screen = app.screenshot();
+    let is_light = Some(looks.theme) == Theme::named("light");
+    let mut screen = app.screenshot();
+    if args.pane.is_some() {
+        screen = export::without_empty_rows(&screen);
+    }
     let text = match args.format {
         PictureFormat::Text => export::to_text(&screen),
         PictureFormat::Ansi => export::to_ansi(&screen),
-        PictureFormat::Svg => export::to_svg(&screen, Some(looks.theme) == Theme::named("light")),
+        PictureFormat::Svg => export::to_svg(&screen, is_light),
+        PictureFormat::Html => {
+            // A page is for others to see, so it does not name the user's folders.
+            let file = args.replay.file.file_name().unwrap_or_default();
+            let page = ReplayPage {
+                file: &shown_path(Path::new(file)),
+                is_light,
+                has_bars: args.pane.is_none() && args.size.height > 2,
+                opens_here: args.whereabouts.is_given(),
+            };
+            page.html(&mut app)
+        }
     };
     Ok(out.write_all(text.as_bytes())?)
 }

@@ -478,6 +478,19 @@ impl App {
         self.shared.window.resize(width, height);
     }
 
+    pub fn show_only(&mut self, pane: Option<Pane>) {
+        self.shared.window.only_pane = pane;
+        self.shared.window.mark_stale();
+    }
+
+    /// Goes to an operation, or to one of its steps, and gets ready to draw it.
+    pub fn visit(&mut self, position: u32, step: Option<usize>) {
+        self.shared.inspection.go(position);
+        self.shared.inspection.show_step(step);
+        self.shared.window.mark_stale();
+        self.finish_work();
+    }
+
     pub fn say(&mut self, message: impl Into<String>) {
         self.shared.status.say(message);
     }

@@ -108,6 +108,16 @@ impl Screen {
         screen
     }
 
+    /// One pane of each side, with the whole window and no bars.
+    pub fn of_one_pane(window: Rect, pane: Pane, sides: usize) -> Self {
+        let mut screen = Self::default();
+        let shares = Layout::horizontal(vec![Fill(1); sides]).split(window);
+        for (side, &share) in shares.iter().enumerate() {
+            screen.add(pane, side, share);
+        }
+        screen
+    }
+
     /// The wide layout has room for every pane.
     ///
     /// ```text

@@ -89,12 +89,11 @@ impl Shared {
         } else {
             Showing::BuiltIn
         };
-        let screen = Screen::new(
-            self.window.area(),
-            showing,
-            self.viewpoint.focus(),
-            lesson_rows,
-        );
+        let area = self.window.area();
+        let screen = match self.window.only_pane {
+            Some(pane) => Screen::of_one_pane(area, pane, sides),
+            None => Screen::new(area, showing, self.viewpoint.focus(), lesson_rows),
+        };
         self.window.lay_out(screen);
         for side in 0..sides {
             let area = inside(self.window.screen().area(Pane::Memory, side));

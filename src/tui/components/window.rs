@@ -3,13 +3,15 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use crate::view::layout::Screen;
+use crate::view::layout::{Pane, Screen};
 use crate::view::theme::{Looks, Theme, to_ascii};
 
 pub struct Window {
     area: Rect,
     looks: Looks,
     screen: Screen,
+    /// The pane that has the window to itself, in a picture of that alone.
+    pub only_pane: Option<Pane>,
     /// Something has changed since the panes were laid out and the pictures painted.
     is_stale: bool,
 }
@@ -20,6 +22,7 @@ impl Window {
             area: Rect::ZERO,
             looks,
             screen: Screen::default(),
+            only_pane: None,
             is_stale: true,
         }
     }

@@ -45,7 +45,8 @@ impl Portrait<'_> {
     pub fn draw(&self, buffer: &mut Buffer) -> Option<Position> {
         let window = &self.shared.window;
         let (area, theme) = (window.area(), window.theme());
-        if area.width < SMALLEST_WINDOW.width || area.height < SMALLEST_WINDOW.height {
+        let is_small = area.width < SMALLEST_WINDOW.width || area.height < SMALLEST_WINDOW.height;
+        if is_small && window.only_pane.is_none() {
             Pen::new(buffer, area).paragraph(TOO_SMALL, PLAIN);
             return None;
         }
@@ -60,6 +61,9 @@ impl Portrait<'_> {
                     emphasis,
                 },
             );
+        }
+        if window.only_pane.is_some() {
+            return None;
         }
         self.header().draw(buffer, theme);
         if let Some(overlay) = self.popup.overlay(area) {

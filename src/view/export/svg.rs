@@ -1,10 +1,9 @@
 //! A drawn screen as SVG. Lines and blocks become shapes, since fonts leave gaps between them.
 
-use std::mem;
+use ratatui::buffer::Buffer;
+use ratatui::style::Modifier;
 
-use ratatui::buffer::{Buffer, Cell};
-use ratatui::style::{Color, Modifier};
-
+use super::colours::{Colours, DARK, LIGHT, Page};
 use super::glyphs::{Glyph, rows, text_of};
 use crate::words::width;
 
@@ -18,35 +17,6 @@ const FONT: &str = "font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" 
                     font-size=\"14.95\"";
 /// From an eighth of a cell to all of it.
 const RISING_BLOCKS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
-
-/// In xterm's palette, a cube of 6 by 6 by 6 colours starts here, and a ramp of greys follows it.
-const FIRST_OF_CUBE: u8 = 16;
-const CUBE_LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
-const FIRST_GREY: u8 = 232;
-const DARKEST_GREY: u8 = 8;
-const GREY_STEP: u8 = 10;
-
-/// What stands in for a terminal's own colours.
-struct Page {
-    paper: &'static str,
-    ink: &'static str,
-}
-
-const LIGHT: Page = Page {
-    paper: "#ffffff",
-    ink: "#1c1c1c",
-};
-
-const DARK: Page = Page {
-    paper: "#16181d",
-    ink: "#dcdfe4",
-};
-
-struct Colours {
-    ink: String,
-    /// `None` where the page shows through.
-    ground: Option<String>,
-}
 
 /// A rectangle, placed from the corner of its cell.
 #[derive(Clone, Copy)]
@@ -215,32 +185,4 @@ impl Block {
             self.opacity
         )
     }
-}
-
-impl Colours {
-    fn of(cell: &Cell, page: &Page) -> Self {
-        let mut ink = css_colour(cell.fg).unwrap_or(page.ink.into());
-        let mut ground = css_colour(cell.bg);
-        if cell.modifier.contains(Modifier::REVERSED) {
-            mem::swap(&mut ink, ground.get_or_insert(page.paper.into()));
-        }
-        Self { ink, ground }
-    }
-}
-
-/// A colour of xterm's cube or grey ramp, which is all that the themes use.
-fn css_colour(colour: Color) -> Option<String> {
-    let [red, green, blue] = match colour {
-        Color::Indexed(index @ FIRST_GREY..) => {
-            [DARKEST_GREY + GREY_STEP * (index - FIRST_GREY); 3]
-        }
-        Color::Indexed(index @ FIRST_OF_CUBE..) => {
-            let number = usize::from(index - FIRST_OF_CUBE);
-            let side = CUBE_LEVELS.len();
-            let digits = [number / side / side, number / side % side, number % side];
-            digits.map(|digit| CUBE_LEVELS[digit])
-        }
-        _ => return None,
-    };
-    Some(format!("#{red:02x}{green:02x}{blue:02x}"))
 }
