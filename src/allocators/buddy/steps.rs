@@ -93,9 +93,12 @@ pub fn halved(block: Address, half: Order, shape: Shape) -> impl Narrate {
 pub fn marked(block: Address, order: Order, asked: Size) -> impl Narrate {
     move |mem: &AddressSpace| {
         let (block, size) = (mem.place(block), order.size());
+        let fit = match size - asked {
+            Size::ZERO => "The request fills them".into(),
+            spare => format!("Rounding wastes {spare}"),
+        };
         Alloc::Mark.says(format!(
-            "The table now says that the {size} at {block} are in use. {} of them are rounding.",
-            size - asked
+            "The table now says that the {size} at {block} are in use. {fit}."
         ))
     }
 }

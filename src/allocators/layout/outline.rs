@@ -38,6 +38,14 @@ pub struct Tree {
     pub leaf: Size,
 }
 
+impl Tree {
+    /// A table follows the blocks, with a byte for each leaf. If `offset` is in it: that leaf's.
+    pub fn leaf_for_entry(self, offset: Size) -> Option<Size> {
+        let entry = offset.0.checked_sub(self.root.0)?;
+        Some(self.leaf * entry).filter(|&leaf| leaf < self.root)
+    }
+}
+
 /// Regions that belong together, such as the buffers of one context.
 #[derive(Clone, Debug, Default)]
 pub struct Group {

@@ -33,7 +33,7 @@ struct Branch<'a> {
 /// Draws the branch that holds what is followed, as far down as that block.
 pub fn paint(painter: &mut Painter, tree: Tree) {
     let scene = painter.view.scene;
-    let Some(focus) = focus(painter.view, tree) else {
+    let Some(focus) = focus(painter.view) else {
         return;
     };
     let columns = painter.pen.width().saturating_sub(SIZE_COLUMNS);
@@ -58,21 +58,13 @@ pub fn paint(painter: &mut Painter, tree: Tree) {
     branch.paint(painter);
 }
 
-/// A byte of the block that the selection or the step is about. A step may touch only the table,
-/// where a byte stands for a leaf.
-fn focus(view: View, tree: Tree) -> Option<Address> {
-    let mem = view.scene.mem();
-    let first = view.scene.regions.first().map(|region| region.extent.start);
-    let at = view
-        .follow
-        .filter(|&at| mem.region(at).is_some())
-        .or(first)?;
-    let table = mem.base_of(at) + tree.root;
-    if at < table {
-        Some(at)
-    } else {
-        Some(mem.base_of(at) + tree.leaf * (at - table).0)
-    }
+/// A byte of the block that the selection or the step is about.
+fn focus(view: View) -> Option<Address> {
+    let scene = view.scene;
+    let first = scene.regions.first().map(|region| region.extent.start);
+    let followed = view.follow.filter(|&at| scene.mem().region(at).is_some());
+    let at = followed.or(first)?;
+    Some(scene.described_by(at).unwrap_or(at))
 }
 
 impl Branch<'_> {

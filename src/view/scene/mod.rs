@@ -284,7 +284,14 @@ impl Scene {
     }
 
     fn last_touched(&self) -> Option<Address> {
-        Some(self.frame.accesses().next_back()?.extent.start)
+        let at = self.frame.accesses().next_back()?.extent.start;
+        Some(self.described_by(at).unwrap_or(at))
+    }
+
+    /// The block that a byte of a tree's table stands for.
+    pub fn described_by(&self, entry: Address) -> Option<Address> {
+        let (tree, base) = (self.outline.tree?, self.mem().region(entry)?.extent.start);
+        Some(base + tree.leaf_for_entry(entry - base)?)
     }
 
     /// What the operation or step did to the bytes of `window`.

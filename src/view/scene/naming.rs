@@ -113,6 +113,9 @@ impl Scene {
 
     /// A word that was accessed, such as `B0.nFirst` or `B0·3.link`, and the field that it is.
     pub fn word_name(&self, word: Extent) -> (String, Option<Field>) {
+        if let Some(block) = self.described_by(word.start) {
+            return (format!("table[{}]", self.mem().place(block)), None);
+        }
         if let Some(piece) = self.piece_at(word.start) {
             let mut fields = self.fields_of(&piece);
             // The link of a unit that has just been handed out was read while it was still free.
