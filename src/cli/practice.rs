@@ -98,7 +98,7 @@ fn figure_of(stage: &Stage, looks: Looks) -> String {
     let mut app = App::new(inspection, looks, None);
     app.resize(PAPER_COLUMNS, PAPER_ROWS);
     app.finish_work();
-    export::to_text(&app.figure())
+    export::to_text(&app.figure()).trim_end().to_owned() + "\n"
 }
 
 fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Result<(), Failure> {

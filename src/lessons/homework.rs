@@ -20,6 +20,7 @@ const MOST_WARM_UP: u64 = 14;
 /// How many operations a program gets to make its event happen, and how many programs are tried.
 const PATIENCE: usize = 24;
 const PROGRAMS: usize = 3;
+const MOST_WRAPS_PASSED: usize = 3;
 /// A question about a run of requests is fair only if they can be counted by hand.
 const LONGEST_RUN: u64 = 12;
 
@@ -104,15 +105,23 @@ fn run_until(event: Event, spec: &Spec, random: &mut Rng) -> Option<Page> {
         let op = program.next_op(&mut rehearsal.stage.script.catalog, random);
         rehearsal.run(op);
     }
+    // The first wrap is always into cell 0, so some are let pass.
+    let mut to_pass = match event {
+        Event::Wrap => random.usize(..=MOST_WRAPS_PASSED),
+        _ => 0,
+    };
     for _ in 0..PATIENCE {
         let stage = rehearsal.stage.clone();
         let op = program.next_op(&mut rehearsal.stage.script.catalog, random);
         if let (Event::Growth, Op::Alloc { size, .. }) = (event, &op) {
-            return count_requests(spec, stage, rehearsal, (*size)?);
+            return count_requests(stage, rehearsal, (*size)?);
         }
         let frame = rehearsal.run_observed(op);
         if let Some(riddle) = riddle_about(event, spec, &frame, &rehearsal.stage) {
-            return Some(page(event, riddle, stage, &frame, rehearsal.stage));
+            if to_pass == 0 {
+                return Some(page(event, riddle, stage, &frame, rehearsal.stage));
+            }
+            to_pass -= 1;
         }
     }
     None
@@ -186,8 +195,7 @@ fn about_split(frame: &Frame) -> Option<Riddle> {
     let rest = blocks::remainder(frame).filter(|&rest| rest > Size::ZERO)?;
     let is_one_piece = blocks::buddy_tree(&frame.before).is_none();
     is_one_piece.then(|| Riddle {
-        words: "The next request splits a free block. How many bytes, with its tags, has the part \
-                that stays free?"
+        words: "The next request splits a free block. How many bytes stay free? Count their tags."
             .into(),
         answer: Answer::number(rest.0),
         conclusion: format!("So {rest} stay free."),
@@ -210,8 +218,8 @@ fn about_merge(frame: &Frame) -> Option<Riddle> {
         });
     }
     Some(Riddle {
-        words: "After the next free, how many bytes has the free block that the object was in? \
-                Count its tags."
+        words: "The next free merges blocks. How many bytes will the merged block have? Count its \
+                tags."
             .into(),
         answer: Answer::number(merged.len.0),
         conclusion: format!("So its {} have become part of {}.", own.len, merged.len),
@@ -250,7 +258,7 @@ fn about_wrap(frame: &Frame) -> Option<Riddle> {
 }
 
 /// Asks for `size` again and again, until what is held cannot serve it.
-fn count_requests(spec: &Spec, stage: Stage, mut rehearsal: Rehearsal, size: Size) -> Option<Page> {
+fn count_requests(stage: Stage, mut rehearsal: Rehearsal, size: Size) -> Option<Page> {
     rehearsal.stage = stage.clone();
     for served in 0..=LONGEST_RUN {
         let name = rehearsal.stage.script.catalog.fresh();
@@ -258,14 +266,15 @@ fn count_requests(spec: &Spec, stage: Stage, mut rehearsal: Rehearsal, size: Siz
         if frame.before.mem().region(frame.machine.placed()).is_some() {
             continue;
         }
-        let noun = spec.design().regions.noun;
         let riddle = Riddle {
             words: format!(
-                "How many requests of {size} can be served from the {noun}s that are held now?"
+                "How many requests of {size} in a row can the allocator serve from the memory that \
+                 it holds now?"
             ),
             answer: Answer::number(served),
             conclusion: format!(
-                "Those are the steps that follow {}.",
+                "That was request {}, so it serves {} first.",
+                served + 1,
                 counted(served, "request")
             ),
         };
@@ -299,11 +308,10 @@ mod tests {
                 }
             }
             assert!(kinds.len() >= 3, "{}: {kinds:?}", design.name);
-            for (kind, answers) in &kinds {
-                let commonest = answers.values().max().unwrap();
-                let asked: usize = answers.values().sum();
-                assert!(2 * commonest < asked, "{} {kind}: {answers:?}", design.name);
-            }
+            let commonest = kinds.values().flat_map(|answers| answers.values().max());
+            let asked: usize = kinds.values().flat_map(BTreeMap::values).sum();
+            let score = commonest.sum::<usize>() as f64 / asked as f64;
+            assert!(score < 0.4, "{}: {kinds:?}", design.name);
         }
     }
 
