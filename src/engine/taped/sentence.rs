@@ -9,6 +9,8 @@ use crate::words::counted;
 
 /// A line that does more than this is told in part.
 const MOST_CLAUSES: usize = 3;
+/// A number this large is likelier a pattern of bytes than a count.
+const LEAST_PATTERN: u64 = 1 << 31;
 const WORD: Size = Size(8);
 
 listing! {
@@ -131,6 +133,7 @@ impl SourceStep<'_> {
         let is_link = matches!(value, Value::Pointer(_)) || matches!(before, Value::Pointer(_));
         let show = |value: Value| match value {
             Value::Number(0) if is_link => "null".into(),
+            Value::Number(bits) if bits >= LEAST_PATTERN => format!("{bits:#x}"),
             _ => value.show(mem),
         };
         let points = matches!(value, Value::Pointer(to) if !to.is_null());
