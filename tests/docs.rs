@@ -43,6 +43,7 @@ fn run(line: &str) -> Ran {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("mine.lesson"), &blocks("lesson")[0]).unwrap();
     fs::write(folder.path().join("session.pool"), &blocks("pool")[0]).unwrap();
+    fs::write(folder.path().join("student.txt"), "1. 0x40\n").unwrap();
     for (name, source) in [
         ("app.trace", "traces/edges.mtrace"),
         ("mm.c", "allocators/lab-explicit.c"),
@@ -78,7 +79,7 @@ fn example_lines() -> Vec<String> {
     }
     for command in [
         "", "run", "check", "show", "shrink", "capture", "convert", "compare", "advise", "learn",
-        "practice", "bench", "samples",
+        "practice", "lab", "bench", "samples",
     ] {
         let help = run(&format!("poolscope {command} --help")).out;
         let (_, examples) = help.split_once("Example").unwrap();
@@ -161,7 +162,13 @@ fn every_json_field_is_documented() {
     let [run, compare, advise] = ["run", "compare", "advise"]
         .map(|command| poolscope(&[command, "sample:double-free", "--json"]).json());
     let check = self::run("poolscope check broken.c --json").json();
+    let paper = self::run("poolscope practice --level 2 --json").json();
+    let marks = self::run("poolscope practice --mark student.txt --json").json();
     for object in [
+        &paper,
+        &paper["questions"][0],
+        &marks,
+        &marks["marks"][0],
         &check,
         &check["fault"],
         &check["fault"]["source"],

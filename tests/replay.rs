@@ -159,7 +159,7 @@ fn no_pool_wins_a_comparison_by_serving_nothing() {
     );
     let all = poolscope(&["compare", &fixture("traces/sqlite.rep"), "--json"]).json();
     let results = all["results"].as_array().unwrap();
-    assert_eq!(results.len(), 8);
+    assert_eq!(results.len(), 10);
     assert!(results.iter().all(|row| row["fault_count"] == 0));
 }
 

@@ -100,6 +100,11 @@ fn both_memories_give_the_same_placements() {
         let spec = Spec::suited(design, &Demand::idle(UNIT_SIZE)).unwrap();
         spec.build(RunOnBothMemories);
     }
+    // With several regions, address order would depend on where the system puts them.
+    for options in ["list=implicit fit=next", "order=address", "coalesce=off"] {
+        let spec: Spec = format!("general {options}").parse().unwrap();
+        spec.build(RunOnBothMemories);
+    }
 }
 
 #[test]

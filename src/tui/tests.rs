@@ -11,8 +11,8 @@ use proptest::prelude::*;
 use super::keys::{NAMED_KEYS, bindings, key_groups, name_of};
 use super::*;
 use crate::allocators::Spec;
-use crate::engine::Deadline;
 use crate::engine::tests::{programs, script, seeded, small_specs};
+use crate::engine::{Deadline, Inspected};
 use crate::lessons;
 use crate::session::{Recorder, SessionDir};
 use crate::view::export::*;
@@ -409,7 +409,16 @@ fn every_lesson_plays_to_its_end_with_right_and_with_wrong_answers() {
                         user.screen()
                     );
                 };
-                sees_whole_panel(user.press("a").sees("experimenting").press("Enter"));
+                // A recording takes no new operations, but it can be wandered through.
+                let experiment = match page.stage.allocator {
+                    Inspected::Own(_) => "g",
+                    _ => "a",
+                };
+                user.press(experiment);
+                if experiment == "a" {
+                    user.sees("experimenting").press("Enter");
+                }
+                sees_whole_panel(&user);
                 if let Some(question) = &page.question {
                     let wrong = ["yes", "no", "999"]
                         .into_iter()

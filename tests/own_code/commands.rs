@@ -120,7 +120,7 @@ fn the_split_view_and_compare_put_it_beside_the_built_in_ones() {
             .clone()
     };
     let all = results("-a lab-explicit.c");
-    assert_eq!(all.as_array().unwrap().len(), 9);
+    assert_eq!(all.as_array().unwrap().len(), 11);
     assert_eq!(
         (&all[0]["allocator"], &all[0]["peak_reserved_bytes"]),
         (&"lab-explicit.c".into(), &528.into())
