@@ -204,8 +204,9 @@ impl MemoryPool {
         mem.store::<u16>(block + N_SIZE, n_size.0 as u16)?;
         mem.step(steps::obtained(block, units, bytes, is_first))?;
 
-        for number in 0..units - 1 {
-            mem.store::<u16>(self.unit_address(block, number), number + 1)?;
+        // The last link leads nowhere, but `pop` loads it, so it must have been written.
+        for number in 1..units {
+            mem.store::<u16>(self.unit_address(block, number), (number + 1) % units)?;
         }
         mem.store::<u16>(block + N_FREE, units - 1)?;
         mem.store::<u16>(block + N_FIRST, 1)?;

@@ -1,5 +1,7 @@
 //! Properties that hold for every allocator in the registry.
 
+use std::collections::BTreeSet;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -7,8 +9,8 @@ use super::{programs, script, seeded, small_specs};
 use crate::allocators::Spec;
 use crate::allocators::layout::{Break, Span, SpanKind};
 use crate::engine::{Allocation, Deadline, FaultKind, Frame, Machine, Timeline, books};
-use crate::memory::{AccessKind, Extent, Size};
-use crate::session::Script;
+use crate::memory::{AccessKind, Address, Extent, Size};
+use crate::session::{Op, Script};
 
 proptest! {
     #![proptest_config(seeded(24))]
@@ -34,6 +36,11 @@ proptest! {
     #[test]
     fn corruption_is_reported_at_the_operation_that_causes_it(text in programs(true)) {
         on_every_allocator(&text, check_corruption);
+    }
+
+    #[test]
+    fn an_allocator_reads_only_what_it_wrote(text in programs(false)) {
+        on_every_allocator(&text, check_reads);
     }
 
     #[test]
@@ -196,4 +203,44 @@ fn check_logged_writes(spec: &Spec, before_step: &Machine, paused: &Frame) {
             assert_eq!(by_hand.peek_bytes(bytes), real.peek_bytes(bytes), "{spec}");
         }
     }
+}
+
+/// On real memory any other read is undefined. An object's bytes do not count as written, since a
+/// value may leave padding in them.
+fn check_reads(spec: &Spec, script: &Script) {
+    let bytes = |extent: Extent| extent.start.0..extent.end().0;
+    let mut machine = Machine::new(spec);
+    let mut written = written_at_the_start(spec);
+    for entry in script.ops.iter() {
+        let frame = Frame::new(machine, Some(entry.clone()));
+        for access in frame.accesses() {
+            let is_a_copy = matches!(entry.op, Op::Realloc { .. })
+                && frame
+                    .before
+                    .live()
+                    .any(|it| it.extent().contains(access.extent.start));
+            if access.kind == AccessKind::Write {
+                written.extend(bytes(access.extent));
+            } else if !is_a_copy {
+                let is_written = bytes(access.extent).all(|at| written.contains(&at));
+                assert!(is_written, "{spec}: {access:?} in {entry:?}");
+            }
+        }
+        machine = frame.machine;
+        for at in machine.live().flat_map(|record| bytes(record.extent())) {
+            written.remove(&at);
+        }
+        written.retain(|&at| machine.mem().region(Address(at)).is_some());
+    }
+}
+
+/// No journal is open while an allocator starts, but a reset makes the same writes.
+fn written_at_the_start(spec: &Spec) -> BTreeSet<u64> {
+    let reset = script("reset").ops.iter().next();
+    let mut written = BTreeSet::new();
+    for access in Frame::new(Machine::new(spec), reset).accesses() {
+        assert_eq!(access.old.word(), access.new.word(), "{spec}");
+        written.extend(access.extent.start.0..access.extent.end().0);
+    }
+    written
 }
