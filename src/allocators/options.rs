@@ -19,14 +19,26 @@ pub struct Options {
 impl Options {
     pub fn new(design: &'static Design, settings: &[Setting]) -> Result<Self, SpecError> {
         let mut options = Self::defaults(design);
+        options.apply(settings)?;
+        Ok(options)
+    }
+
+    /// The defaults, with room to set every option; `None` if the system has no room.
+    pub fn with_room(design: &'static Design) -> Option<Self> {
+        let mut options = Self::defaults(design);
+        options.given.try_reserve(design.options.len()).ok()?;
+        Some(options)
+    }
+
+    pub fn apply(&mut self, settings: &[Setting]) -> Result<(), SpecError> {
         for &setting in settings {
-            if !design.options.contains(&setting.option) {
-                return Err(options.unknown(setting.option.name));
+            if !self.design.options.contains(&setting.option) {
+                return Err(self.unknown(setting.option.name));
             }
             setting.check()?;
-            options.set(setting);
+            self.set(setting);
         }
-        Ok(options)
+        Ok(())
     }
 
     pub fn defaults(design: &'static Design) -> Self {

@@ -21,6 +21,10 @@ pub trait Memory {
     /// Why an operation stopped early. Native memory never stops one.
     type Trap;
 
+    /// Whether a picture may be drawn of it. Elsewhere, notes that only a picture needs are not
+    /// kept, since keeping them could itself run out of memory.
+    const IS_DRAWN: bool = false;
+
     /// Obtains a region from the system, or `None` if there is no room. `align` is a power of two.
     fn obtain(&mut self, size: Size, align: Size) -> Option<Address>;
 

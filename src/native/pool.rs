@@ -11,8 +11,8 @@ use super::room::{MOST_ALIGN, check_alignment, room_for};
 use super::strategy::{self, Strategy};
 use crate::allocators::freelist::FreeList;
 use crate::allocators::{
-    Allocator, BuiltIn, FITS_ANY_UNIT, Object, OptionDef, Options, Setting, UNIT, fixed, masked,
-    ring,
+    Allocator, BuiltIn, FITS_ANY_UNIT, Object, OptionDef, Options, Setting, SpecError, UNIT, fixed,
+    masked, ring,
 };
 use crate::memory::{Native, Size};
 
@@ -49,6 +49,10 @@ fn alignment_of<T>() -> Size {
     Size(align_of::<T>() as u64)
 }
 
+fn impossible(error: SpecError) -> AllocError {
+    AllocError::Options(error.to_string())
+}
+
 impl<T> Pool<T> {
     /// An empty [`Masked`](strategy::Masked) pool. It takes any size and alignment.
     pub fn new() -> Self {
@@ -80,11 +84,11 @@ impl<T> Pool<T, strategy::Fixed> {
     ///
     /// If a block would pass 65,535 bytes, or `T` is aligned to more than 16.
     pub fn fixed(init: usize, grow: usize) -> Result<Self, AllocError> {
-        let settings = vec![
+        let settings = [
             fixed::INIT.set_to(init as u64),
             fixed::GROW.set_to(grow as u64),
         ];
-        Self::configured(settings, fixed::ALIGN)
+        Self::configured(&settings, fixed::ALIGN)
     }
 }
 
@@ -95,7 +99,7 @@ impl<T> Pool<T, strategy::Ring> {
     ///
     /// If `count` is 0 or too large, or `T` is aligned to more than 16.
     pub fn ring(count: usize) -> Result<Self, AllocError> {
-        Self::configured(vec![ring::COUNT.set_to(count as u64)], ring::ALIGN)
+        Self::configured(&[ring::COUNT.set_to(count as u64)], ring::ALIGN)
     }
 }
 
@@ -108,20 +112,23 @@ impl<T, S: Strategy> Pool<T, S> {
     }
 
     /// Builds the pool from options, as the inspector does, adding those that `T` settles.
-    fn configured(mut settings: Vec<Setting>, align: OptionDef) -> Result<Self, AllocError> {
+    fn configured(settings: &[Setting], align: OptionDef) -> Result<Self, AllocError> {
         check_alignment::<T>()?;
-        settings.push(UNIT.set_to(size_of::<T>().max(1) as u64));
-        settings.push(align.set_to(align_of::<T>().clamp(LEAST_ALIGN, MOST_ALIGN) as u64));
-        let allocator = Options::new(S::Allocator::DESIGN, &settings)
-            .and_then(|mut options| S::Allocator::configure(&mut options))
-            .map_err(|error| AllocError::Options(error.to_string()))?;
-        let pool = Self::running(allocator);
+        let no_room = || AllocError::OutOfMemory {
+            bytes: size_of::<T>(),
+        };
+        let layout = [
+            UNIT.set_to(size_of::<T>().max(1) as u64),
+            align.set_to(align_of::<T>().clamp(LEAST_ALIGN, MOST_ALIGN) as u64),
+        ];
+        let mut options = Options::with_room(S::Allocator::DESIGN).ok_or_else(no_room)?;
+        options.apply(settings).map_err(impossible)?;
+        options.apply(&layout).map_err(impossible)?;
+        let pool = Self::running(S::Allocator::configure(&mut options).map_err(impossible)?);
         if pool.heap.with(Allocator::start) {
             Ok(pool)
         } else {
-            Err(AllocError::OutOfMemory {
-                bytes: size_of::<T>(),
-            })
+            Err(no_room())
         }
     }
 

@@ -73,7 +73,7 @@ impl Bump {
             return Ok(false);
         };
         let tail = self.left();
-        if !self.limit.is_null() {
+        if M::IS_DRAWN && !self.limit.is_null() {
             self.stopped_at.insert(self.limit, self.head);
         }
         self.head = region;

@@ -99,7 +99,7 @@ impl StringChunks {
         mem.step(steps::obtained(chunk, bytes, previous))?;
 
         let tail = self.left();
-        if !previous.is_null() {
+        if M::IS_DRAWN && !previous.is_null() {
             self.stopped_at.insert(previous, self.next);
         }
         self.current = chunk;

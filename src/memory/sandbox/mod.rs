@@ -186,6 +186,8 @@ impl Counting for Sandbox {
 impl Memory for Sandbox {
     type Trap = Trap;
 
+    const IS_DRAWN: bool = true;
+
     fn obtain(&mut self, size: Size, _align: Size) -> Option<Address> {
         let base = self.space.add_in_slot(self.tally.obtained, size)?;
         self.count_region(size);
