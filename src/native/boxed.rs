@@ -1,6 +1,5 @@
 //! The handle that owns one value.
 
-use std::fmt;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
@@ -102,20 +101,22 @@ impl<T, O: Owner> DerefMut for Boxed<'_, T, O> {
     }
 }
 
-impl<T, O: Owner> Drop for Boxed<'_, T, O> {
+/// Frees a handle's memory when it goes out of scope, even if that is by a panic.
+struct FreeAfterwards<'h, 'o, T, O: Owner>(&'h Boxed<'o, T, O>);
+
+impl<T, O: Owner> Drop for FreeAfterwards<'_, '_, T, O> {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: this is the last use. The destructor runs first, since it may free into the same
-        // owner; if it panics, the block merely waits for the owner's end.
-        unsafe {
-            self.value.drop_in_place();
-            self.free();
-        }
+        // SAFETY: the handle is being dropped, and its value's destructor has been run.
+        unsafe { self.0.free() };
     }
 }
 
-impl<T: fmt::Debug, O: Owner> fmt::Debug for Boxed<'_, T, O> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        T::fmt(self, f)
+impl<T, O: Owner> Drop for Boxed<'_, T, O> {
+    #[inline]
+    fn drop(&mut self) {
+        let _free = FreeAfterwards(self);
+        // SAFETY: this is the last use of the value.
+        unsafe { self.value.drop_in_place() };
     }
 }

@@ -4,6 +4,7 @@ mod arena;
 mod boxed;
 mod error;
 mod heap;
+mod like_box;
 mod owner;
 mod parent;
 mod pool;

@@ -122,7 +122,14 @@ impl<'env> Parent<'env> {
     }
 
     /// Drops every child, and gives the pages back. One of up to 64 KiB is kept for reuse.
+    ///
+    /// If a destructor panics, the others still run, as in a `Vec`. A second panic aborts.
     pub fn reset(&mut self) {
+        let rest = FinishReset(self);
+        rest.0.drop_children();
+    }
+
+    fn drop_children(&mut self) {
         while let Some(entry) = self.newest.get() {
             // SAFETY: `adopt` wrote the entry and its child. It leaves the list before the
             // destructor runs, so a panic there cannot lead to a second run.
@@ -132,12 +139,21 @@ impl<'env> Parent<'env> {
                 drop(child);
             }
         }
-        self.heap.with(Allocator::reset);
     }
 
     /// The bytes that the parent holds from the system.
     pub fn reserved_bytes(&self) -> usize {
         self.heap.reserved()
+    }
+}
+
+/// Ends a reset when it goes out of scope, even if that is by a panic.
+struct FinishReset<'p, 'env>(&'p mut Parent<'env>);
+
+impl Drop for FinishReset<'_, '_> {
+    fn drop(&mut self) {
+        self.0.drop_children();
+        self.0.heap.with(Allocator::reset);
     }
 }
 
