@@ -1,17 +1,15 @@
-//! Arenas, and the pool that lends them.
+//! An arena.
 
-use std::cell::RefCell;
 use std::fmt;
-use std::ops::{Deref, DerefMut};
-use std::ptr::NonNull;
 
 use super::boxed::Boxed;
 use super::error::AllocError;
 use super::heap::Heap;
 use super::owner::sealed::TakeBack;
 use super::room::{check_alignment, copy_to, room_for};
-use crate::allocators::arena::Context;
-use crate::memory::{Native, Size};
+use crate::allocators::Placement;
+use crate::allocators::arena::{Context, Sizes, class_size};
+use crate::memory::{Address, Native, Size};
 
 /// Memory for values of any type, all of which ends at a reset. Types may be aligned to 16 at most.
 ///
@@ -29,19 +27,30 @@ pub struct Arena {
 
 #[allow(clippy::mut_from_ref, reason = "each call lends a block of its own")]
 impl Arena {
-    /// An arena whose first buffer, obtained at the first request, has `initial` bytes.
+    /// An arena whose first buffer, obtained at the first request, has `initial` bytes. Each
+    /// later buffer doubles what it holds.
     pub fn new(initial: usize) -> Self {
         Self {
-            heap: Heap::new(Context::new(Size(initial as u64))),
+            heap: Heap::new(Context::new(
+                Size(initial as u64).at_least_one(),
+                Sizes::Exact,
+            )),
         }
     }
 
+    /// A block of `size` bytes, aligned as any type of that size needs, up to 16.
     #[inline]
-    fn room<T>(&self, count: usize) -> Result<NonNull<T>, AllocError> {
-        check_alignment::<T>()?;
-        room_for(count, |bytes| {
-            self.heap.with(|context, mem| context.alloc(mem, bytes))
-        })
+    pub(super) fn take(&self, size: Size) -> Placement {
+        self.heap.with(|context, mem| context.alloc(mem, size))
+    }
+
+    /// # Safety
+    ///
+    /// `take` gave the block for this size, and it is not used again.
+    #[inline]
+    pub(super) unsafe fn give_back(&self, block: Address, size: Size) {
+        self.heap
+            .with(|context, mem| context.free(mem, block, size));
     }
 
     /// Stores a value until the reset.
@@ -53,15 +62,20 @@ impl Arena {
     /// Stores a copy of a slice until the reset.
     #[inline]
     pub fn alloc_slice<T: Copy>(&self, values: &[T]) -> Result<&mut [T], AllocError> {
+        check_alignment::<T>()?;
+        let place = room_for(values.len(), |bytes| self.take(bytes))?;
         // SAFETY: the block is new, and stays until a reset or drop, which both need `&mut self`.
-        Ok(unsafe { copy_to(self.room(values.len())?, values) })
+        Ok(unsafe { copy_to(place, values) })
     }
 
     /// Stores a value that has a destructor, or whose memory should be reused before the reset.
+    /// It takes a power of two, 16 bytes at least, so that others of its class can follow it.
     #[inline]
     pub fn boxed<T>(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
+        check_alignment::<T>()?;
+        let place = room_for(1, |bytes| self.take(class_size(bytes)))?;
         // SAFETY: the block is new, and made for a `T`.
-        Ok(unsafe { Boxed::new(self.room(1)?, value, self) })
+        Ok(unsafe { Boxed::new(place, value, self) })
     }
 
     /// Ends everything, and keeps the memory for the next round.
@@ -78,8 +92,8 @@ impl Arena {
 impl TakeBack for Arena {
     #[inline]
     unsafe fn take_back(&self, block: *mut u8, size: usize) {
-        self.heap
-            .with(|context, mem| context.free(mem, Native::address(block), Size(size as u64)));
+        // SAFETY: `boxed` took the block for this size, and the caller is done with it.
+        unsafe { self.give_back(Native::address(block), class_size(Size(size as u64))) };
     }
 }
 
@@ -88,75 +102,5 @@ impl fmt::Debug for Arena {
         f.debug_struct("Arena")
             .field("reserved_bytes", &self.reserved_bytes())
             .finish()
-    }
-}
-
-/// Lends arenas, the most recently returned first, so that their memory is warm.
-///
-/// ```
-/// let contexts = poolscope::ContextPool::new(1 << 20);
-/// for request in ["GET /", "GET /about"] {
-///     let arena = contexts.enter();
-///     let line = arena.alloc_slice(request.as_bytes())?;
-///     line.make_ascii_lowercase();
-///     assert!(line.starts_with(b"get"));
-///     assert_eq!(arena.reserved_bytes(), 1 << 20);
-/// }
-/// # Ok::<(), poolscope::AllocError>(())
-/// ```
-#[derive(Debug)]
-pub struct ContextPool {
-    initial: usize,
-    idle: RefCell<Vec<Arena>>,
-}
-
-impl ContextPool {
-    /// A pool whose arenas start with `initial` bytes each.
-    pub fn new(initial: usize) -> Self {
-        Self {
-            initial,
-            idle: RefCell::default(),
-        }
-    }
-
-    /// Borrows an empty arena.
-    pub fn enter(&self) -> Lease<'_> {
-        let returned = self.idle.borrow_mut().pop();
-        Lease {
-            arena: returned.unwrap_or_else(|| Arena::new(self.initial)),
-            pool: self,
-        }
-    }
-}
-
-/// An [`Arena`] on loan. Dropping it resets the arena and returns it to its pool.
-#[derive(Debug)]
-pub struct Lease<'p> {
-    arena: Arena,
-    pool: &'p ContextPool,
-}
-
-impl Deref for Lease<'_> {
-    type Target = Arena;
-
-    fn deref(&self) -> &Arena {
-        &self.arena
-    }
-}
-
-impl DerefMut for Lease<'_> {
-    fn deref_mut(&mut self) -> &mut Arena {
-        &mut self.arena
-    }
-}
-
-impl Drop for Lease<'_> {
-    fn drop(&mut self) {
-        self.arena.reset();
-        let mut idle = self.pool.idle.borrow_mut();
-        // With no room to list it, the arena is dropped instead.
-        if idle.try_reserve(1).is_ok() {
-            idle.push(std::mem::replace(&mut self.arena, Arena::new(0)));
-        }
     }
 }

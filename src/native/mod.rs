@@ -2,6 +2,7 @@
 
 mod arena;
 mod boxed;
+mod context_pool;
 mod error;
 mod heap;
 mod like_box;
@@ -12,8 +13,9 @@ mod room;
 pub mod strategy;
 mod strings;
 
-pub use arena::{Arena, ContextPool, Lease};
+pub use arena::Arena;
 pub use boxed::Boxed;
+pub use context_pool::{ContextPool, Lease};
 pub use error::AllocError;
 pub use owner::Owner;
 pub use parent::Parent;

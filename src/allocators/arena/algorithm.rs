@@ -1,6 +1,7 @@
 //! Each scope borrows a context, which serves its requests, and returns it to a pool at its end.
 
 use super::context::Context;
+use super::sizes::Sizes;
 use super::steps;
 use crate::allocators::{Allocator, Freed, Object, Placement};
 use crate::memory::{Memory, Size};
@@ -9,6 +10,7 @@ use crate::memory::{Memory, Size};
 pub struct ScopedContexts {
     /// The size of each context's first buffer.
     initial: Size,
+    pub(super) sizes: Sizes,
     /// Every context made so far. The numbers below index it.
     pub(super) contexts: Vec<Context>,
     pub(super) current: u32,
@@ -24,14 +26,16 @@ impl Allocator for ScopedContexts {
     }
 
     #[inline]
-    fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
+    fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Placement, M::Trap> {
+        let size = self.sizes.granted(asked);
+        mem.step(steps::measured(self.sizes, asked))?;
         self.active().alloc(mem, size)
     }
 
     #[inline]
     fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
         let owner = &mut self.contexts[object.context as usize];
-        owner.free(mem, object.address, object.size)?;
+        owner.free(mem, object.address, self.sizes.granted(object.size))?;
         Ok(Freed::Pool)
     }
 
@@ -47,10 +51,13 @@ impl Allocator for ScopedContexts {
             return mem.step(steps::reused(context));
         }
         self.current = self.contexts.len() as u32;
-        self.contexts.push(Context::new(self.initial));
+        self.contexts.push(Context::new(self.initial, self.sizes));
         // Without its first buffer a context still works: it asks again at its first request.
         self.active().open(mem);
-        mem.step(steps::created(self.current, self.initial))
+        mem.step(steps::created(
+            self.current,
+            self.active().buffer.extent.len,
+        ))
     }
 
     #[inline]
@@ -72,10 +79,11 @@ impl Allocator for ScopedContexts {
 }
 
 impl ScopedContexts {
-    pub(super) fn new(initial: Size) -> Self {
+    pub(super) fn new(initial: Size, sizes: Sizes) -> Self {
         Self {
             initial,
-            contexts: vec![Context::new(initial)],
+            sizes,
+            contexts: vec![Context::new(initial, sizes)],
             current: 0,
             suspended: Vec::new(),
             idle: Vec::new(),

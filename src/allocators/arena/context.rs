@@ -1,5 +1,6 @@
 //! One context: a buffer that is filled from its start, and a free list for each size class.
 
+use super::sizes::{CLASSES, Sizes, alignment_for, class_index, class_size};
 use super::steps;
 use crate::allocators::{Placement, REGION_ALIGN};
 use crate::memory::{Address, Extent, Memory, Size};
@@ -7,22 +8,6 @@ use crate::memory::{Address, Extent, Memory, Size};
 // What a freed block holds.
 pub const PREVIOUS: Size = Size(0);
 pub const SIZE_IN_BYTES: Size = Size(8);
-
-pub const SMALLEST_CLASS: Size = Size(16);
-/// A new buffer has room for this many of the request that did not fit.
-const GROWTH: u64 = 3;
-
-/// The size class of a request: a power of two.
-#[inline]
-pub fn class_size(size: Size) -> Size {
-    Size(size.max(SMALLEST_CLASS).0.next_power_of_two())
-}
-
-/// The list at index `n` holds blocks of 2^n bytes.
-#[inline]
-fn class_index(class: Size) -> usize {
-    class.0.trailing_zeros() as usize
-}
 
 /// A buffer, and how far it is filled.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,64 +22,85 @@ impl Buffer {
     fn left(&self) -> Size {
         self.extent.start + self.extent.len - self.top
     }
+
+    /// The first address from the top on that is aligned for a block of `size`.
+    #[inline]
+    fn place_for(&self, size: Size) -> Address {
+        Address(Size(self.top.0).align_up(alignment_for(size)).0)
+    }
+
+    #[inline]
+    fn fits(&self, p: Address, size: Size) -> bool {
+        p + size <= self.extent.start + self.extent.len
+    }
+
+    #[inline]
+    fn has_on_top(&self, p: Address, size: Size) -> bool {
+        p + size == self.top && self.extent.contains(p)
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Context {
-    initial: Size,
+    pub(super) initial: Size,
+    sizes: Sizes,
     /// Empty until one is obtained.
     pub(super) buffer: Buffer,
     /// The older buffers, oldest first.
     pub(super) retired: Vec<Buffer>,
     /// `_freed[]`, by class index. It reaches as far as the largest class that has been freed.
     pub(super) freed: Vec<Address>,
+    /// The bytes on those lists.
+    listed: Size,
 }
 
 impl Context {
     /// A context that has no buffer yet.
-    pub fn new(initial: Size) -> Self {
+    pub fn new(initial: Size, sizes: Sizes) -> Self {
         Self {
             initial,
+            sizes,
             buffer: Buffer::default(),
             retired: Vec::new(),
             freed: Vec::new(),
+            listed: Size::ZERO,
         }
     }
 
-    /// Obtains the first buffer.
+    /// Obtains the first buffer. With exact sizes that waits for a request, which may be larger.
     pub fn open<M: Memory>(&mut self, mem: &mut M) -> bool {
-        self.switch_buffer(mem, self.initial)
+        self.sizes == Sizes::Exact || self.switch_buffer(mem, self.initial)
     }
 
+    /// Takes `size` bytes, which are not 0, and which the caller has rounded if it wishes to.
     #[inline]
-    pub fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Placement, M::Trap> {
-        let size = class_size(asked);
-        mem.step(steps::rounded(asked, size))?;
-
-        if let Some(head) = self.freed.get_mut(class_index(size))
-            && !head.is_null()
-        {
-            let p = *head;
-            *head = mem.load(p + PREVIOUS)?;
-            mem.step(steps::popped(size, p, *head))?;
+    pub fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
+        if let Some(p) = self.first_freed(size) {
+            let previous = mem.load(p + PREVIOUS)?;
+            self.freed[class_index(size)] = previous;
+            self.listed = self.listed.saturating_sub(class_size(size));
+            mem.step(steps::popped(self.sizes, class_size(size), p, previous))?;
             return Ok(Placement::Pool(p));
         }
 
-        if size > self.buffer.left() && !self.grow(mem, size)? {
+        if !self.buffer.fits(self.buffer.place_for(size), size) && !self.grow(mem, size)? {
             return Ok(Placement::Refused);
         }
-        let p = self.buffer.top;
+        let p = self.buffer.place_for(size);
         self.buffer.top = p + size;
-        mem.step(steps::bumped(size, self.buffer.top))?;
+        mem.step(steps::bumped(self.sizes, class_size(size), self.buffer.top))?;
         Ok(Placement::Pool(p))
     }
 
+    /// Takes back a block of the size that `alloc` was given.
     #[inline]
-    pub fn free<M: Memory>(&mut self, mem: &mut M, p: Address, asked: Size) -> Result<(), M::Trap> {
-        let size = class_size(asked);
-        if p + size == self.buffer.top && self.buffer.extent.contains(p) {
+    pub fn free<M: Memory>(&mut self, mem: &mut M, p: Address, size: Size) -> Result<(), M::Trap> {
+        if self.buffer.has_on_top(p, size) {
             self.buffer.top = p;
             return mem.step(steps::rewound(size, p));
+        }
+        if size != class_size(size) {
+            return mem.step(steps::left_dead(p, size));
         }
         mem.step(steps::not_on_top(p))?;
 
@@ -108,12 +114,14 @@ impl Context {
         mem.step(steps::linked(size, previous))?;
 
         self.freed[class] = p;
+        self.listed += size;
         mem.step(steps::pushed(size, p))
     }
 
     #[inline]
     pub fn reset<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
         self.freed.clear();
+        self.listed = Size::ZERO;
         self.buffer.top = self.buffer.extent.start;
         mem.step(steps::cleared(self.buffer.top))?;
 
@@ -123,7 +131,35 @@ impl Context {
         Ok(())
     }
 
-    /// Lengthens `freed` with empty lists, up to that of `class`.
+    /// Whether freeing the block at `p`, and then asking for `new` bytes, would give `p` again
+    /// with its bytes untouched.
+    #[cfg(feature = "allocator-api2")]
+    #[inline]
+    pub fn resizes_in_place(&self, p: Address, old: Size, new: Size) -> bool {
+        self.buffer.has_on_top(p, old)
+            && self.first_freed(new).is_none()
+            && p.0.is_multiple_of(alignment_for(new).0)
+            && self.buffer.fits(p, new)
+    }
+
+    /// The bytes that can be handed out before the next reset.
+    pub(super) fn room(&self) -> Size {
+        self.buffer.left() + self.listed
+    }
+
+    /// The head of the list that serves `size`, unless it is empty.
+    #[inline]
+    fn first_freed(&self, size: Size) -> Option<Address> {
+        let head = *self.freed.get(class_index(size))?;
+        if head.is_null() { None } else { Some(head) }
+    }
+
+    fn held(&self) -> Size {
+        let older: Size = self.retired.iter().map(|buffer| buffer.extent.len).sum();
+        older + self.buffer.extent.len
+    }
+
+    /// Lengthens `freed` with empty lists, up to that of `class`. `switch_buffer` has made room.
     #[cold]
     #[inline(never)]
     fn add_lists(&mut self, class: usize) {
@@ -133,35 +169,41 @@ impl Context {
     /// Moves on to a buffer with room for `size`; `false` if the system has none.
     #[cold]
     fn grow<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<bool, M::Trap> {
-        let left = self.buffer.left();
-        let bytes = Size(size.0.saturating_mul(GROWTH)).max(self.initial);
+        let old = self.buffer;
+        let bytes = self.sizes.next_buffer(size, self.held(), self.initial);
         if !self.switch_buffer(mem, bytes) {
-            mem.step(steps::refused())?;
+            mem.step(steps::refused(self.sizes))?;
             return Ok(false);
         }
-        mem.step(steps::grown(left, self.buffer.extent))?;
+        let left = (!old.extent.is_empty()).then(|| old.left());
+        mem.step(steps::grown(self.sizes, left, self.buffer.extent))?;
         Ok(true)
     }
 
     /// Replaces all the buffers by one of their total size.
     #[cold]
     fn merge_buffers<M: Memory>(&mut self, mem: &mut M) -> Result<(), M::Trap> {
-        let mut buffers = std::mem::take(&mut self.retired);
-        buffers.push(std::mem::take(&mut self.buffer));
-        let mut total = Size::ZERO;
-        for buffer in &buffers {
+        let (count, total) = (self.retired.len() + 1, self.held());
+        let newest = std::mem::take(&mut self.buffer);
+        for buffer in self.retired.drain(..).chain([newest]) {
             mem.release(buffer.extent.start)?;
-            total += buffer.extent.len;
         }
         self.switch_buffer(mem, total);
-        mem.step(steps::merged(buffers.len(), self.buffer.extent))
+        mem.step(steps::merged(count, self.buffer.extent))
     }
 
+    /// The context's own lists get their room here, where it is possible to refuse.
     fn switch_buffer<M: Memory>(&mut self, mem: &mut M, size: Size) -> bool {
+        let retires = !self.buffer.extent.is_empty();
+        if self.retired.try_reserve(retires.into()).is_err()
+            || self.freed.try_reserve(CLASSES - self.freed.len()).is_err()
+        {
+            return false;
+        }
         let Some(base) = mem.obtain(size, REGION_ALIGN) else {
             return false;
         };
-        if !self.buffer.extent.is_empty() {
+        if retires {
             self.retired.push(self.buffer);
         }
         self.buffer = Buffer {

@@ -1,8 +1,9 @@
 //! Reads the state of `arena` back from its bytes.
 
 use super::algorithm::ScopedContexts;
-use super::context::{Buffer, Context, PREVIOUS, SIZE_IN_BYTES, SMALLEST_CLASS, class_size};
+use super::context::{Buffer, Context, PREVIOUS, SIZE_IN_BYTES};
 use super::design::DESIGN;
+use super::sizes::{SMALLEST_CLASS, Sizes};
 use crate::allocators::layout::{
     Break, Chain, Decode, Field, Group, Holder, Outline, RegionView, Traits,
 };
@@ -88,7 +89,11 @@ fn check_size(mem: &Sandbox, block: Extent) -> Option<Break> {
 
 impl Decode for ScopedContexts {
     fn traits(&self) -> Traits {
-        DESIGN.traits()
+        // Exact sizes leave padding and dead blocks, so not every byte is live or listed.
+        Traits {
+            recycles: self.sizes == Sizes::Classes,
+            ..DESIGN.traits()
+        }
     }
 
     fn fields(&self) -> Vec<Field> {
@@ -142,7 +147,11 @@ impl Decode for ScopedContexts {
     }
 
     fn granted(&self, _mem: &dyn Peek, _at: Address, size: Size) -> Size {
-        class_size(size)
+        self.sizes.granted(size)
+    }
+
+    fn room(&self) -> Option<Size> {
+        (self.sizes == Sizes::Exact).then(|| self.contexts.iter().map(Context::room).sum())
     }
 
     fn abandoned(&self) -> Size {

@@ -2,7 +2,9 @@
 
 use super::algorithm::ScopedContexts;
 use super::context::{PREVIOUS, SIZE_IN_BYTES};
+use super::sizes::Sizes;
 use crate::allocators::layout::FieldDef;
+use crate::allocators::option_def::WordOption;
 use crate::allocators::{
     BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError,
 };
@@ -11,6 +13,12 @@ use crate::memory::Naming;
 const USUAL_BUFFER: u64 = 1 << 20;
 
 const INITIAL: OptionDef = OptionDef::range("initial", USUAL_BUFFER, 1..=1 << 32);
+const SIZES: WordOption<Sizes> = WordOption::new(
+    "sizes",
+    &["classes", "exact"],
+    &[Sizes::Classes, Sizes::Exact],
+)
+.unspoken();
 
 pub const DESIGN: Design = Design {
     name: "arena",
@@ -21,7 +29,7 @@ pub const DESIGN: Design = Design {
         letter: 'A',
         has_header: false,
     },
-    options: &[INITIAL],
+    options: &[INITIAL, SIZES.def],
     free_fields: &[
         FieldDef::pointer("Previous", PREVIOUS),
         FieldDef::number("SizeInBytes", SIZE_IN_BYTES, 4),
@@ -37,7 +45,7 @@ impl BuiltIn for ScopedContexts {
     const DESIGN: &'static Design = &DESIGN;
 
     fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        Ok(Self::new(options.size(INITIAL)))
+        Ok(Self::new(options.size(INITIAL), options.meaning(SIZES)))
     }
 }
 

@@ -4,7 +4,9 @@ mod algorithm;
 mod context;
 mod decode;
 mod design;
+mod sizes;
 mod steps;
 
 pub use algorithm::ScopedContexts;
 pub use context::Context;
+pub use sizes::{Sizes, class_size};

@@ -1,6 +1,7 @@
 //! The listings of `arena`, and what is said at each step.
 
-use crate::memory::{Address, AddressSpace, Extent, Narrate, Size, listing};
+use super::sizes::{Sizes, alignment_for, class_size};
+use crate::memory::{Address, AddressSpace, Extent, Narrate, Narration, Size, listing};
 
 listing! {
     Alloc, "Allocate":
@@ -8,6 +9,19 @@ listing! {
     Pop   = "if _freed[size]: pop and return it",
     Grow  = "if no room: obtain a buffer      // 3 x size, or initial",
     Bump  = "p = _ptrCurrent; advance it",
+}
+
+listing! {
+    Pack, "Allocate":
+    Align = "align as the size allows         // 16 at most",
+    Pop   = "if _freed[class]: pop, return it",
+    Grow  = "if no room: obtain a buffer      // as large as all before",
+    Bump  = "p = _ptrCurrent; advance it",
+}
+
+listing! {
+    Discard, "Return":
+    Leave = "if p is not on top, and no class's size: // dead until the reset",
 }
 
 listing! {
@@ -31,45 +45,72 @@ listing! {
     Return = "on leave: return it to the pool",
 }
 
-pub fn rounded(asked: Size, size: Size) -> impl Narrate {
+/// Each way of sizing has its own listing of an alloc.
+fn either(sizes: Sizes, classic: Alloc, exact: Pack, sentence: String) -> Narration {
+    match sizes {
+        Sizes::Classes => classic.says(sentence),
+        Sizes::Exact => exact.says(sentence),
+    }
+}
+
+pub fn measured(sizes: Sizes, asked: Size) -> impl Narrate {
     move |_: &AddressSpace| {
-        Alloc::Round.says(format!(
-            "A request for {asked} belongs to the {size} class."
-        ))
+        let (class, align) = (class_size(asked), alignment_for(asked.at_least_one()).0);
+        match sizes {
+            Sizes::Classes => Alloc::Round.says(format!(
+                "A request for {asked} belongs to the {class} class."
+            )),
+            Sizes::Exact => Pack::Align.says(format!(
+                "A request for {asked} is not rounded. It will start at a multiple of {align}."
+            )),
+        }
     }
 }
 
-pub fn popped(size: Size, p: Address, previous: Address) -> impl Narrate {
+pub fn popped(sizes: Sizes, class: Size, p: Address, previous: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
-        let p = mem.place(p);
-        let previous = mem.place(previous);
-        Alloc::Pop.says(format!(
-            "The {size} list had {p} waiting. Its Previous, {previous}, now heads the list."
-        ))
+        let (p, previous) = (mem.place(p), mem.place(previous));
+        let said = format!(
+            "The {class} list had {p} waiting. Its Previous, {previous}, now heads the list."
+        );
+        either(sizes, Alloc::Pop, Pack::Pop, said)
     }
 }
 
-pub fn grown(left: Size, buffer: Extent) -> impl Narrate {
+/// `left` is what the old buffer had, if there was one.
+pub fn grown(sizes: Sizes, left: Option<Size>, buffer: Extent) -> impl Narrate {
     move |mem: &AddressSpace| {
-        let name = mem.region_name(buffer.start);
-        let size = buffer.len;
-        Alloc::Grow.says(format!(
-            "Only {left} are left, so {name} is obtained, {size} long. The old buffer is kept."
-        ))
+        let (name, size) = (mem.region_name(buffer.start), buffer.len);
+        let said = match left {
+            Some(left) => format!(
+                "Only {left} are left, so {name} is obtained, {size} long. The old buffer is kept."
+            ),
+            None => format!("There is no buffer yet, so {name} is obtained, {size} long."),
+        };
+        either(sizes, Alloc::Grow, Pack::Grow, said)
     }
 }
 
-pub fn refused() -> impl Narrate {
-    |_: &AddressSpace| {
-        Alloc::Grow.says("The system has no room for such a buffer, so the answer is null.")
+pub fn refused(sizes: Sizes) -> impl Narrate {
+    move |_: &AddressSpace| {
+        let said = "The system has no room for such a buffer, so the answer is null.";
+        either(sizes, Alloc::Grow, Pack::Grow, said.into())
     }
 }
 
-pub fn bumped(size: Size, top: Address) -> impl Narrate {
+pub fn bumped(sizes: Sizes, class: Size, top: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
         let top = mem.place(top);
-        Alloc::Bump.says(format!(
-            "The {size} list is empty, so _ptrCurrent moves on to {top}."
+        let said = format!("The {class} list is empty, so _ptrCurrent moves on to {top}.");
+        either(sizes, Alloc::Bump, Pack::Bump, said)
+    }
+}
+
+pub fn left_dead(p: Address, size: Size) -> impl Narrate {
+    move |mem: &AddressSpace| {
+        let p = mem.place(p);
+        Discard::Leave.says(format!(
+            "{p} is not on top, and no list takes blocks of {size}. It is dead until the reset."
         ))
     }
 }
@@ -121,14 +162,21 @@ pub fn reused(context: u32) -> impl Narrate {
 
 pub fn created(context: u32, size: Size) -> impl Narrate {
     move |_: &AddressSpace| {
+        let buffer = match size {
+            Size::ZERO => "no buffer yet".into(),
+            _ => format!("a buffer of {size}"),
+        };
         Enter::Create.says(format!(
-            "The pool is empty, so context {context} is created with a buffer of {size}."
+            "The pool is empty, so context {context} is created with {buffer}."
         ))
     }
 }
 
 pub fn cleared(buffer: Address) -> impl Narrate {
     move |mem: &AddressSpace| {
+        if buffer.is_null() {
+            return Reset::Clear.says("The context has no buffer, so there is nothing to clear.");
+        }
         let buffer = mem.region_name(buffer);
         Reset::Clear.says(format!(
             "The lists are cleared and _ptrCurrent rewinds to the start of {buffer}."

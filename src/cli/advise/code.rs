@@ -26,7 +26,7 @@ let object = pool.alloc(value)?; // freed when it is dropped
         "ring" => typed(format!("ring({})?", option("count"))),
         "masked" => typed("new()".into()),
         "arena" => format!(
-            "// Rust:
+            "// Rust. It grows by doubling, so it may hold up to twice the figure above:
 let arena = poolscope::Arena::new({});
 let object = arena.boxed(value)?; // freed when it is dropped
 ",

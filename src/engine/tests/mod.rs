@@ -50,6 +50,7 @@ pub fn small_specs() -> Vec<Spec> {
         "segregated classes=2 region=256",
         "buddy region=256 min=16",
         "arena initial=40",
+        "arena initial=100 sizes=exact",
     ];
     suited
         .chain(odd.map(|spec| spec.parse().unwrap()))
