@@ -53,6 +53,25 @@ impl Arena {
             .with(|context, mem| context.free(mem, block, size));
     }
 
+    /// Whether the block could take its new size where it is.
+    ///
+    /// # Safety
+    ///
+    /// `take` gave the block for `old` bytes.
+    #[cfg(feature = "allocator-api2")]
+    #[inline]
+    pub(super) unsafe fn resize_in_place(&self, block: Address, old: Size, new: Size) -> bool {
+        let stays = self
+            .heap
+            .with(|context, _| Ok(context.resizes_in_place(block, old, new)));
+        if stays {
+            // SAFETY: the block is taken again at once, with its bytes untouched.
+            unsafe { self.give_back(block, old) };
+            self.take(new);
+        }
+        stays
+    }
+
     /// Stores a value until the reset.
     #[inline]
     pub fn alloc<T: Copy>(&self, value: T) -> Result<&mut T, AllocError> {

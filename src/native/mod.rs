@@ -2,6 +2,8 @@
 
 mod arena;
 mod boxed;
+#[cfg(feature = "allocator-api2")]
+mod collections;
 mod context_pool;
 mod error;
 mod heap;
