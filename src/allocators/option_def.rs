@@ -10,6 +10,10 @@ use crate::words::{one_of, parse_size};
 pub(super) const DEFAULT_UNIT: u64 = 16;
 const DEFAULT_ALIGN: u64 = 8;
 
+/// For the pools that the library offers to a type of any alignment.
+pub(super) const ANY_ALIGN: OptionDef =
+    OptionDef::align(&[1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096]);
+
 /// The size of a pool's objects. Every design that has one shares this option.
 pub const UNIT: OptionDef = OptionDef::range("unit", DEFAULT_UNIT, 1..=1 << 30);
 
@@ -58,6 +62,11 @@ impl OptionDef {
             allowed: Allowed::Numbers(choices),
             is_unspoken: false,
         }
+    }
+
+    pub(super) const fn unspoken(mut self) -> Self {
+        self.is_unspoken = true;
+        self
     }
 
     /// The value is checked when the setting is applied.
@@ -131,7 +140,7 @@ impl<T: Copy> WordOption<T> {
     }
 
     pub const fn unspoken(mut self) -> Self {
-        self.def.is_unspoken = true;
+        self.def = self.def.unspoken();
         self
     }
 

@@ -6,9 +6,10 @@ use super::boxed::Boxed;
 use super::error::AllocError;
 use super::heap::Heap;
 use super::owner::sealed::TakeBack;
+use super::recorder::Recorder;
 use super::room::{check_alignment, copy_to, room_for};
-use crate::allocators::Placement;
-use crate::allocators::arena::{Context, Sizes, class_size};
+use crate::allocators::arena::{Context, ScopedContexts, Sizes, class_size, exact_settings};
+use crate::allocators::{BuiltIn, Placement};
 use crate::memory::{Address, Native, Size};
 
 /// Memory for values of any type, all of which ends at a reset. Types may be aligned to 16 at most.
@@ -23,6 +24,7 @@ use crate::memory::{Address, Native, Size};
 /// ```
 pub struct Arena {
     heap: Heap<Context>,
+    recorder: Recorder,
 }
 
 #[allow(clippy::mut_from_ref, reason = "each call lends a block of its own")]
@@ -30,18 +32,19 @@ impl Arena {
     /// An arena whose first buffer, obtained at the first request, has `initial` bytes. Each
     /// later buffer doubles what it holds.
     pub fn new(initial: usize) -> Self {
+        let initial = Size(initial as u64).at_least_one();
         Self {
-            heap: Heap::new(Context::new(
-                Size(initial as u64).at_least_one(),
-                Sizes::Exact,
-            )),
+            heap: Heap::new(Context::new(initial, Sizes::Exact)),
+            recorder: Recorder::new(ScopedContexts::DESIGN, &exact_settings(initial)),
         }
     }
 
     /// A block of `size` bytes, aligned as any type of that size needs, up to 16.
     #[inline]
     pub(super) fn take(&self, size: Size) -> Placement {
-        self.heap.with(|context, mem| context.alloc(mem, size))
+        let placement = self.heap.with(|context, mem| context.alloc(mem, size));
+        self.recorder.allocated(size, placement);
+        placement
     }
 
     /// # Safety
@@ -51,6 +54,7 @@ impl Arena {
     pub(super) unsafe fn give_back(&self, block: Address, size: Size) {
         self.heap
             .with(|context, mem| context.free(mem, block, size));
+        self.recorder.freed(block);
     }
 
     /// Whether the block could take its new size where it is.
@@ -100,6 +104,29 @@ impl Arena {
     /// Ends everything, and keeps the memory for the next round.
     pub fn reset(&mut self) {
         self.heap.with(Context::reset);
+        self.recorder.reset();
+    }
+
+    /// Writes all that the arena does from now on to a `.pool` file, which it creates or replaces.
+    /// `poolscope FILE` replays it to the same placements. The file is complete once the arena is
+    /// dropped.
+    ///
+    /// # Errors
+    ///
+    /// If the arena has had a request already, or the file cannot be made.
+    #[cfg(feature = "record")]
+    pub fn record(&self, path: impl AsRef<std::path::Path>) -> std::io::Result<()> {
+        self.recorder.start(path.as_ref())
+    }
+
+    /// Closes the recording.
+    ///
+    /// # Errors
+    ///
+    /// If any of it could not be written. A drop has no way to say so.
+    #[cfg(feature = "record")]
+    pub fn finish_recording(&self) -> std::io::Result<()> {
+        self.recorder.finish()
     }
 
     /// The bytes that the arena holds from the system.

@@ -11,6 +11,8 @@ mod like_box;
 mod owner;
 mod parent;
 mod pool;
+#[cfg_attr(not(feature = "record"), path = "no_recorder.rs")]
+mod recorder;
 mod room;
 pub mod strategy;
 mod strings;

@@ -7,9 +7,10 @@ use std::ptr::NonNull;
 use super::error::AllocError;
 use super::heap::Heap;
 use super::owner::sealed::TakeBack;
+use super::recorder::Recorder;
 use super::room::{MOST_ALIGN, check_alignment, room_for};
 use super::strategy::{self, Strategy};
-use crate::allocators::freelist::FreeList;
+use crate::allocators::freelist::{self, FreeList};
 use crate::allocators::{
     Allocator, BuiltIn, FITS_ANY_UNIT, Object, OptionDef, Options, Setting, SpecError, UNIT, fixed,
     masked, ring,
@@ -37,6 +38,7 @@ const FREE_LIST_PAGE: Size = Size(64 << 10);
 /// ```
 pub struct Pool<T, S: Strategy = strategy::Masked> {
     heap: Heap<S::Allocator>,
+    recorder: Recorder,
     /// The pool lends memory for values, and never owns or drops one.
     slots: PhantomData<fn() -> T>,
 }
@@ -49,6 +51,14 @@ fn alignment_of<T>() -> Size {
     Size(align_of::<T>() as u64)
 }
 
+fn unit_of<T>() -> Setting {
+    UNIT.set_to(bytes_of::<T>().at_least_one().0)
+}
+
+fn nearest_to<T>(align: OptionDef) -> Setting {
+    align.set_to(align_of::<T>().clamp(LEAST_ALIGN, MOST_ALIGN) as u64)
+}
+
 fn impossible(error: SpecError) -> AllocError {
     AllocError::Options(error.to_string())
 }
@@ -56,7 +66,10 @@ fn impossible(error: SpecError) -> AllocError {
 impl<T> Pool<T> {
     /// An empty [`Masked`](strategy::Masked) pool. It takes any size and alignment.
     pub fn new() -> Self {
-        Self::running(masked::for_layout(bytes_of::<T>(), alignment_of::<T>()))
+        let pool = masked::for_layout(bytes_of::<T>(), alignment_of::<T>());
+        let block = masked::BLOCK.set_to(pool.block_size.0);
+        let align = masked::ALIGN.set_to(alignment_of::<T>().0);
+        Self::running(pool, &[unit_of::<T>(), block, align])
     }
 }
 
@@ -69,11 +82,10 @@ impl<T> Default for Pool<T> {
 impl<T> Pool<T, strategy::FreeList> {
     /// An empty pool with 64 KiB pages. It takes any size and alignment.
     pub fn free_list() -> Self {
-        Self::running(FreeList::new(
-            bytes_of::<T>(),
-            alignment_of::<T>(),
-            FREE_LIST_PAGE,
-        ))
+        let list = FreeList::new(bytes_of::<T>(), alignment_of::<T>(), FREE_LIST_PAGE);
+        let page = freelist::PAGE.set_to(list.page_size.0);
+        let align = freelist::ALIGN.set_to(alignment_of::<T>().0);
+        Self::running(list, &[unit_of::<T>(), page, align])
     }
 }
 
@@ -84,11 +96,11 @@ impl<T> Pool<T, strategy::Fixed> {
     ///
     /// If a block would pass 65,535 bytes, or `T` is aligned to more than 16.
     pub fn fixed(init: usize, grow: usize) -> Result<Self, AllocError> {
-        let settings = [
+        let (init, grow) = (
             fixed::INIT.set_to(init as u64),
             fixed::GROW.set_to(grow as u64),
-        ];
-        Self::configured(&settings, fixed::ALIGN)
+        );
+        Self::configured(&[init, grow, unit_of::<T>(), nearest_to::<T>(fixed::ALIGN)])
     }
 }
 
@@ -99,32 +111,31 @@ impl<T> Pool<T, strategy::Ring> {
     ///
     /// If `count` is 0 or too large, or `T` is aligned to more than 16.
     pub fn ring(count: usize) -> Result<Self, AllocError> {
-        Self::configured(&[ring::COUNT.set_to(count as u64)], ring::ALIGN)
+        let count = ring::COUNT.set_to(count as u64);
+        Self::configured(&[count, unit_of::<T>(), nearest_to::<T>(ring::ALIGN)])
     }
 }
 
 impl<T, S: Strategy> Pool<T, S> {
-    fn running(allocator: S::Allocator) -> Self {
+    /// `settings` are those with which the inspector builds the same allocator.
+    fn running(allocator: S::Allocator, settings: &[Setting]) -> Self {
         Self {
             heap: Heap::new(allocator),
+            recorder: Recorder::new(S::Allocator::DESIGN, settings),
             slots: PhantomData,
         }
     }
 
-    /// Builds the pool from options, as the inspector does, adding those that `T` settles.
-    fn configured(settings: &[Setting], align: OptionDef) -> Result<Self, AllocError> {
+    /// Builds the pool from options, as the inspector does.
+    fn configured(settings: &[Setting]) -> Result<Self, AllocError> {
         check_alignment::<T>()?;
         let no_room = || AllocError::OutOfMemory {
             bytes: size_of::<T>(),
         };
-        let layout = [
-            UNIT.set_to(size_of::<T>().max(1) as u64),
-            align.set_to(align_of::<T>().clamp(LEAST_ALIGN, MOST_ALIGN) as u64),
-        ];
         let mut options = Options::with_room(S::Allocator::DESIGN).ok_or_else(no_room)?;
         options.apply(settings).map_err(impossible)?;
-        options.apply(&layout).map_err(impossible)?;
-        let pool = Self::running(S::Allocator::configure(&mut options).map_err(impossible)?);
+        let allocator = S::Allocator::configure(&mut options).map_err(impossible)?;
+        let pool = Self::running(allocator, settings);
         if pool.heap.with(Allocator::start) {
             Ok(pool)
         } else {
@@ -135,9 +146,33 @@ impl<T, S: Strategy> Pool<T, S> {
     /// Takes a slot, which holds no value yet.
     #[inline]
     pub(super) fn slot(&self) -> Result<NonNull<T>, AllocError> {
-        room_for(1, |_| {
-            self.heap.with(|pool, mem| pool.alloc(mem, FITS_ANY_UNIT))
+        room_for(1, |bytes| {
+            let placement = self.heap.with(|pool, mem| pool.alloc(mem, FITS_ANY_UNIT));
+            self.recorder.allocated(bytes, placement);
+            placement
         })
+    }
+
+    /// Writes all that the pool does from now on to a `.pool` file, which it creates or replaces.
+    /// `poolscope FILE` replays it to the same placements. The file is complete once the pool is
+    /// dropped.
+    ///
+    /// # Errors
+    ///
+    /// If the pool has had a request already, or the file cannot be made.
+    #[cfg(feature = "record")]
+    pub fn record(&self, path: impl AsRef<std::path::Path>) -> std::io::Result<()> {
+        self.recorder.start(path.as_ref())
+    }
+
+    /// Closes the recording.
+    ///
+    /// # Errors
+    ///
+    /// If any of it could not be written. A drop has no way to say so.
+    #[cfg(feature = "record")]
+    pub fn finish_recording(&self) -> std::io::Result<()> {
+        self.recorder.finish()
     }
 
     /// The bytes that the pool holds from the system.
@@ -155,6 +190,7 @@ impl<T, S: Strategy> TakeBack for Pool<T, S> {
             context: 0,
         };
         self.heap.with(|pool, mem| pool.free(mem, object));
+        self.recorder.freed(object.address);
     }
 }
 

@@ -42,7 +42,7 @@ impl Buffer {
 
 #[derive(Clone, Debug)]
 pub struct Context {
-    pub(super) initial: Size,
+    initial: Size,
     sizes: Sizes,
     /// Empty until one is obtained.
     pub(super) buffer: Buffer,

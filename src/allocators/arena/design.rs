@@ -8,7 +8,7 @@ use crate::allocators::option_def::WordOption;
 use crate::allocators::{
     BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError,
 };
-use crate::memory::Naming;
+use crate::memory::{Naming, Size};
 
 const USUAL_BUFFER: u64 = 1 << 20;
 
@@ -38,6 +38,14 @@ pub const DESIGN: Design = Design {
     scoped: true,
     settings_for,
 };
+
+/// The settings of an arena with exact sizes.
+pub fn exact_settings(initial: Size) -> [Setting; 2] {
+    [
+        INITIAL.set_to(initial.0),
+        SIZES.def.set_to(Sizes::Exact as u64),
+    ]
+}
 
 impl Shortcut for ScopedContexts {}
 

@@ -12,7 +12,7 @@ pub struct FreeList {
     pub(super) head: Address,
     /// At least a link, and at most a page.
     pub(super) unit: Size,
-    pub(super) page_size: Size,
+    pub page_size: Size,
     page_align: Size,
 }
 

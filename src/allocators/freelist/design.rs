@@ -2,6 +2,7 @@
 
 use super::algorithm::{FreeList, LINK};
 use crate::allocators::layout::FieldDef;
+use crate::allocators::option_def::ANY_ALIGN;
 use crate::allocators::{
     BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError, UNIT,
 };
@@ -15,8 +16,8 @@ const FEWEST_UNITS: u64 = 8;
 /// About how many pages a large workload is spread over, until they reach the usual size.
 const PAGES_PER_DEMAND: u64 = 8;
 
-const PAGE: OptionDef = OptionDef::range("page", USUAL_PAGE, 1..=LARGEST_PAGE);
-const ALIGN: OptionDef = OptionDef::align(&[8, 16]);
+pub const PAGE: OptionDef = OptionDef::range("page", USUAL_PAGE, 1..=LARGEST_PAGE);
+pub const ALIGN: OptionDef = ANY_ALIGN;
 
 pub const DESIGN: Design = Design {
     name: "freelist",

@@ -6,3 +6,4 @@ mod design;
 mod steps;
 
 pub use algorithm::FreeList;
+pub use design::{ALIGN, PAGE};

@@ -26,7 +26,7 @@ pub struct MaskedPool {
     pub(super) head: Address,
     pub(super) unit: Size,
     /// A power of two.
-    pub(super) block_size: Size,
+    pub block_size: Size,
     /// The offset of unit 0.
     pub(super) first: Size,
     /// Units in a block; at least 1.

@@ -2,6 +2,7 @@
 
 use super::algorithm::{HEADER, LINK, MaskedPool};
 use crate::allocators::layout::FieldDef;
+use crate::allocators::option_def::ANY_ALIGN;
 use crate::allocators::{
     BuiltIn, Demand, Design, OptionDef, Options, Setting, Shortcut, SpecError, UNIT,
 };
@@ -16,7 +17,8 @@ const FEWEST_SLOTS: u64 = 4;
 /// About how many blocks a large workload is spread over, until they reach the usual size.
 const BLOCKS_PER_DEMAND: u64 = 16;
 
-const BLOCK: OptionDef = OptionDef::range("block", USUAL_BLOCK, 64..=LARGEST_BLOCK);
+pub const BLOCK: OptionDef = OptionDef::range("block", USUAL_BLOCK, 64..=LARGEST_BLOCK);
+pub const ALIGN: OptionDef = ANY_ALIGN.unspoken();
 
 pub const DESIGN: Design = Design {
     name: "masked",
@@ -27,7 +29,7 @@ pub const DESIGN: Design = Design {
         letter: 'B',
         has_header: true,
     },
-    options: &[UNIT, BLOCK],
+    options: &[UNIT, BLOCK, ALIGN],
     free_fields: &[FieldDef::pointer("next", Size(0))],
     recycles: true,
     scoped: false,
@@ -40,8 +42,8 @@ impl BuiltIn for MaskedPool {
     const DESIGN: &'static Design = &DESIGN;
 
     fn configure(options: &mut Options) -> Result<Self, SpecError> {
-        let unit = options.size(UNIT).align_up(LINK);
-        let least = block_for(unit, 1);
+        let (unit, first) = unit_and_first(options.size(UNIT), options.size(ALIGN));
+        let least = (first + unit).0.next_power_of_two();
         let bytes = unit.0;
         let why =
             || format!("a header and a unit of {bytes} bytes need a block of {least} or more");
@@ -51,7 +53,7 @@ impl BuiltIn for MaskedPool {
             let why = format!("a mask needs a power of two, such as {next}");
             return Err(options.refuse(BLOCK, why));
         }
-        Ok(Self::new(unit, Size(block), HEADER))
+        Ok(Self::new(unit, Size(block), first))
     }
 }
 
@@ -65,6 +67,11 @@ fn settings_for(demand: &Demand) -> Vec<Setting> {
     vec![BLOCK.set_to(block)]
 }
 
+/// The size of a unit, and the offset of the first.
+fn unit_and_first(size: Size, align: Size) -> (Size, Size) {
+    (size.max(LINK).align_up(align), HEADER.align_up(align))
+}
+
 /// The smallest block that holds a header and so many units.
 fn block_for(unit: Size, units: u64) -> u64 {
     (HEADER + unit * units).0.next_power_of_two()
@@ -72,9 +79,9 @@ fn block_for(unit: Size, units: u64) -> u64 {
 
 /// A pool whose blocks hold several units of `size` bytes, each aligned to `align`.
 pub fn for_layout(size: Size, align: Size) -> MaskedPool {
-    let unit = size.max(LINK).align_up(align);
+    let (unit, first) = unit_and_first(size, align);
     // No type is near 2^61 bytes, and a block that the system cannot grant is refused like any
     // other.
     let block = (unit.0 * FEWEST_SLOTS).next_power_of_two().max(USUAL_BLOCK);
-    MaskedPool::new(unit, Size(block), HEADER.align_up(align))
+    MaskedPool::new(unit, Size(block), first)
 }

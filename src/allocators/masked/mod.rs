@@ -9,4 +9,4 @@ mod design;
 mod steps;
 
 pub use algorithm::MaskedPool;
-pub use design::for_layout;
+pub use design::{ALIGN, BLOCK, for_layout};

@@ -49,6 +49,8 @@ pub fn small_specs() -> Vec<Spec> {
         "general order=address coalesce=off region=512",
         "segregated classes=2 region=256",
         "buddy region=256 min=16",
+        "freelist unit=11 page=64 align=1",
+        "masked unit=24 block=256 align=64",
         "arena initial=40",
         "arena initial=100 sizes=exact",
     ];
