@@ -1,6 +1,8 @@
 //! The library on real memory. CI also runs these under valgrind.
 
 use std::cell::{Cell, RefCell};
+use std::collections::{BTreeSet, HashSet};
+use std::fmt::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use poolscope::strategy::Strategy;
@@ -19,6 +21,15 @@ struct Noisy<'l>(u32, &'l RefCell<Vec<u32>>);
 impl Drop for Noisy<'_> {
     fn drop(&mut self) {
         self.1.borrow_mut().push(self.0);
+    }
+}
+
+struct Bomb<'l>(&'l Cell<u32>);
+
+impl Drop for Bomb<'_> {
+    fn drop(&mut self) {
+        self.0.set(self.0.get() + 1);
+        std::panic::resume_unwind(Box::new(()));
     }
 }
 
@@ -153,13 +164,6 @@ fn a_masked_pool_gives_empty_blocks_back() {
 
 #[test]
 fn a_parent_drops_its_children_newest_first_even_after_a_panic() {
-    struct Bomb<'l>(&'l Cell<u32>);
-    impl Drop for Bomb<'_> {
-        fn drop(&mut self) {
-            self.0.set(self.0.get() + 1);
-            std::panic::resume_unwind(Box::new(()));
-        }
-    }
     let log = RefCell::default();
     let blasts = Cell::new(0);
     let mut parent = Parent::new();
@@ -171,8 +175,91 @@ fn a_parent_drops_its_children_newest_first_even_after_a_panic() {
     }
     parent.adopt(Noisy(2, &log)).unwrap();
     assert!(catch_unwind(AssertUnwindSafe(|| parent.reset())).is_err());
-    drop(parent);
-    assert_eq!((log.into_inner(), blasts.get()), (vec![2, 1], 1));
+    assert_eq!((log.take(), parent.reserved_bytes()), (vec![2, 1], 0));
+
+    parent.adopt(Noisy(3, &log)).unwrap();
+    parent.adopt(Bomb(&blasts)).unwrap();
+    assert!(catch_unwind(AssertUnwindSafe(|| drop(parent))).is_err());
+    assert_eq!((log.take(), blasts.get()), (vec![3], 2));
+}
+
+#[test]
+fn a_slot_is_returned_when_a_destructor_panics() {
+    let blasts = Cell::new(0);
+    let pool = Pool::fixed(1, 0).unwrap();
+    for _ in 0..2 {
+        let only_slot = pool.alloc(Bomb(&blasts)).unwrap();
+        assert!(catch_unwind(AssertUnwindSafe(|| drop(only_slot))).is_err());
+    }
+    assert_eq!(blasts.get(), 2);
+}
+
+#[test]
+fn a_context_pool_can_be_printed_into_its_own_arenas() {
+    struct Shouter<'p>(&'p ContextPool, String);
+    impl Write for Shouter<'_> {
+        fn write_str(&mut self, text: &str) -> std::fmt::Result {
+            let arena = self.0.enter();
+            let copy = arena.alloc_slice(text.as_bytes()).unwrap();
+            copy.make_ascii_uppercase();
+            self.1.write_str(str::from_utf8(copy).unwrap())
+        }
+    }
+    let contexts = ContextPool::new(64);
+    let mut out = Shouter(&contexts, String::new());
+    write!(out, "{contexts:?}").unwrap();
+    assert_eq!(out.1, "CONTEXTPOOL { INITIAL: 64, LENT: 0, IDLE: 0 }");
+}
+
+#[test]
+fn a_handle_compares_hashes_and_prints_as_its_value() {
+    let pool = Pool::new();
+    let boxed = |number: i32| pool.alloc(number).unwrap();
+    assert!(boxed(1) == boxed(1) && boxed(1) < boxed(2));
+    assert_eq!(format!("{:>3}", boxed(7)), "  7");
+    assert!(HashSet::from([boxed(1), boxed(2)]).contains(&2));
+    assert_eq!(
+        BTreeSet::from([3, 1, 2].map(boxed)).first(),
+        Some(&boxed(1))
+    );
+}
+
+#[cfg(not(feature = "record"))]
+#[test]
+fn without_the_record_feature_a_pool_has_no_room_for_a_file() {
+    assert!(size_of::<Pool<u64>>() <= 16 * size_of::<u64>());
+}
+
+#[cfg(feature = "allocator-api2")]
+#[test]
+fn collections_live_in_an_arena_and_grow_in_place() {
+    use allocator_api2::{boxed::Box, vec::Vec};
+
+    let contexts = ContextPool::new(1 << 16);
+    let arena = contexts.enter();
+    let mut numbers = Vec::with_capacity_in(4, &arena);
+    let start = numbers.as_ptr();
+    (0..10_000_u32).for_each(|number| numbers.push(number));
+    numbers.shrink_to_fit();
+    assert_eq!((numbers.as_ptr(), arena.reserved_bytes()), (start, 1 << 16));
+
+    let mut squares = hashbrown::HashMap::new_in(&*arena);
+    let mut pages = Vec::new_in(&arena);
+    for number in 0..200_u8 {
+        squares.insert(number, u32::from(number).pow(2));
+        pages.push(Page(number));
+        numbers.push(numbers.len() as u32);
+    }
+    numbers.truncate(10_100);
+    numbers.shrink_to_fit();
+    assert!(numbers.iter().copied().eq(0..10_100));
+    assert_eq!((squares[&12], pages[199]), (144, Page(199)));
+    assert!(is_aligned(&pages[0]) && is_aligned(&*Box::new_in(Nothing, &arena)));
+    assert!(
+        pages
+            .try_reserve_exact((isize::MAX as usize >> 12) - 200)
+            .is_err()
+    );
 }
 
 #[test]
