@@ -84,6 +84,6 @@ pub use native::{
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::bench::{Benchmark, Contender, Effort, Standing, Subject, race};
+    pub use crate::bench::{Benchmark, Contender, Effort, Standing, Subject, Timing, race};
     pub use crate::cli::main;
 }

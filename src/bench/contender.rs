@@ -40,7 +40,8 @@ impl Contender {
         })
     }
 
-    pub(super) fn running(name: &str, run: impl FnMut(u64) -> Timing + 'static) -> Self {
+    /// `run` times so many rounds of any work.
+    pub fn running(name: &str, run: impl FnMut(u64) -> Timing + 'static) -> Self {
         Self {
             name: name.into(),
             run: Box::new(run),
@@ -58,11 +59,13 @@ impl Contender {
         contenders
     }
 
-    pub(super) fn name(&self) -> &str {
+    /// What it is called in a table.
+    pub fn name(&self) -> &str {
         &self.name
     }
 
-    pub(super) fn sample(&mut self, rounds: u64) -> Timing {
+    /// Times so many rounds.
+    pub fn sample(&mut self, rounds: u64) -> Timing {
         let timing = (self.run)(rounds);
         // The merging of what this contender freed must not land on the next one.
         drop(black_box(vec![0_u8; MERGING_REQUEST]));

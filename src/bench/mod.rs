@@ -23,3 +23,4 @@ pub use gain::{Gains, time_gains};
 pub use race::{Standing, race};
 pub use script::{FEWEST_TRUSTED_CALLS, ScriptTiming, contenders_for_script, time_script};
 pub use subject::Subject;
+pub use timing::Timing;

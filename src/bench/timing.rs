@@ -4,8 +4,10 @@ use std::time::Duration;
 
 const NANOSECONDS_PER_SECOND: f64 = 1e9;
 
+/// How long some operations took.
 #[derive(Clone, Copy, Debug)]
 pub struct Timing {
+    /// For all of them.
     pub time: Duration,
     /// An allocation is one, and its end another.
     pub operations: u64,
@@ -18,6 +20,7 @@ impl Timing {
         operations: 1,
     };
 
+    /// The mean for one.
     pub fn nanoseconds_each(self) -> f64 {
         self.time.as_secs_f64() * NANOSECONDS_PER_SECOND / self.operations.max(1) as f64
     }
