@@ -87,3 +87,7 @@ pub mod internal {
     pub use crate::bench::{Benchmark, Contender, Effort, Standing, Subject, Timing, race};
     pub use crate::cli::main;
 }
+
+#[cfg(all(doctest, feature = "allocator-api2"))]
+#[doc = include_str!("../docs/library.md")]
+struct ExamplesOfTheManual;
