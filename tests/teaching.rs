@@ -100,7 +100,7 @@ fn milestones_tell_the_starter_from_a_solution() {
 #[test]
 fn the_shipped_recording_needs_no_compiler_and_shows_its_own_source() {
     let key = shell(&project(""), "PATH=/nowhere $P learn find-the-bug --check").out;
-    assert!(key.contains("4. yes (after alloc e 32)"), "{key}");
+    assert!(key.contains("2. yes (after alloc e 32)"), "{key}");
 
     let source = fs::read_to_string(project("assets/lessons/mm.c")).unwrap();
     let tape = project("assets/lessons/mm.tape");

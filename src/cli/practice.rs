@@ -15,6 +15,7 @@ use crate::import::Input;
 use crate::lessons::{self, Lesson, Mark, Marks, Stage};
 use crate::tui::{App, Inspection, Keeper};
 use crate::view::export;
+use crate::view::layout::Pane;
 use crate::view::theme::Looks;
 use crate::words::Align::{Left, Right};
 use crate::words::shown_path;
@@ -22,6 +23,7 @@ use crate::words::shown_path;
 /// The window that the figure of a printed question is painted in.
 const PAPER_COLUMNS: u16 = 80;
 const PAPER_ROWS: u16 = 70;
+const HOW_TO_ANSWER: &str = "Write each number in decimal, or in hex with 0x before it.";
 
 /// Answer seeded questions on any allocator, or print them
 #[derive(clap::Args)]
@@ -96,14 +98,19 @@ fn figure_of(stage: &Stage, looks: Looks) -> String {
     let mut inspection = Inspection::new(allocator, script, Keeper::default());
     inspection.go(stage.position);
     let mut app = App::new(inspection, looks, None);
+    app.show_only(Some(Pane::Memory));
     app.resize(PAPER_COLUMNS, PAPER_ROWS);
     app.finish_work();
-    export::to_text(&app.figure()).trim_end().to_owned() + "\n"
+    export::to_text(&export::without_empty_rows(&app.screenshot()))
 }
 
 fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Result<(), Failure> {
     let allocator = &lesson.pages[0].stage.allocator;
-    writeln!(out, "{}\nallocator {allocator}", lesson.title)?;
+    writeln!(
+        out,
+        "{}\nallocator {allocator}\n{HOW_TO_ANSWER}",
+        lesson.title
+    )?;
     for (number, (page, question)) in (1..).zip(lesson.pages.iter().zip(lesson.questions())) {
         writeln!(
             out,

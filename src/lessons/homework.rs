@@ -10,7 +10,7 @@ use super::quantity::Quantity;
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Look, Page, Question, Stage, blocks};
 use crate::allocators::Spec;
-use crate::engine::Frame;
+use crate::engine::{Frame, Machine};
 use crate::memory::Size;
 use crate::session::Op;
 use crate::words::counted;
@@ -112,6 +112,9 @@ fn run_until(event: Event, spec: &Spec, random: &mut Rng) -> Option<Page> {
     };
     for _ in 0..PATIENCE {
         let stage = rehearsal.stage.clone();
+        if has_several_trees(rehearsal.machine()) {
+            return None;
+        }
         let op = program.next_op(&mut rehearsal.stage.script.catalog, random);
         if let (Event::Growth, Op::Alloc { size, .. }) = (event, &op) {
             return count_requests(stage, rehearsal, (*size)?);
@@ -125,6 +128,11 @@ fn run_until(event: Event, spec: &Spec, random: &mut Rng) -> Option<Page> {
         }
     }
     None
+}
+
+/// A figure draws one tree, and it might not be the one that the question is about.
+fn has_several_trees(machine: &Machine) -> bool {
+    blocks::buddy_tree(machine).is_some() && machine.mem().tally().regions() > 1
 }
 
 fn page(event: Event, riddle: Riddle, stage: Stage, frame: &Frame, after: Stage) -> Page {

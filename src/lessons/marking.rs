@@ -34,7 +34,18 @@ struct Given<'a> {
 pub fn mark(questions: &[&Question], text: &str) -> Marks {
     let mut marks = vec![Mark::Missing; questions.len()];
     let mut unread = Vec::new();
-    let answers = answers_in(text);
+    let (mut answers, on_sheet) = answers_in(text);
+    if let Some(first) = on_sheet.first() {
+        if on_sheet.len() < questions.len() {
+            let (found, all) = (on_sheet.len(), questions.len());
+            let why = format!(
+                "this makes the file a sheet, whose other lines are not read, but only {found} of \
+                 {all} questions have an `Answer:` line"
+            );
+            unread.push((first.line, why));
+        }
+        answers = on_sheet;
+    }
     let is_numbered = answers.iter().any(|given| given.number.is_some());
     for (place, given) in (1..).zip(answers) {
         let number = if is_numbered {
@@ -90,7 +101,8 @@ fn mark_one(
     Ok(())
 }
 
-fn answers_in(text: &str) -> Vec<Given<'_>> {
+/// Those on lines of their own, and those after a sheet's label.
+fn answers_in(text: &str) -> (Vec<Given<'_>>, Vec<Given<'_>>) {
     let (mut on_sheet, mut on_lines) = (Vec::new(), Vec::new());
     for (line, whole) in (1..).zip(text.lines()) {
         let whole = whole.split('#').next().unwrap_or_default().trim();
@@ -106,11 +118,7 @@ fn answers_in(text: &str) -> Vec<Given<'_>> {
             on_lines.push(Given { line, number, text });
         }
     }
-    if on_sheet.is_empty() {
-        on_lines
-    } else {
-        on_sheet
-    }
+    (on_lines, on_sheet)
 }
 
 fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
@@ -171,6 +179,7 @@ mod tests {
     #[test]
     fn what_cannot_be_read_is_named_and_moves_no_other_answer() {
         assert_eq!(marked("lots\n48\nyes\n7"), ("URW".into(), vec![1, 4]));
+        assert_eq!(marked("2. 48\nAnswer: 32"), ("RMM".into(), vec![2]));
         assert_eq!(
             marked("Sam\n1. 31\n1. 32\n2.\n0. 1"),
             ("WMM".into(), vec![1, 3, 5])

@@ -459,11 +459,6 @@ impl App {
         buffer
     }
 
-    /// The picture of memory alone.
-    pub fn figure(&self) -> Buffer {
-        drawing::figure(&self.shared)
-    }
-
     // For whoever runs the app.
 
     pub fn inspection(&self) -> &Inspection {

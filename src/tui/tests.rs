@@ -184,7 +184,7 @@ fn screens() {
 #[test]
 fn every_step_can_be_taken_back() {
     let mut user = User::of_sample("fixed");
-    let mut figures = vec![to_text(&user.0.figure())];
+    let mut figures = vec![to_text(&user.0.inspection().first_side().picture.buffer)];
     while user.position() < 18 || !user.0.inspection().first_side().scene.frame.is_complete() {
         let is_last = user
             .press("]")
@@ -198,13 +198,16 @@ fn every_step_can_be_taken_back() {
         figures.push(if is_last {
             String::new()
         } else {
-            to_text(&user.0.figure())
+            to_text(&user.0.inspection().first_side().picture.buffer)
         });
     }
     assert!(figures.len() > 70);
     for figure in figures.iter().rev().skip(1) {
         user.press("[");
-        assert!(figure.is_empty() || *figure == to_text(&user.0.figure()));
+        assert!(
+            figure.is_empty()
+                || *figure == to_text(&user.0.inspection().first_side().picture.buffer)
+        );
     }
     assert_eq!(user.position(), 0);
 }

@@ -154,8 +154,10 @@ fn passes_no_live_block(tester: &mut Tester) -> Go<Finding> {
         most = most.max(tester.last_accesses());
     }
     let evidence = format!(
-        "Among {LIVE} live blocks, a request took up to {} loads and stores.",
-        grouped(most)
+        "Among {LIVE} live blocks, a request took up to {} loads and stores. The goal is \
+         under {}.",
+        grouped(most),
+        LIVE / 2
     );
     Ok((most < LIVE / 2, evidence))
 }

@@ -5,4 +5,4 @@ mod mouse;
 mod portrait;
 
 pub use mouse::{click_command, wheel_command};
-pub use portrait::{Portrait, figure};
+pub use portrait::Portrait;

@@ -1,7 +1,7 @@
 //! The inspector as it stands, drawn.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::Position;
 
 use crate::allocators::DESIGNS;
 use crate::bench::ScriptTiming;
@@ -258,17 +258,4 @@ impl Portrait<'_> {
             None => Track::Timeline,
         }
     }
-}
-
-/// The picture of memory alone, without its empty rows.
-pub fn figure(shared: &Shared) -> Buffer {
-    let picture = &shared.inspection.first_side().picture;
-    let mut figure = picture.buffer.clone();
-    let height = figure.area.height.min(picture.used_rows as u16);
-    figure.resize(Rect {
-        height,
-        ..figure.area
-    });
-    shared.window.limit_glyphs(&mut figure);
-    figure
 }

@@ -48,6 +48,16 @@ pub fn paint(painter: &mut Painter, tree: Tree) {
     let len = tree
         .root
         .min(block.map_or(tree.root, |it| it.extent.len) * leaves);
+    if scene.regions.len() > 1 {
+        let (name, top) = (scene.mem().region_name(focus), painter.pen.y);
+        let pen = painter.pen.at(0, top);
+        pen.put(format!("the tree of {name}"), painter.view.theme.faint());
+        painter
+            .ends
+            .solid
+            .push(painter.pen.rect(0, top, columns, 1));
+        painter.pen.at(0, top + 1);
+    }
     let branch = Branch {
         detail: &detail,
         extent: Address(focus.0 / len.0 * len.0).extent(len),
