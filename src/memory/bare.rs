@@ -46,7 +46,14 @@ fn slot_of(at: Address) -> usize {
     (at.0 / SLOT) as usize - 1
 }
 
-/// Where a word lies in the 8 bytes that hold it. Allocators align their words, so it fits.
+/// The two parts of a word that crosses a multiple of 8, as one in an unaligned unit may.
+#[inline]
+fn straddling(word: Extent) -> Option<[Extent; 2]> {
+    let low = word.start.extent(Size(WORD - word.start.0 % WORD));
+    (word.len > low.len).then(|| [low, low.end().up_to(word.end())])
+}
+
+/// Where a word lies in the 8 bytes that hold it.
 #[inline]
 fn shift_and_mask(word: Extent) -> (u64, u64) {
     debug_assert!(word.start.0 % WORD + word.len.0 <= WORD);
@@ -103,6 +110,23 @@ impl Bare {
 
     #[inline]
     fn bits(&self, word: Extent) -> u64 {
+        match straddling(word) {
+            None => self.part(word),
+            Some([low, high]) => self.part(low) | self.part(high) << (low.len.0 * 8),
+        }
+    }
+
+    #[inline]
+    fn set_part(&mut self, word: Extent, bits: u64) {
+        let at = word.start;
+        let start = self.start_of_page(at).unwrap_or_else(|| self.add_page(at));
+        let (shift, mask) = shift_and_mask(word);
+        let whole = &mut self.words[start + index_in_page(at)];
+        *whole = *whole & !(mask << shift) | (bits & mask) << shift;
+    }
+
+    #[inline]
+    fn part(&self, word: Extent) -> u64 {
         let Some(start) = self.start_of_page(word.start) else {
             return 0;
         };
@@ -193,10 +217,14 @@ impl Memory for Bare {
     #[inline]
     fn store<W: Word>(&mut self, at: Address, value: W) -> Result<(), Infallible> {
         self.tally.writes += 1;
-        let start = self.start_of_page(at).unwrap_or_else(|| self.add_page(at));
-        let (shift, mask) = shift_and_mask(at.extent(W::WIDTH));
-        let word = &mut self.words[start + index_in_page(at)];
-        *word = *word & !(mask << shift) | (value.bits() & mask) << shift;
+        let word = at.extent(W::WIDTH);
+        match straddling(word) {
+            None => self.set_part(word, value.bits()),
+            Some([low, high]) => {
+                self.set_part(low, value.bits());
+                self.set_part(high, value.bits() >> (low.len.0 * 8));
+            }
+        }
         Ok(())
     }
 

@@ -98,7 +98,7 @@ impl Cutter<'_> {
     fn cut_used(&self, span: Extent, records: &[Allocation], pieces: &mut Vec<Piece>) {
         let seen = span.clip(self.window);
         let mut known = self.free_pieces(seen);
-        self.add_allocations(&mut known, starting_in(records, span));
+        self.add_allocations(&mut known, starting_in(records, span), span);
 
         let mut at = seen.start;
         for piece in known.into_values() {
@@ -126,7 +126,13 @@ impl Cutter<'_> {
         pieces
     }
 
-    fn add_allocations(&self, known: &mut BTreeMap<Address, Piece>, records: &[Allocation]) {
+    fn add_allocations(
+        &self,
+        known: &mut BTreeMap<Address, Piece>,
+        records: &[Allocation],
+        span: Extent,
+    ) {
+        let mut ended = Vec::new();
         for here in records.chunk_by(|a, b| a.address == b.address) {
             let newest = &here[here.len() - 1];
             let newest_live = here.iter().rfind(|record| record.is_live());
@@ -136,10 +142,19 @@ impl Cutter<'_> {
                 Piece::new(at.extent(granted), self.unclaimed)
             });
             let piece = piece.holding(here);
-            // Where memory is reused, an old record says nothing about the bytes now.
-            let is_stale = piece.role == self.unclaimed && self.unclaimed != Role::Dead;
-            if !is_stale {
+            if piece.role != self.unclaimed {
                 known.insert(at, piece);
+            } else if piece.role == Role::Dead {
+                ended.push(piece);
+            }
+        }
+        // Once its memory has been reused, an old record says nothing about the bytes.
+        for piece in ended {
+            let before_its_end = known.range(..piece.extent.end()).next_back();
+            let is_reused =
+                before_its_end.is_some_and(|(_, it)| it.extent.intersects(piece.extent));
+            if !is_reused && piece.extent.end() <= span.end() {
+                known.insert(piece.extent.start, piece);
             }
         }
     }
