@@ -444,7 +444,7 @@ fn every_lesson_plays_to_its_end_with_right_and_with_wrong_answers() {
                 if is_right { questions } else { 0 }
             ));
         }
-        assert_eq!(user.screen().matches(" done").count(), 10);
+        assert_eq!(user.screen().matches(" done").count(), 16);
     }
 }
 

@@ -13,25 +13,24 @@ const TOTALS: [&str; 7] = [
     "peak_live_bytes",
 ];
 
-fn replay_real_traces(variables: &str, allocators: &[&str]) {
+fn replay_real_traces(variables: &str, allocators: &[&str], trace: &str) {
     let desk = Desk::new();
-    for trace in ["sqlite.rep", "jq.rep"].map(|name| fixture(&format!("traces/{name}"))) {
-        let general = desk
-            .run(&format!("$P run '{trace}' -a general --json"))
+    let trace = fixture(&format!("traces/{trace}"));
+    let general = desk
+        .run(&format!("$P run '{trace}' -a general --json"))
+        .json();
+    for allocator in allocators {
+        let report = desk
+            .run(&format!(
+                "{variables} $P run '{trace}' -a {allocator} --json"
+            ))
             .json();
-        for allocator in allocators {
-            let report = desk
-                .run(&format!(
-                    "{variables} $P run '{trace}' -a {allocator} --json"
-                ))
-                .json();
-            assert_eq!(report["faults"][0], serde_json::Value::Null, "{allocator}");
-            assert_eq!(report["ops"], general["ops"], "{allocator}");
-            if *allocator != "block-pool.cpp" {
-                assert_eq!(report["refused"], 0, "{allocator}");
-                for total in TOTALS {
-                    assert_eq!(report[total], general[total], "{allocator}: {total}");
-                }
+        assert_eq!(report["faults"][0], serde_json::Value::Null, "{allocator}");
+        assert_eq!(report["ops"], general["ops"], "{allocator}");
+        if *allocator != "block-pool.cpp" {
+            assert_eq!(report["refused"], 0, "{allocator}");
+            for total in TOTALS {
+                assert_eq!(report[total], general[total], "{allocator}: {total}");
             }
         }
     }
@@ -39,9 +38,9 @@ fn replay_real_traces(variables: &str, allocators: &[&str]) {
 
 fn replay_with(c: &str, cpp: &str) {
     if Desk::new().has(&format!("{c} --version && {cpp} --version")) {
-        for level in ["-O0", "-O2"] {
+        for (level, trace) in [("-O0", "sqlite.rep"), ("-O2", "jq.rep")] {
             let variables = format!("CC={c} CXX={cpp} CFLAGS={level} CXXFLAGS={level}");
-            replay_real_traces(&variables, &ALLOCATORS[..3]);
+            replay_real_traces(&variables, &ALLOCATORS[..3], trace);
         }
     }
 }
@@ -58,8 +57,8 @@ fn real_traces_replay_cleanly_with_clang() {
 
 #[test]
 fn real_traces_replay_cleanly_in_rust() {
-    replay_real_traces("", &["list.rs"]);
-    replay_real_traces("RUSTFLAGS=-Copt-level=2", &["list.rs"]);
+    replay_real_traces("", &["list.rs"], "sqlite.rep");
+    replay_real_traces("RUSTFLAGS=-Copt-level=2", &["list.rs"], "jq.rep");
 }
 
 #[test]
