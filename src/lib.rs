@@ -80,12 +80,12 @@ pub use native::{
     AllocError, Arena, Boxed, ContextPool, Lease, Owner, Parent, Pool, StringPool, strategy,
 };
 
-/// What this package's own binary and benchmarks need. It is no part of the API.
+/// What this package's own binary, benchmarks and fuzzer need. It is no part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
     pub use crate::bench::{Benchmark, Contender, Effort, Standing, Subject, Timing, race};
-    pub use crate::cli::main;
+    pub use crate::cli::{main, run_quietly};
 }
 
 #[cfg(all(doctest, feature = "allocator-api2"))]

@@ -56,6 +56,12 @@ pub fn main() -> ExitCode {
     }
 }
 
+/// Runs a command line in this process, as the fuzzer needs to. Its failures are not told.
+pub fn run_quietly(arguments: &[&str]) {
+    let cli = Cli::parse_from(["poolscope"].iter().chain(arguments));
+    let _ = dispatch(cli, &mut io::sink());
+}
+
 fn dispatch(cli: Cli, out: &mut impl Write) -> Outcome {
     let mut status = ExitCode::SUCCESS;
     match cli.command {
