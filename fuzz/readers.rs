@@ -23,9 +23,7 @@ fuzz_target!(|bytes: &[u8]| {
     }
     run_quietly(&["run", file]);
     run_quietly(&["show", file]);
-    run_quietly(&[
-        "show", file, "--at", "50%", "--step", "1", "--size", "80x24",
-    ]);
+    run_quietly(&["show", file, "--at", "5", "--step", "1", "--size", "80x24"]);
 });
 
 // A checksum would turn away nearly every changed tape, so most changes are made inside a chunk.
