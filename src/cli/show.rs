@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use ratatui::layout::Size as WindowSize;
 
+use ratatui::buffer::Buffer;
+
 use super::args::{Appearance, Reading, Replay};
 use super::choice::choose;
 use super::failure::Failure;
@@ -21,6 +23,7 @@ use crate::view::theme::Theme;
 use crate::words::{counted, quoted, shown_path};
 
 const MOST_COLUMNS_OR_ROWS: u16 = 1000;
+const MOST_ANIMATED_STEPS: usize = 24;
 /// How long work may go on between two reports of its progress.
 const SLICE: Duration = Duration::from_millis(100);
 
@@ -29,6 +32,8 @@ enum PictureFormat {
     Text,
     Ansi,
     Svg,
+    /// An SVG that plays 24 steps, from --at on
+    Animation,
     /// A page that replays up to 200 operations
     Html,
 }
@@ -123,9 +128,25 @@ fn inspection_of(args: &Show) -> Result<Inspection, Failure> {
     Ok(inspection)
 }
 
+/// A screen for each step, from the first of the operation at `first`.
+fn screens_from(first: u32, app: &mut App) -> Vec<Buffer> {
+    let (end, mut screens) = (app.inspection().end(), Vec::new());
+    for position in first.min(end)..=end {
+        app.visit(position, None);
+        for step in (1..app.inspection().steps()).map(Some).chain([None]) {
+            app.visit(position, step);
+            screens.push(app.screenshot());
+            if screens.len() == MOST_ANIMATED_STEPS {
+                return screens;
+            }
+        }
+    }
+    screens
+}
+
 pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
     // A picture is not for this terminal, so only flags decide how it looks.
-    let looks = if matches!(args.format, PictureFormat::Svg | PictureFormat::Html) {
+    let looks = if !matches!(args.format, PictureFormat::Text | PictureFormat::Ansi) {
         args.appearance.as_given()
     } else {
         args.appearance.looks()
@@ -163,6 +184,14 @@ pub fn show(args: &Show, out: &mut impl Write) -> Result<(), Failure> {
         PictureFormat::Text => export::to_text(&screen),
         PictureFormat::Ansi => export::to_ansi(&screen),
         PictureFormat::Svg => export::to_svg(&screen, is_light),
+        PictureFormat::Animation => {
+            let first = if args.whereabouts.is_given() {
+                app.inspection().position()
+            } else {
+                1
+            };
+            export::to_moving_svg(&screens_from(first, &mut app), is_light)
+        }
         PictureFormat::Html => {
             // A page is for others to see, so it does not name the user's folders.
             let file = args.replay.file.file_name().unwrap_or_default();

@@ -9,5 +9,5 @@ mod text;
 
 pub use crop::{without_empty_rows, without_key_bars};
 pub use html::Replay;
-pub use svg::to_svg;
+pub use svg::{to_moving_svg, to_svg};
 pub use text::{to_ansi, to_text};

@@ -1,5 +1,7 @@
 //! A drawn screen as SVG. Lines and blocks become shapes, since fonts leave gaps between them.
 
+use std::collections::BTreeMap;
+
 use ratatui::buffer::Buffer;
 use ratatui::style::Modifier;
 
@@ -13,6 +15,7 @@ const CELL_HEIGHT: usize = 18;
 /// From the top of a cell to the line that its text stands on.
 const BASELINE: usize = 14;
 const MARGIN: usize = 10;
+const SECONDS_PER_SCREEN: usize = 2;
 const FONT: &str = "font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" \
                     font-size=\"14.95\"";
 /// From an eighth of a cell to all of it.
@@ -30,14 +33,43 @@ struct Block {
 
 pub fn to_svg(screen: &Buffer, is_light: bool) -> String {
     let page = if is_light { &LIGHT } else { &DARK };
-    let mut out = opening(screen, page);
-    for (row, glyphs) in rows(screen).enumerate() {
-        for run in glyphs.chunk_by(are_one_element) {
-            out += &run_elements(run, row, page);
+    opening(screen, page) + &row_elements(screen, page).concat() + "</svg>\n"
+}
+
+/// Screens of one size, shown in turn for ever. A row is written once, however often it is shown.
+pub fn to_moving_svg(screens: &[Buffer], is_light: bool) -> String {
+    let page = if is_light { &LIGHT } else { &DARK };
+    let mut turns_of: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+    for (turn, screen) in screens.iter().enumerate() {
+        for row in row_elements(screen, page) {
+            turns_of
+                .entry(row)
+                .or_insert_with(|| vec!["none"; screens.len()])[turn] = "inline";
         }
-        out.push('\n');
+    }
+    let seconds = screens.len() * SECONDS_PER_SCREEN;
+    let mut out = opening(&screens[0], page);
+    for (row, turns) in turns_of {
+        let (first, all) = (turns[0], turns.join(";"));
+        out += &format!(
+            "<g display=\"{first}\"><animate attributeName=\"display\" values=\"{all}\" \
+             dur=\"{seconds}s\" repeatCount=\"indefinite\"/>{row}</g>"
+        );
     }
     out + "</svg>\n"
+}
+
+fn row_elements(screen: &Buffer, page: &Page) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (row, glyphs) in rows(screen).enumerate() {
+        let runs = glyphs.chunk_by(are_one_element);
+        lines.push(
+            runs.map(|run| run_elements(run, row, page))
+                .collect::<String>()
+                + "\n",
+        );
+    }
+    lines
 }
 
 fn opening(screen: &Buffer, page: &Page) -> String {
