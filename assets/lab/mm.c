@@ -10,14 +10,22 @@
 #define LARGEST_REQUEST ((size_t)1 << 30)
 
 /* A block is a header and then the object. The header holds the size of both, and IN_USE. */
-static size_t *header_of(void *object) { return (size_t *)((char *)object - HEADER); }
+static size_t *header_of(void *object) {
+    return (size_t *)((char *)object - HEADER);
+}
 
-static size_t block_size(void *object) { return *header_of(object) & ~IN_USE; }
+static size_t block_size(void *object) {
+    return *header_of(object) & ~IN_USE;
+}
 
-static size_t round_up(size_t bytes) { return (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT; }
+static size_t round_up(size_t bytes) {
+    return (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+}
 
 /* The heap starts aligned. With this padding, so does what follows each header. */
-int mm_init(void) { return mem_sbrk(ALIGNMENT - HEADER) == (void *)-1 ? -1 : 0; }
+int mm_init(void) {
+    return mem_sbrk(ALIGNMENT - HEADER) == (void *)-1 ? -1 : 0;
+}
 
 void *mm_malloc(size_t bytes) {
     if (bytes == 0 || bytes > LARGEST_REQUEST)

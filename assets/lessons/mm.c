@@ -13,7 +13,9 @@ typedef struct block {
 
 static block *free_list;
 
-static block *after(block *b) { return (block *)((char *)b + (b->size & ~1UL)); }
+static block *after(block *b) {
+    return (block *)((char *)b + (b->size & ~1UL));
+}
 
 static void set_tags(block *b, size_t size, int in_use) {
     b->size = size | in_use;
