@@ -79,6 +79,9 @@ fn the_whole_malloc_family_is_recorded_and_nothing_else() {
 
 #[test]
 fn each_operator_counts_once_with_the_size_that_it_was_asked_for() {
+    if !common::has("c++") {
+        return;
+    }
     let project = Project::new("c++ -std=c++17", "operators.cpp");
     assert_eq!(project.capture("./app").status, 0);
     let operations = project.operations("--site operators.cpp");
@@ -104,6 +107,9 @@ fn sites_have_their_callers_and_inlined_frames() {
             site.contains("inner (known.c:24) < outer (known.c:28) < main (known.c:"),
             "{compiler}: {site}"
         );
+    }
+    if !common::has("c++") {
+        return;
     }
     for level in ["-O0", "-O2"] {
         let project = Project::new(&format!("c++ {level}"), "rows.cpp");

@@ -272,6 +272,9 @@ fn the_last_part_tells_the_same_story_with_the_same_bytes() {
 
 #[test]
 fn templates_exceptions_and_shared_libraries_work() {
+    if !has("g++") {
+        return;
+    }
     for compiler in compilers() {
         let project = Project::built(
             "shapes",

@@ -193,6 +193,9 @@ fn close_the_terminal_of(words: &[&str]) {
 
 #[test]
 fn ctrl_z_gives_the_terminal_back_and_the_screen_returns_whole() {
+    if !common::has("ps") {
+        return;
+    }
     let (mut terminal, home) = start("exec $P");
     terminal
         .sees("0 / 0")

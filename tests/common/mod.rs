@@ -90,16 +90,21 @@ pub fn shell(folder: &Path, command: &str) -> Ran {
     finish(sh.current_dir(folder), "")
 }
 
-/// Whether a tool is installed. A test passes over one that is not, except in CI, where all are.
 pub fn has(tool: &str) -> bool {
     let is_there = shell(Path::new("."), &format!("command -v {tool}")).status == 0;
+    needs(tool, is_there)
+}
+
+/// A test passes over what is not there, and says so. In CI everything must be.
+pub fn needs(what: &str, is_there: bool) -> bool {
     assert!(
         is_there || std::env::var_os("CI").is_none(),
-        "{tool} is not installed"
+        "`{what}` is missing"
     );
     if !is_there {
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
         // Written past the test harness, which would keep it back.
-        let _ = writeln!(std::io::stderr(), "skipped: a test that needs {tool}");
+        let _ = writeln!(std::io::stderr(), "skipped: what needs `{what}` in {test}");
     }
     is_there
 }

@@ -210,3 +210,8 @@ impl Checked {
         [fault].into_iter().chain(trail).map(|it| &it["source"])
     }
 }
+
+/// C++ is the one language here that the machine may lack.
+pub fn can_compile(file: &str) -> bool {
+    !file.ends_with(".cpp") || super::has("c++")
+}

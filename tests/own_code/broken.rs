@@ -118,6 +118,9 @@ fn the_tape_cannot_be_damaged_in_silence() {
 
 #[test]
 fn the_process_never_outlives_poolscope() {
+    if !crate::common::has("pgrep") {
+        return;
+    }
     let desk = Desk::with_statement("for (;;) pause();");
     let ran = desk.run(
         "$P run ops.pool -a mm.c:timeout=100 & parent=$!

@@ -1,6 +1,7 @@
 //! `show`, `shrink` and `compare` on the user's code, and on its recordings.
 
 use super::desk::{ALLOCATORS, Desk};
+use crate::common::mutants::can_compile;
 use crate::common::{fixture, poolscope};
 
 /// Sentences and pictures must not depend on which compiler the machine has.
@@ -97,6 +98,9 @@ fn fields_and_variables_are_shown_by_name() {
         "ALLOCATOR.first → 0x20 → 0x60 → null",
     ];
     for (allocator, name) in ALLOCATORS.into_iter().zip(names) {
+        if !can_compile(allocator) {
+            continue;
+        }
         let screen = desk.run(&format!("$P show ops.pool -a {allocator}")).out;
         assert!(screen.contains(name), "{name}:\n{screen}");
     }

@@ -7,7 +7,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub use crate::common::mutants::ALLOCATORS;
-use crate::common::{Ran, fixture, shell};
+use crate::common::{Ran, fixture, needs, shell};
 
 /// Its last operation merges a block with both of its neighbours.
 pub const COALESCE: &str =
@@ -84,11 +84,6 @@ void mm_free(void *p) {{}}
 
     /// Whether a command works here. In CI every one must.
     pub fn has(&self, command: &str) -> bool {
-        let has_it = self.run(command).status == 0;
-        assert!(
-            has_it || std::env::var_os("CI").is_none(),
-            "`{command}` fails"
-        );
-        has_it
+        needs(command, self.run(command).status == 0)
     }
 }

@@ -1,6 +1,7 @@
 //! The inspector on the user's code, in a terminal.
 
 use super::desk::Desk;
+use crate::common::has;
 use crate::common::pty::Terminal;
 
 fn open(desk: &Desk, arguments: &str) -> Terminal {
@@ -99,6 +100,9 @@ fn the_last_writer_and_watchpoints_follow_real_code() {
 
 #[test]
 fn a_faults_story_is_followed_step_by_step() {
+    if !has("c++") {
+        return;
+    }
     let desk = Desk::new();
     desk.edit("block-pool.cpp", 73, "i + 1", "i");
     let mut terminal = open(&desk, "ops.pool -a block-pool.cpp --at 3");

@@ -17,18 +17,22 @@ const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 const FROZEN: &[u8] = include_bytes!("../../../tests/fixtures/formats/version-1.tape");
 
 static ALLOCATORS: LazyLock<Vec<OwnCode>> = LazyLock::new(|| {
-    let names = [
+    let mut names = vec![
         "lab-explicit.c",
         "segment-implicit.c:heap=64K",
-        "block-pool.cpp",
         "list.rs:heap=64K",
         "awkward.c",
     ];
+    if which::which("c++").is_ok() {
+        names.push("block-pool.cpp");
+    } else {
+        let _ = std::io::Write::write_all(&mut std::io::stderr(), b"skipped: what needs `c++`\n");
+    }
     let build = |name| {
         let spec = SourceSpec::parse(&format!("{FIXTURES}/allocators/{name}"));
         OwnCode::build(&spec.unwrap().unwrap()).unwrap()
     };
-    names.map(build).into()
+    names.into_iter().map(build).collect()
 });
 
 fn check_against_process(code: &OwnCode, text: &str) {
