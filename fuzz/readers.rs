@@ -11,6 +11,7 @@ use poolscope::internal::run_quietly;
 const TAPE: &[u8] = b"poolscope tape 1\n";
 /// A chunk's letter, length and checksum.
 const HEADER: usize = 9;
+const DRAWN_ONE_IN: usize = 8;
 const ROOM_TO_GROW: usize = 64;
 const LARGEST_CHUNK: usize = 1 << 20;
 
@@ -22,6 +23,10 @@ fuzz_target!(|bytes: &[u8]| {
         return run_quietly(&["learn", file, "--check"]);
     }
     run_quietly(&["run", file]);
+    // Drawing is slow, and only a tape brings its own pictures.
+    if !bytes.starts_with(TAPE) && !bytes.len().is_multiple_of(DRAWN_ONE_IN) {
+        return;
+    }
     run_quietly(&["show", file]);
     run_quietly(&["show", file, "--at", "5", "--step", "1", "--size", "80x24"]);
 });
