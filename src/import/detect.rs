@@ -1,9 +1,9 @@
 //! Tells the formats apart by their content.
 
-use super::encoding::decode;
 use super::format::Format;
 use super::lines::Lines;
 use super::{Problem, heaptrack, ltrace, malloclab, mtrace, pool, valgrind};
+use crate::session::decode;
 use crate::words::split_source_name;
 
 /// In the order in which they are tried.

@@ -2,8 +2,8 @@
 
 use std::{fmt, io};
 
-use super::encoding::decode;
 use crate::session::SyntaxError;
+use crate::session::decode;
 use crate::tape::TapeError;
 use crate::words::{grouped, quoted, shell_word};
 

@@ -5,10 +5,10 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use super::choice::Choice;
-use super::encoding::decode;
 use super::lines::Lines;
 use super::unpacking::ByteSource;
 use super::{Problem, ReadError};
+use crate::session::decode;
 use crate::words::shown_path;
 
 const LONGEST_TEXT: usize = 1 << 20;

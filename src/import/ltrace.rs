@@ -4,13 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::Problem;
 use super::addresses::{Addresses, CallOrigin};
-use super::encoding::decode;
 use super::format::Format;
 use super::lines::Lines;
 use super::processes::Processes;
 use super::sink::Sink;
 use super::traced_call::{TracedCall, is_identifier, number};
 use crate::memory::Address;
+use crate::session::decode;
 
 pub(super) const FORMAT: Format = Format {
     name: "ltrace",

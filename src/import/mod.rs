@@ -6,7 +6,6 @@ mod choice;
 mod damage;
 mod detect;
 mod digits;
-mod encoding;
 mod error;
 mod filter;
 mod format;

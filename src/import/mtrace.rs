@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 use super::Problem;
 use super::addresses::{Addresses, CallOrigin};
 use super::digits::hex;
-use super::encoding::decode;
 use super::format::Format;
 use super::lines::{Lines, TextLine};
 use super::sink::Sink;
 use crate::memory::Address;
 use crate::session::SiteId;
+use crate::session::decode;
 
 pub(super) const FORMAT: Format = Format {
     name: "mtrace",

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::encoding::decode;
 use super::format::Format;
 use super::lines::Lines;
 use super::sink::Sink;
 use super::summary::GUESSED_PAIRS_COMMENT;
 use super::{Problem, valgrind};
+use crate::session::decode;
 use crate::session::{
     DEEPEST_SCOPE, KEYWORDS, Label, NameId, Op, SiteId, Statement, SyntaxError, parse_line,
 };

@@ -5,11 +5,11 @@ use std::io::Read;
 use super::Problem;
 use super::addresses::{Addresses, CallOrigin};
 use super::choice::Choice;
-use super::encoding::decode;
 use super::life::Life;
 use super::sink::Sink;
 use crate::memory::Address;
 use crate::session::SiteId;
+use crate::session::decode;
 use crate::tape::{CallEvent, CallReader, Part, ProgramReader, Stream};
 
 const FREES_AHEAD: usize = 64;

@@ -14,6 +14,7 @@ use super::source_spec::SourceSpec;
 use super::tools::{Running, Tool, words_of};
 use super::{c, rust};
 use crate::memory::Size;
+use crate::session::source_text;
 use crate::tape::{Global, Habits, InitResult, Interface, Specimen};
 use crate::words::Language;
 
@@ -86,10 +87,16 @@ fn read_source(spec: &SourceSpec) -> Result<String, BuildError> {
         if !found.is_file() || found.len() > LARGEST_SOURCE {
             return Err(std::io::Error::other("it is not a file of source code"));
         }
-        fs::read(&spec.path)
+        let bytes = fs::read(&spec.path)?;
+        if encoding_rs::Encoding::for_bom(&bytes).is_some_and(|(it, _)| it != encoding_rs::UTF_8) {
+            return Err(std::io::Error::other(
+                "it is saved as UTF-16, which compilers do not read; save it as UTF-8",
+            ));
+        }
+        Ok(bytes)
     };
     match read() {
-        Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).into_owned()),
+        Ok(bytes) => Ok(source_text(&bytes)),
         Err(error) => Err(BuildError::Unreadable {
             file: spec.to_string(),
             error,

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::error::BuildError;
 use super::types::{Die, Reader, Types, is_pointer, is_struct};
 use crate::memory::{Address, Extent, Size};
+use crate::session::source_text;
 use crate::tape::{CodeRange, Global, SourceFile, SourceLine, Symbols};
 
 /// Code from here is a library's, and is told as the user's line that calls it.
@@ -156,7 +157,7 @@ impl DebugInfo {
         if let Some(index) = self.paths.iter().position(|known| *known == path) {
             return Some(index);
         }
-        let text = String::from_utf8_lossy(&std::fs::read(&path).ok()?).into_owned();
+        let text = source_text(&std::fs::read(&path).ok()?);
         let here = std::env::current_dir().unwrap_or_default();
         let name = path
             .strip_prefix(here)

@@ -247,3 +247,30 @@ fn a_file_that_names_source_is_refused_without_compiling_it() {
     assert!(!desk.path().join("compiled").exists());
     assert_eq!(desk.run("$P run names.pool -a lab-explicit.c").status, 0);
 }
+
+#[test]
+fn source_reads_the_same_however_it_was_saved() {
+    let desk = Desk::new();
+    let text = format!("/* café */\n{}", desk.read("lab-explicit.c"));
+    let show = |bytes: &[u8]| {
+        std::fs::write(desk.path().join("mm.c"), bytes).unwrap();
+        desk.run("$P show ops.pool -a mm.c --at 2 --step 3 --pane steps")
+    };
+    let plain = show(text.as_bytes()).out;
+    assert!(plain.contains("line 40 of unlink_block"), "{plain}");
+    let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
+    for saved in [
+        windows.as_bytes(),
+        text.replace('\n', "\r").as_bytes(),
+        &latin,
+    ] {
+        assert_eq!(show(saved).out, plain);
+    }
+    let wide: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(
+        show(&wide)
+            .err
+            .contains("mm.c: cannot be read: it is saved as UTF-16")
+    );
+}

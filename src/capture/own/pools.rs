@@ -15,6 +15,7 @@ use crate::capture::search::PoolSearch;
 use crate::memory::{Address, Extent};
 use crate::probe::program::{Survey, TypeAt};
 use crate::probe::{is_library, short_name};
+use crate::session::source_text;
 use crate::tape::{
     CallEvent, Global, Holding, PoolEvent, PoolReader, PoolSymbols, SourceFile, SourceLine, Struct,
     Window,
@@ -193,7 +194,7 @@ fn source_file(path: &Path) -> SourceFile {
             .unwrap_or(&path)
             .to_string_lossy()
             .into_owned(),
-        text: String::from_utf8_lossy(&bytes).into_owned(),
+        text: source_text(&bytes),
     }
 }
 

@@ -7,11 +7,11 @@ mod calls;
 mod prefix;
 
 use super::Problem;
-use super::encoding::decode;
 use super::format::Format;
 use super::lines::{Lines, TextLine};
 use super::processes::Processes;
 use super::sink::Sink;
+use crate::session::decode;
 use calls::Calls;
 use prefix::{CALL_MARK, LogLine, MESSAGE_MARK};
 

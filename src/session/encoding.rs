@@ -11,3 +11,8 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
 }
+
+/// Source code, with its lines as a C compiler counts them.
+pub fn source_text(bytes: &[u8]) -> String {
+    decode(bytes).replace("\r\n", "\n").replace('\r', "\n")
+}
