@@ -8,7 +8,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use common::{fixture, has, piped, poolscope, project, shell};
+use common::{Ran, fixture, has, piped, poolscope, project, shell};
 
 const HOMEWORK: &str = "$P practice -a general --level 2 --seed 5";
 
@@ -150,6 +150,34 @@ fn a_long_replay_says_where_it_is_cut() {
     }
 }
 
+/// Its output is the page once its scripts have run.
+fn browse(page: &str) -> Ran {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("page.html"), page).unwrap();
+    shell(
+        folder.path(),
+        "timeout 60 chromium --headless --disable-gpu --disable-quic --no-first-run \
+         --disable-background-networking --disable-component-update --disable-sync \
+         --user-data-dir=profile $([ $(id -u) = 0 ] && echo --no-sandbox) --dump-dom page.html",
+    )
+}
+
+#[test]
+fn a_browser_keeps_the_spaces_of_an_svg() {
+    if !has("chromium") {
+        return;
+    }
+    let picture = poolscope(&["show", "sample:fixed", "--format", "svg"]).out;
+    let ran = browse(&format!(
+        "{picture}<script>
+        const isWhole = text => text.getNumberOfChars() === text.textContent.length;
+        const texts = [...document.querySelectorAll('text')];
+        document.body.textContent = `whole: ${{texts.length > 50 && texts.every(isWhole)}}`;
+        </script>"
+    ));
+    assert!(ran.out.contains("whole: true"), "{ran:?}");
+}
+
 /// Presses keys and buttons, and lists the caption after each.
 const READER: &str = "<script>
 const seen = [];
@@ -172,14 +200,7 @@ fn a_browser_steps_through_a_replay_and_keeps_names_as_text() {
     let script = "alloc a\nalloc </script><img>\nfree a\n";
     let page = piped(&["show", "-", "--format", "html"], script).out;
     assert!(!page.contains("://"));
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("replay.html"), page + READER).unwrap();
-    let ran = shell(
-        folder.path(),
-        "timeout 60 chromium --headless --disable-gpu --disable-quic --no-first-run \
-         --disable-background-networking --disable-component-update --disable-sync \
-         --user-data-dir=profile $([ $(id -u) = 0 ] && echo --no-sandbox) --dump-dom replay.html",
-    );
+    let ran = browse(&(page + READER));
     let odd = "Operation 2 of 3: alloc &lt;/script&gt;&lt;img&gt;";
     let seen = format!(
         "Operation 1 of 3: alloc a\n{odd}, step 1 of 4\nOperation 1 of 3: alloc a\n\

@@ -18,6 +18,8 @@ const MARGIN: usize = 10;
 const SECONDS_PER_SCREEN: usize = 2;
 const FONT: &str = "font-family=\"'DejaVu Sans Mono',Menlo,Consolas,monospace\" \
                     font-size=\"14.95\"";
+/// Browsers do not pass `xml:space` down to the text, and other viewers know only that.
+const KEEP_SPACES: &str = "text { white-space: pre }";
 /// From an eighth of a cell to all of it.
 const RISING_BLOCKS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
@@ -80,6 +82,7 @@ fn opening(screen: &Buffer, page: &Page) -> String {
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} \
          viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" {FONT} xml:space=\"preserve\">\n\
+         <style>{KEEP_SPACES}</style>\n\
          <rect x=\"-{MARGIN}\" y=\"-{MARGIN}\" {size} rx=\"8\" fill=\"{paper}\"/>\n"
     )
 }
