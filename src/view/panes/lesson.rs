@@ -17,7 +17,7 @@ const LEAST_LINES_WHEN_WIDE: usize = 5;
 const WIDE_ABOVE_COLUMNS: u16 = 100;
 const MOST_LINES: usize = 40;
 /// How many lines of an operation's steps a wrong answer is met with on the page itself.
-const STEPS_TOLD: usize = 5;
+const STEPS_TOLD: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
