@@ -3,7 +3,7 @@
 use super::format::Format;
 use super::lines::Lines;
 use super::{Problem, heaptrack, ltrace, malloclab, mtrace, pool, valgrind};
-use crate::session::decode;
+use crate::words::decode;
 use crate::words::split_source_name;
 
 /// In the order in which they are tried.

@@ -3,8 +3,8 @@
 use std::{fmt, io};
 
 use crate::session::SyntaxError;
-use crate::session::decode;
 use crate::tape::TapeError;
+use crate::words::decode;
 use crate::words::{grouped, quoted, shell_word};
 
 const MTRACE_NEEDS: &str = "An mtrace log is written only if the program calls mtrace(), \

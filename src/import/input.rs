@@ -8,7 +8,7 @@ use super::choice::Choice;
 use super::lines::Lines;
 use super::unpacking::ByteSource;
 use super::{Problem, ReadError};
-use crate::session::decode;
+use crate::words::decode;
 use crate::words::shown_path;
 
 const LONGEST_TEXT: usize = 1 << 20;

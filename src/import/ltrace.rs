@@ -10,7 +10,7 @@ use super::processes::Processes;
 use super::sink::Sink;
 use super::traced_call::{TracedCall, is_identifier, number};
 use crate::memory::Address;
-use crate::session::decode;
+use crate::words::decode;
 
 pub(super) const FORMAT: Format = Format {
     name: "ltrace",

@@ -10,7 +10,7 @@ use super::lines::{Lines, TextLine};
 use super::sink::Sink;
 use crate::memory::Address;
 use crate::session::SiteId;
-use crate::session::decode;
+use crate::words::decode;
 
 pub(super) const FORMAT: Format = Format {
     name: "mtrace",

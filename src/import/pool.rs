@@ -9,10 +9,10 @@ use super::lines::Lines;
 use super::sink::Sink;
 use super::summary::GUESSED_PAIRS_COMMENT;
 use super::{Problem, valgrind};
-use crate::session::decode;
 use crate::session::{
     DEEPEST_SCOPE, KEYWORDS, Label, NameId, Op, SiteId, Statement, SyntaxError, parse_line,
 };
+use crate::words::decode;
 
 pub(super) const FORMAT: Format = Format {
     name: "pool",

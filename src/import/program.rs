@@ -9,8 +9,8 @@ use super::life::Life;
 use super::sink::Sink;
 use crate::memory::Address;
 use crate::session::SiteId;
-use crate::session::decode;
 use crate::tape::{CallEvent, CallReader, Part, ProgramReader, Stream};
+use crate::words::decode;
 
 const FREES_AHEAD: usize = 64;
 

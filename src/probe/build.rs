@@ -14,9 +14,9 @@ use super::source_spec::SourceSpec;
 use super::tools::{Running, Tool, words_of};
 use super::{c, rust};
 use crate::memory::Size;
-use crate::session::source_text;
 use crate::tape::{Global, Habits, InitResult, Interface, Specimen};
 use crate::words::Language;
+use crate::words::source_text;
 
 macro_rules! runtime {
     ($($name:literal),*) => {

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::error::BuildError;
 use super::types::{Die, Reader, Types, is_pointer, is_struct};
 use crate::memory::{Address, Extent, Size};
-use crate::session::source_text;
 use crate::tape::{CodeRange, Global, SourceFile, SourceLine, Symbols};
+use crate::words::source_text;
 
 /// Code from here is a library's, and is told as the user's line that calls it.
 const LIBRARY_FOLDERS: [&str; 5] = [

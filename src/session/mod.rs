@@ -2,7 +2,6 @@
 
 mod aside;
 mod catalog;
-mod encoding;
 mod ids;
 mod limits;
 mod log;
@@ -19,7 +18,6 @@ mod write;
 
 pub use aside::Aside;
 pub use catalog::{Catalog, Label};
-pub use encoding::{decode, source_text};
 pub use ids::{NameId, SiteId};
 pub use limits::{DEEPEST_SCOPE, FORMAT_VERSION, LARGEST_SIZE, MOST_OPERATIONS};
 pub use log::{CHUNK, Chunk, OpLog};

@@ -15,11 +15,11 @@ use crate::capture::search::PoolSearch;
 use crate::memory::{Address, Extent};
 use crate::probe::program::{Survey, TypeAt};
 use crate::probe::{is_library, short_name};
-use crate::session::source_text;
 use crate::tape::{
     CallEvent, Global, Holding, PoolEvent, PoolReader, PoolSymbols, SourceFile, SourceLine, Struct,
     Window,
 };
+use crate::words::source_text;
 
 const LARGEST_SOURCE: u64 = 16 << 20;
 /// A program may have a pool for each request, and the picture has room for few.

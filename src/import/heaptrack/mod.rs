@@ -14,7 +14,7 @@ use super::format::Format;
 use super::lines::{Lines, TextLine};
 use super::sink::{Sink, checked_size};
 use crate::memory::Address;
-use crate::session::decode;
+use crate::words::decode;
 use groups::Groups;
 use shortcut::{SignedLine, next_signed};
 use stacks::Stacks;

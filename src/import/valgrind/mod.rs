@@ -11,7 +11,7 @@ use super::format::Format;
 use super::lines::{Lines, TextLine};
 use super::processes::Processes;
 use super::sink::Sink;
-use crate::session::decode;
+use crate::words::decode;
 use calls::Calls;
 use prefix::{CALL_MARK, LogLine, MESSAGE_MARK};
 
