@@ -143,13 +143,16 @@ fn links_lead_somewhere() {
 fn the_pictures_are_current() {
     let tape = fixture("formats/version-1.tape");
     for (picture, arguments) in [
-        ("inspector", "sample:fixed --at 12 --size 134x38".into()),
+        (
+            "inspector",
+            "sample:fixed --at 11 --size 100x30 --format animation".into(),
+        ),
         (
             "own-code",
-            format!("'{tape}' --at 10 --step 16 --size 80x24"),
+            format!("'{tape}' --at 10 --step 16 --size 80x24 --format svg"),
         ),
     ] {
-        let command = format!("poolscope show {arguments} --theme dark --format svg");
+        let command = format!("poolscope show {arguments} --theme dark");
         let path = format!("docs/{picture}.svg");
         let is_current = run(&command).out == fs::read_to_string(project(&path)).unwrap();
         assert!(is_current, "run: {command} > {path}");
