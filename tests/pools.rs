@@ -418,3 +418,28 @@ fn a_frozen_recording_of_a_pool_opens_whole() {
             .contains("watchdog->cancelled")
     );
 }
+
+#[test]
+fn slabs_of_two_sizes_have_no_false_fault() {
+    let project = Project::built("slabs", "$P cc -O2 main.c slab.c");
+    let asked = project.run("$P capture --alloc slab_alloc -o t -- ./app");
+    assert!(asked.err.ends_with("--unit size\n"), "{asked:?}");
+    let stale = json!([
+        "use-after-free",
+        "main.c",
+        project.marked("main.c", "/* stale */")
+    ]);
+    for flags in [
+        "--alloc slab_alloc --free slab_free --unit size",
+        "--alloc job_new --alloc timer_new --free slab_free",
+    ] {
+        let clean = project.report(flags, "./app");
+        let found = json!([clean["faults"], clean["frees"], clean["peak_live_bytes"]]);
+        assert_eq!(found, json!([[], 12, 3 * (48 + 32)]), "{flags}");
+        assert_eq!(
+            first_fault(&project.report(flags, "./app bug")),
+            stale,
+            "{flags}"
+        );
+    }
+}

@@ -37,7 +37,7 @@ pub enum CaptureError {
     NoWatcher,
     #[error(
         "{0} was not built with `poolscope cc`, so its pool cannot be watched. Build it afresh, \
-         with one of:\n  make CC=\"poolscope cc\" CXX=\"poolscope c++\"\n  \
+         with one of:\n  make clean && make CC=\"poolscope cc\" CXX=\"poolscope c++\"\n  \
          CC=\"poolscope cc\" CXX=\"poolscope c++\" cmake -B build\n  poolscope cc *.c -o app"
     )]
     NotInstrumented(String),

@@ -97,7 +97,8 @@ pub(super) fn read(
     if reused > 0 {
         sink.warn_of_file(format!(
             "the bytes of {} were handed out again with no free or reset seen; if the pool has \
-             one, name it with --free or --reset",
+             one, name it with --free or --reset. If its objects are smaller than --unit says, \
+             the faults below are false: give --unit the member that holds each pool's size",
             counted(reused, "live object")
         ));
     }

@@ -38,6 +38,12 @@ static inline void note_pool(struct invocation *it) {
 
 static inline size_t size_asked(const struct function *function, const struct registers *given) {
     uint64_t size = function->unit;
+    const char *pool = (const char *)value_of_argument(function->pool, given, 0);
+    if (function->unit_member.number != NO_ARGUMENT && pool) {
+        size = 0;
+        for (uint64_t index = function->unit_member.bytes; index-- > 0;)
+            size = size << 8 | (unsigned char)pool[function->unit_member.number + index];
+    }
     bool overflows =
         __builtin_mul_overflow(size, value_of_argument(function->size, given, 1), &size);
     overflows |= __builtin_mul_overflow(size, value_of_argument(function->count, given, 1), &size);

@@ -19,7 +19,9 @@ struct function {
     uint64_t patch;
     uint64_t role;
     struct argument pool, object, size, count;
-    /* The size of an object is this, times those two. */
+    /* A member of the pool's struct, whose `number` is its offset. */
+    struct argument unit_member;
+    /* The size of an object is this, times those three. */
     uint64_t unit;
     uint64_t pool_size;
     /* What stands for its pool, if it takes none. */

@@ -48,6 +48,7 @@ pub fn plan_of(survey: Option<&Survey>, shift: u64, settings: &PoolSettings) -> 
                 takeover.object,
                 takeover.size,
                 takeover.count,
+                takeover.unit_member,
             ] {
                 let Argument { number, bytes } = argument.unwrap_or(NO_ARGUMENT);
                 words.extend([number, bytes]);

@@ -22,9 +22,10 @@ pub struct PoolFlags {
     /// Another that is part of the pool, and may touch its free memory
     #[arg(long, value_name = "FUNCTION")]
     inside: Vec<String>,
-    /// The size of an object, where the call does not give one
-    #[arg(long, value_name = "BYTES", requires = "alloc", value_parser = unit)]
-    unit: Option<u64>,
+    /// The size of an object, where the call does not give one: a number, or the member of the
+    /// pool's struct that holds it
+    #[arg(long, value_name = "BYTES|MEMBER", requires = "alloc", value_parser = unit)]
+    unit: Option<Unit>,
     /// Follow Valgrind's annotations [default: if PROGRAM itself has any]
     #[arg(long, conflicts_with = "alloc")]
     annotations: bool,
@@ -36,10 +37,19 @@ pub struct PoolFlags {
     keep_last: Option<u32>,
 }
 
-fn unit(text: &str) -> Result<u64, &'static str> {
-    parse_size(text)
-        .filter(|&size| size > 0)
-        .ok_or("write a size of at least 1, such as 48 or 4K")
+#[derive(Clone)]
+enum Unit {
+    Bytes(u64),
+    Member(String),
+}
+
+fn unit(text: &str) -> Result<Unit, &'static str> {
+    if text.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        return Ok(Unit::Member(text.into()));
+    }
+    let size = parse_size(text).filter(|&size| size > 0);
+    size.map(Unit::Bytes)
+        .ok_or("write a size of at least 1, such as 48 or 4K, or a member's name")
 }
 
 impl PoolFlags {
@@ -48,13 +58,19 @@ impl PoolFlags {
     }
 
     pub fn settings(&self) -> PoolSettings {
+        let (unit, unit_member) = match self.unit.clone() {
+            Some(Unit::Bytes(bytes)) => (Some(bytes), None),
+            Some(Unit::Member(name)) => (None, Some(name)),
+            None => (None, None),
+        };
         PoolSettings {
             alloc: self.alloc.clone(),
             free: self.free.clone(),
             realloc: self.realloc.clone(),
             reset: self.reset.clone(),
             inside: self.inside.clone(),
-            unit: self.unit,
+            unit,
+            unit_member,
             delay_frees: self.delay_frees.unwrap_or(0),
             keep_last: self.keep_last,
         }

@@ -7,6 +7,7 @@ mod kinds;
 mod roles;
 mod suggest;
 mod survey;
+mod unit_member;
 
 pub use compiler::{Language, compiler_command};
 pub use inventory::Inventory;

@@ -29,6 +29,13 @@ pub enum PoolError {
     NoResult(String),
     #[error("{0} takes no size and returns no type that has one; add --unit BYTES")]
     NoSize(String),
+    #[error(
+        "{function} takes no size and returns no type that has one; add --unit BYTES, or for pools \
+         of several sizes name the member that holds each one's: --unit {members}"
+    )]
+    NoSizeButMembers { function: String, members: String },
+    #[error("the pool that {function} takes has no integer member called {member}")]
+    NoMember { function: String, member: String },
     #[error("{0} takes no pointer to an object; name the function beneath it that does")]
     NoObject(String),
     #[error("{0} takes or returns a struct by value; name the function beneath it")]
@@ -53,11 +60,20 @@ pub struct Takeover {
     pub count: Option<Argument>,
     /// An object's size is this, times those two.
     pub unit: u64,
+    /// And times this member of the pool, whose `number` is its offset.
+    pub unit_member: Option<Argument>,
     /// What the pool's parameter is called, and points to.
     pub pool_type: Option<(String, Target)>,
     /// A number that stands for its class or file, and so for its pool if it takes none.
     pub home: u64,
     pub is_void: bool,
+}
+
+/// The names of the types that the allocating functions take as their pools, and that they return.
+#[derive(Default)]
+pub struct KnownTypes {
+    pub pools: Vec<String>,
+    pub objects: Vec<String>,
 }
 
 /// A parameter that is passed as an integer is.
@@ -87,12 +103,11 @@ impl Passed<'_> {
 }
 
 impl Takeover {
-    /// `pools` has the names of the types that the allocating functions take as their pools.
     pub fn of(
         function: &Function,
         role: Role,
         unit: Option<u64>,
-        pools: &[String],
+        known: &KnownTypes,
     ) -> Result<Self, PoolError> {
         let name = || printable(&function.name).into_owned();
         let is_by_value = |kind: &Kind| matches!(kind, Kind::Other);
@@ -116,7 +131,7 @@ impl Takeover {
             }
         };
         let takes_object = matches!(role, Role::Free | Role::Realloc);
-        let (pool, object) = pool_and_object(&passed, takes_object, pools);
+        let (pool, object) = pool_and_object(&passed, takes_object, known);
         let home = function
             .class
             .as_deref()
@@ -129,6 +144,7 @@ impl Takeover {
             size: None,
             count: None,
             unit: 1,
+            unit_member: None,
             pool_type: pool.and_then(|it| Some((it.1.name.clone(), it.target()?.clone()))),
             home: u64::from(crc32fast::hash(home.as_bytes())) + 1,
             is_void: matches!(function.result, Kind::Void),
@@ -161,7 +177,7 @@ impl Takeover {
 fn pool_and_object<'a>(
     passed: &[Passed<'a>],
     takes_object: bool,
-    pools: &[String],
+    KnownTypes { pools, objects }: &KnownTypes,
 ) -> (Option<Passed<'a>>, Option<Passed<'a>>) {
     let mut pointers: Vec<Passed> = passed
         .iter()
@@ -179,7 +195,9 @@ fn pool_and_object<'a>(
     let first = pointers.iter().position(|it| !it.is_bytes());
     let has_object_too = |first: usize| match pointers[first].target() {
         _ if !takes_object => true,
-        Some(target) if target.as_struct.is_some() && pools.is_empty() => false,
+        Some(Target {
+            name: Some(name), ..
+        }) if objects.contains(name) => false,
         _ => pointers.iter().skip(first + 1).any(|it| !it.is_bytes()),
     };
     let pool = pointers
@@ -187,6 +205,9 @@ fn pool_and_object<'a>(
         .position(is_pool)
         .or(first.filter(|&first| has_object_too(first)));
     let pool = pool.map(|index| pointers.remove(index));
+    // Objects that were made with no pool in sight would all seem to go into the wrong one.
+    let is_unmatched = takes_object && pools.is_empty();
+    let pool = pool.filter(|it| !is_unmatched || it.1.is_this);
     (pool, pointers.first().copied().filter(|_| takes_object))
 }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::inventory::{Function, Inventory};
-use super::roles::{PoolError, Role, Takeover};
+use super::roles::{KnownTypes, PoolError, Role, Takeover};
 use crate::probe::dwarf::is_library;
 use crate::words::{printable, shell_word};
 
@@ -96,7 +96,7 @@ pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
         let Some(verb) = verb_of(alloc, &TAKING) else {
             continue;
         };
-        let unit = match Takeover::of(alloc, Role::Alloc, None, &[]) {
+        let unit = match Takeover::of(alloc, Role::Alloc, None, &KnownTypes::default()) {
             Ok(_) => "",
             Err(PoolError::NoSize(_)) => " --unit BYTES",
             Err(_) => continue,
@@ -105,7 +105,7 @@ pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
             let kin = functions
                 .iter()
                 .filter(|it| it.file == alloc.file && it.class == alloc.class);
-            let fit = kin.filter(|it| Takeover::of(it, role, None, &[]).is_ok());
+            let fit = kin.filter(|it| Takeover::of(it, role, None, &KnownTypes::default()).is_ok());
             let ranked = fit.filter_map(|it| Some((verb_of(it, verbs)?, it)));
             let shared = |it: &Function| {
                 it.name

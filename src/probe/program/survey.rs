@@ -1,7 +1,8 @@
 //! Sorts a file's functions into the pool's and the program's.
 
 use super::inventory::{Function, Inventory, without_template};
-use super::roles::{PoolError, Role, Takeover};
+use super::roles::{KnownTypes, PoolError, Role, Takeover};
+use super::unit_member::sized_takeover;
 use crate::probe::dwarf::is_library;
 use crate::tape::PoolSettings;
 
@@ -89,11 +90,16 @@ impl Survey {
         }
         // What the others take as a pool is learnt from those that allocate.
         named.sort_by_key(|(_, role)| *role != Role::Alloc);
-        let (mut takeovers, mut pools) = (Vec::new(), Vec::new());
+        let (mut takeovers, mut known) = (Vec::new(), KnownTypes::default());
         for &(function, role) in &named {
-            let takeover = Takeover::of(function, role, settings.unit, &pools)?;
-            if let (Role::Alloc, Some((_, target))) = (role, &takeover.pool_type) {
-                pools.push(target.name.clone().unwrap_or_default());
+            let takeover = sized_takeover(&inventory, function, role, settings, &known)?;
+            if role == Role::Alloc {
+                if let Some((_, target)) = &takeover.pool_type {
+                    known.pools.push(target.name.clone().unwrap_or_default());
+                }
+                known
+                    .objects
+                    .extend(function.result.target().and_then(|it| it.name.clone()));
             }
             takeovers.push(takeover);
         }

@@ -14,6 +14,9 @@ pub struct PoolSettings {
     pub reset: Vec<String>,
     pub inside: Vec<String>,
     pub unit: Option<u64>,
+    /// The member of each pool's struct that holds its unit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit_member: Option<String>,
     pub delay_frees: u64,
     pub keep_last: Option<u32>,
 }
