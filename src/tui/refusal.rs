@@ -28,8 +28,8 @@ pub enum Refusal {
     #[error("{} is no name here; use fault, bookmark, region or a name", quoted(.0))]
     UnknownName(String),
     #[error(
-        "{} is no place in memory now; use a name such as a+4, a region such as B0+0x10, \
-         or a field such as B0.nFirst",
+        "{} is no place in memory now; use a name such as a+4, a field's name, or an address as \
+         the picture writes it",
         quoted(.0)
     )]
     UnknownPlace(String),

@@ -280,12 +280,16 @@ fn selected_bytes(shared: &Shared) -> Result<NamedBytes, Refusal> {
     Ok(word)
 }
 
+/// The selected piece's, or else that of the operation's object if the cursor is in its bytes.
 fn selected_allocation(shared: &Shared) -> Result<Allocation, Refusal> {
-    let piece = shared
-        .cursor()
-        .and_then(|at| shared.active_side().scene.piece_at(at));
-    piece
-        .ok_or(Refusal::NothingSelected)?
-        .allocation()
-        .ok_or(Refusal::NoAllocation)
+    let scene = &shared.active_side().scene;
+    let at = shared.cursor().ok_or(Refusal::NothingSelected)?;
+    let piece = scene.piece_at(at).ok_or(Refusal::NothingSelected)?;
+    let named = || {
+        scene
+            .machine()
+            .named(scene.frame.entry.as_ref()?.op.gist().name()?)
+    };
+    let operand = named().filter(|record| record.extent().contains(at));
+    piece.allocation().or(operand).ok_or(Refusal::NoAllocation)
 }

@@ -278,6 +278,12 @@ impl Scene {
     fn operand(&self) -> Option<Address> {
         let at = match &self.frame.entry.as_ref()?.op.gist() {
             Op::Alloc { .. } | Op::Str { .. } | Op::Realloc { .. } => self.machine().placed(),
+            // In a recorded program, it is the bytes touched that have a story.
+            Op::Read { name, touch } | Op::Write { name, touch, .. }
+                if self.machine().traits().is_inferred =>
+            {
+                self.frame.before.named(*name)?.address.offset(touch.offset)
+            }
             op => self.frame.before.named(op.name()?)?.address,
         };
         if at.is_null() { None } else { Some(at) }

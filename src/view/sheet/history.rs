@@ -64,7 +64,7 @@ impl History<'_> {
             Some(write) => {
                 let old = self.scene.show_bits(write.before);
                 let new = self.scene.show_bits(write.after);
-                events.push(format!("{old} → {new}"));
+                events.push(format!("{old} ⇒ {new}"));
             }
             None => {}
         }
