@@ -12,3 +12,4 @@ mod words;
 
 pub use decode::{Inferred, NAMING};
 pub use format::{learn_flags, learn_format};
+pub use words::NARROWEST_POINTER;

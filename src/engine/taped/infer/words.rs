@@ -10,7 +10,7 @@ use crate::words::printable;
 
 /// An array of lists may be long, so only its entries that are in use are shown, and only so many.
 const MOST_GLOBAL_FIELDS: usize = 64;
-const NARROWEST_POINTER: Size = Size(4);
+pub const NARROWEST_POINTER: Size = Size(4);
 
 #[derive(Clone, Copy)]
 pub struct Words<'a> {

@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::history::{Act, History, Reading};
 use crate::engine::books::{Fault, FaultKind};
+use crate::engine::taped::infer::NARROWEST_POINTER;
 use crate::memory::{Address, Extent, Size};
 
 const MOST_LEADS: usize = 8;
@@ -28,7 +29,6 @@ const FIELD_REACH: u64 = 32;
 const HEADER_REACH: u64 = 8;
 /// Lower numbers are sizes, counts and flags, or else null.
 const LOWEST_ADDRESS: u64 = 1 << 22;
-const NARROWEST_POINTER: Size = Size(4);
 /// An access this near a region's end has run past it.
 const OVERRUN: Size = Size(256);
 
@@ -38,6 +38,11 @@ pub enum Lead {
     Store {
         store: usize,
         load: Option<usize>,
+    },
+    /// It read a word that a wider store, meant for another, had run over.
+    Torn {
+        store: usize,
+        load: usize,
     },
     /// The allocator read bytes that it had not written: the program's, or no one's.
     Foreign {
@@ -56,7 +61,9 @@ pub enum Lead {
 impl Lead {
     pub fn record(self) -> usize {
         match self {
-            Self::Store { store, .. } | Self::Buried { store, .. } => store,
+            Self::Store { store, .. } | Self::Torn { store, .. } | Self::Buried { store, .. } => {
+                store
+            }
             Self::Foreign { load, .. } => load,
             Self::Region(record) => record,
         }
@@ -146,6 +153,10 @@ impl Search<'_> {
             }
         }
         self.suspect_foreign_bytes(scene, 0);
+        self.blame_torn_word(scene);
+        if fault.kind() == FaultKind::Clobber {
+            self.suspect_victims_header(fault.address, scene);
+        }
         for (rank, (load, _)) in (0..).zip(self.loads_before(scene)).take(LOADS_SUSPECTED) {
             self.suspect(load, suspicion + rank / 2);
         }
@@ -198,6 +209,50 @@ impl Search<'_> {
         };
         if let Some(index) = (0..scene).rev().find(is_to_blame) {
             self.add(Lead::Region(index));
+        }
+    }
+
+    /// A block that is too small for its links puts one of them across its neighbour's tag.
+    fn blame_torn_word(&mut self, scene: usize) {
+        let records = &self.history.records;
+        for (load, reading) in self.loads_before(scene).into_iter().rev() {
+            if let Some(store) = reading.writer
+                && records[store].is_own_store()
+                && records[store].stored().is_some()
+                && records[store].extent.len > records[load].extent.len
+                && records[load].extent.len >= NARROWEST_POINTER
+                && !self.history.is_copy(store)
+                && self
+                    .history
+                    .writer_of(records[load].extent, store)
+                    .is_some_and(|earlier| {
+                        records[earlier].is_own_store()
+                            && records[earlier].extent == records[load].extent
+                    })
+            {
+                self.add(Lead::Torn { store, load });
+                self.followed.insert(load);
+                return self.explain(records[store].extent.start.0, store, 1);
+            }
+        }
+    }
+
+    /// The write that made the clobbered object's block as large as it is.
+    fn suspect_victims_header(&mut self, at: Address, scene: usize) {
+        let records = &self.history.records;
+        let Some(fill) = self.history.writer_of(at.extent(Size(1)), scene) else {
+            return;
+        };
+        let mut its_operation = (0..fill)
+            .rev()
+            .take_while(|&it| records[it].op == records[fill].op);
+        let gave_it =
+            |&it: &usize| records[it].act == Act::Return && !records[it].extent.start.is_null();
+        if matches!(records[fill].act, Act::Fill(_))
+            && let Some(returned) = its_operation.find(gave_it)
+        {
+            let Extent { start, .. } = records[returned].extent;
+            self.suspect_writer(start - Size(1), records[returned].call..returned, 0);
         }
     }
 

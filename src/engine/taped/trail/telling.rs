@@ -43,6 +43,17 @@ impl Teller<'_> {
             Lead::Store {
                 load: Some(load), ..
             } => self.store(record) + &self.reader(record, load),
+            Lead::Torn { load, .. } => {
+                let mem = self.machine.mem();
+                let (word, _) = self
+                    .heap
+                    .read_word(mem, self.history.records[load].extent, 0);
+                let (len, at) = (record.extent.len, mem.place(record.extent.start));
+                format!(
+                    "writes {len} at {at}, and so runs over {word}{}",
+                    self.reader(record, load)
+                )
+            }
             Lead::Foreign { writer, .. } => self.foreign_load(record, writer),
             Lead::Buried { fill, .. } => {
                 let owner = self.owner(fill);
