@@ -57,7 +57,7 @@ impl ReplayPage<'_> {
         }
         replay.into_html(
             &title,
-            &format!("Use the arrow keys, or the buttons. {note}"),
+            &format!("Use the arrow keys or the buttons; Space plays. {note}"),
             start,
         )
     }

@@ -8,6 +8,8 @@ use super::field::Field;
 use crate::memory::{Address, Extent, Sandbox, Size};
 use crate::words::percent;
 
+const LARGEST_FREE: &str = "largest free block";
+
 /// A queue of unit numbers, kept in cells that wrap around.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Queue {
@@ -94,9 +96,18 @@ impl Outline {
         Self {
             figures: vec![
                 ("fragmentation", fragmentation),
-                ("largest free block", largest.to_string()),
+                (LARGEST_FREE, largest.to_string()),
             ],
             ..Self::flat(mem, chains)
+        }
+    }
+
+    /// In the middle of an operation, a block may be free and on no list.
+    pub fn count_only_listed(&mut self) {
+        for (name, _) in &mut self.figures {
+            if *name == LARGEST_FREE {
+                *name = "largest listed";
+            }
         }
     }
 

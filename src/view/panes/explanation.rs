@@ -176,7 +176,7 @@ fn notable_accesses(scene: &Scene) -> Vec<&Access> {
     let is_one_step = scene.frame.step.is_some();
     let is_notable = |access: &&Access| {
         let leaves_word_as_it_was =
-            access.extent.len == WORD && access.old.word() == access.new.word();
+            access.extent.len <= WORD && access.old.word() == access.new.word();
         is_one_step || (access.kind == AccessKind::Write && !leaves_word_as_it_was)
     };
     scene.frame.accesses().filter(is_notable).collect()

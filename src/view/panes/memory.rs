@@ -169,6 +169,7 @@ impl MemoryPane<'_> {
                 "═║" if self.scene.outline.queue.is_some() => {
                     (symbol.sample, symbol.meaning) = (vec![("══", theme.free())], "queued")
                 }
+                "[" if self.zoom == Zoom::Cells => symbol.sample = vec![("#", symbol.sample[1].1)],
                 "═║" if is_inferred => symbol.glyphs = "",
                 "╌" if is_inferred && self.zoom == Zoom::Objects => {
                     (symbol.sample, symbol.meaning) =

@@ -146,7 +146,11 @@ impl StepsPane<'_> {
             } else if has_run(number) {
                 pen.put("· ", theme.accent()).plain(code.trim_end());
             } else {
-                pen.plain("  ").plain(code.trim_end());
+                let was_skipped = number < current_line;
+                pen.plain("  ").put(
+                    code.trim_end(),
+                    if was_skipped { theme.faint() } else { PLAIN },
+                );
             }
             if !comment.is_empty() {
                 self.comment(pen, &format!("//{comment}"), MARKER_COLUMNS + code.len());

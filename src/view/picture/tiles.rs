@@ -148,8 +148,11 @@ impl Tiles {
             label = format!("»{label}");
             style = view.theme.selected();
         }
-        // It keeps to the left, so that arrows can reach the middle.
-        pen.x += usize::from(width(&label) < self.columns() && !label.starts_with('»'));
+        // It stands just left of the middle, where arrows land, with room for its mark.
+        let digits = number.to_string().len();
+        let indent = (self.columns() / 2).saturating_sub(digits + 1).max(1);
+        let indent = indent - usize::from(label.starts_with('»'));
+        pen.x += indent.min(self.columns().saturating_sub(width(&label)));
         pen.put(clipped(&label, self.columns()), style);
     }
 

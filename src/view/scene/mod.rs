@@ -68,11 +68,14 @@ impl Scene {
             Some(scene) => scene.index.updated(machine),
             None => AddressIndex::default().updated(machine),
         };
-        let outline = Reading {
+        let mut outline = Reading {
             machine,
             miscounted: frame.miscounted(),
         }
         .outline();
+        if !frame.is_complete() {
+            outline.count_only_listed();
+        }
         // An inferred chain may be of any blocks, so being on it does not make one free.
         let free_nodes = FreeNodes::of(outline.chains().filter(|_| !machine.traits().is_inferred));
         let mut regions = Vec::new();
