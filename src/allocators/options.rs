@@ -52,6 +52,10 @@ impl Options {
         self.design
     }
 
+    pub(super) fn given_settings(&self) -> &[Setting] {
+        &self.given
+    }
+
     pub(super) fn is_unset(&self) -> bool {
         self.given.is_empty()
     }

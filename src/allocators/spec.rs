@@ -64,6 +64,16 @@ impl Spec {
         }
     }
 
+    /// The options that were not given are ones that fit the screen, if they go with the others.
+    pub fn small_where_unset(&self) -> Self {
+        let small = Self::suited(self.design(), &Demand::idle(self.default_size()));
+        let merged = small.and_then(|Self(mut options)| {
+            options.apply(self.0.given_settings())?;
+            Self::check(options)
+        });
+        merged.unwrap_or_else(|_| self.clone())
+    }
+
     /// The unit as given, before any rounding.
     pub fn unit(&self) -> Option<Size> {
         if self.design().has_unit() {

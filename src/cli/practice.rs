@@ -18,7 +18,7 @@ use crate::view::export;
 use crate::view::layout::Pane;
 use crate::view::theme::Looks;
 use crate::words::Align::{Left, Right};
-use crate::words::shown_path;
+use crate::words::{shown_path, wrap};
 
 /// The window that the figure of a printed question is painted in.
 const PAPER_COLUMNS: u16 = 80;
@@ -62,7 +62,11 @@ pub struct Practice {
 }
 
 pub fn practice(args: &Practice, out: &mut impl Write) -> Outcome {
-    let (spec, count) = (args.allocator.or_small(), args.count.into());
+    let count = args.count.into();
+    let spec = match args.level {
+        1 => args.allocator.or_small(),
+        _ => args.allocator.small_where_unset(),
+    };
     let (lesson, detail) = match args.level {
         1 => (
             lessons::practice(&spec, args.seed, count),
@@ -102,6 +106,18 @@ fn figure_of(stage: &Stage, looks: Looks) -> String {
     app.resize(PAPER_COLUMNS, PAPER_ROWS);
     app.finish_work();
     export::to_text(&export::without_empty_rows(&app.screenshot()))
+}
+
+/// What a heap's figure does not show.
+fn rules_of(design: &str) -> Option<&'static str> {
+    match design {
+        "general" | "segregated" => Some(
+            "A block is a request rounded up to 16 bytes, between two tags of 8. It is labelled \
+             with the offset of its object. A remainder is split off only if it has 32 bytes.",
+        ),
+        "buddy" => Some("A block is a power of two, with no header. A split uses the lower half."),
+        _ => None,
+    }
 }
 
 fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Result<(), Failure> {

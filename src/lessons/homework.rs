@@ -179,6 +179,14 @@ fn about_place(spec: &Spec, frame: &Frame, after: &Stage) -> Option<Riddle> {
     let (mem, placed) = (frame.before.mem(), frame.machine.placed());
     // The start of a new region is no puzzle.
     mem.region(placed)?;
+    // Nor is a heap in which only one block is large enough.
+    if let Some(block) = blocks::placed(frame) {
+        let holes = blocks::holes(&frame.before);
+        holes
+            .iter()
+            .filter(|&&hole| hole >= block.extent.len)
+            .nth(1)?;
+    }
     let noun = spec.design().regions.noun;
     let (quantity, words) = if spec.design().has_unit() {
         (

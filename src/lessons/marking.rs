@@ -47,6 +47,17 @@ pub fn mark(questions: &[&Question], text: &str) -> Marks {
         answers = on_sheet;
     }
     let is_numbered = answers.iter().any(|given| given.number.is_some());
+    // A name above bare answers must not move them all down by one.
+    while !is_numbered
+        && answers.len() > questions.len()
+        && questions[0].judge(answers[0].text).is_err()
+    {
+        let heading = answers.remove(0);
+        unread.push((
+            heading.line,
+            format!("{} is taken for a heading", quoted(heading.text)),
+        ));
+    }
     for (place, given) in (1..).zip(answers) {
         let number = if is_numbered {
             given.number
@@ -85,7 +96,7 @@ fn mark_one(
         ));
     }
     let typed = printable(text).into_owned();
-    *mark = match question.judge(text) {
+    *mark = match question.judge(without_working(text)) {
         _ if text.is_empty() => Mark::Missing,
         Ok(true) => Mark::Right(typed),
         Ok(false) => Mark::Wrong(typed),
@@ -103,7 +114,7 @@ fn mark_one(
 
 /// Those on lines of their own, and those after a sheet's label.
 fn answers_in(text: &str) -> (Vec<Given<'_>>, Vec<Given<'_>>) {
-    let (mut on_sheet, mut on_lines) = (Vec::new(), Vec::new());
+    let (mut on_sheet, mut on_lines) = (Vec::<Given>::new(), Vec::new());
     for (line, whole) in (1..).zip(text.lines()) {
         let whole = whole.split('#').next().unwrap_or_default().trim();
         if let Some(filled) = after_word(whole, SHEET_LABEL) {
@@ -115,10 +126,27 @@ fn answers_in(text: &str) -> (Vec<Given<'_>>, Vec<Given<'_>>) {
             });
         } else if !whole.is_empty() {
             let (number, text) = numbered(whole).map_or((None, whole), |(n, rest)| (Some(n), rest));
-            on_lines.push(Given { line, number, text });
+            match on_sheet.last_mut() {
+                // The answer is on the line below its label.
+                Some(blank)
+                    if blank.text.is_empty() && blank.line + 1 == line && number.is_none() =>
+                {
+                    blank.text = text;
+                }
+                _ => on_lines.push(Given { line, number, text }),
+            }
         }
     }
     (on_lines, on_sheet)
+}
+
+/// The answer in `96 - 32 = 64`, or in `0x10 (the best fit)`.
+fn without_working(text: &str) -> &str {
+    let result = text.rsplit('=').next().unwrap_or(text);
+    match result.split_once('(') {
+        Some((answer, _)) if !answer.trim().is_empty() => answer,
+        _ => result,
+    }
 }
 
 fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
@@ -139,6 +167,10 @@ fn numbered(line: &str) -> Option<(usize, &str)> {
         return Some((number, answer.trim()));
     }
     let answer = rest.strip_prefix(char::is_whitespace)?.trim();
+    if answer.contains('=') && answer.starts_with(['-', '+', '*', '/']) {
+        return None;
+    }
+    let answer = answer.strip_prefix("- ").unwrap_or(answer);
     let is_unit = ["b", "byte", "bytes", "request", "requests"].contains(&&*answer.to_lowercase());
     (!is_unit).then_some((number, answer))
 }
@@ -170,6 +202,9 @@ mod tests {
             "32 B\n\n48\nNO",
             "# Mine\n  3) N \nQ1: 0X20\nquestion 2 = H0+0x30  # a guess",
             "1 32\n2\t48\n3 No.",
+            "1. 16 + 16 = 32\n2 - 0x30 (after a)\n3 no",
+            "48 - 16 = 32\n48\nno",
+            "1. Which?\nAnswer:\n32\n2. Where?\nAnswer: __\n0x30\n3. Will it?\nAnswer: no",
             "1. Which?\n   Answer: __32___\n2. Where?\n   Answer: 0x30\n3. Will it?\n   ANSWER: no",
         ] {
             assert_eq!(marked(text), ("RRR".into(), vec![]), "{text}");
@@ -178,7 +213,9 @@ mod tests {
 
     #[test]
     fn what_cannot_be_read_is_named_and_moves_no_other_answer() {
-        assert_eq!(marked("lots\n48\nyes\n7"), ("URW".into(), vec![1, 4]));
+        assert_eq!(marked("lots\n48\nyes"), ("URW".into(), vec![1]));
+        assert_eq!(marked("32\n48\nyes\n7"), ("RRW".into(), vec![4]));
+        assert_eq!(marked("Cy Park\n32\n48\nno"), ("RRR".into(), vec![1]));
         assert_eq!(marked("2. 48\nAnswer: 32"), ("RMM".into(), vec![2]));
         assert_eq!(
             marked("Sam\n1. 31\n1. 32\n2.\n0. 1"),
