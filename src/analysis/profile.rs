@@ -138,6 +138,13 @@ impl Profile {
         })
     }
 
+    /// The other busy ones.
+    pub fn mixed_sites(&self) -> impl Iterator<Item = &(SiteId, Requests)> {
+        self.sites.iter().filter(|(_, requests)| {
+            self.share(requests.count) >= BUSY_SITE_SHARE && !requests.suit_one_unit()
+        })
+    }
+
     /// The units at which a pool would serve each of the [`REACHES`].
     pub fn units_by_reach(&self) -> Vec<Size> {
         let units = REACHES.iter().filter_map(|&goal| self.unit_reaching(goal));

@@ -11,6 +11,8 @@ use crate::words::{duration, grouped, percent};
 const CLEAR_LEAD: f64 = 1.1;
 /// The least share of the run that a pool must save.
 const WORTHWHILE: f64 = 0.03;
+/// Timings of one trace can differ by this factor.
+const CLOSE: f64 = 2.0;
 /// Without full optimisation the pools are slow and the heap is not, so times decide nothing.
 const TIMES_ARE_FAIR: bool = !cfg!(debug_assertions);
 
@@ -82,12 +84,34 @@ impl<'a> Conclusion<'a> {
         Some(saved.div_duration_f64(self.run_time()?) >= WORTHWHILE)
     }
 
+    /// How near the gain is to the bar, and what the bar rests on.
+    pub fn margin(&self) -> Option<String> {
+        let saved = self
+            .time_saved()
+            .filter(|it| self.times_are_fair && !it.is_zero())?;
+        let share = saved.div_duration_f64(self.run_time()?);
+        let is_close = (WORTHWHILE / CLOSE..WORTHWHILE * CLOSE).contains(&share);
+        Some(format!(
+            "That is {:.1}% of a time that includes any waiting, and the bar is {}.{}",
+            100.0 * share,
+            percent(WORTHWHILE),
+            if is_close {
+                " It is a close call, which another timing may reverse."
+            } else {
+                ""
+            }
+        ))
+    }
+
     pub fn recommended(&self) -> Option<&'a Score> {
         self.best().filter(|_| self.is_worth_it() != Some(false))
     }
 
     /// The conclusion and its evidence.
     pub fn verdict(&self) -> String {
+        if self.advice.profile.counters.requests() == 0 {
+            return "There is no request to advise on.".into();
+        }
         let Some(best) = self.best() else {
             let doubt = if self.summary.pairs_are_guessed {
                 ", going by frees that were paired by guess"
@@ -182,7 +206,7 @@ mod tests {
         };
         (
             conclusion.recommended().map(|_| conclusion.winner()),
-            conclusion.verdict(),
+            conclusion.verdict() + &conclusion.margin().unwrap_or_default(),
         )
     }
 
@@ -192,13 +216,16 @@ mod tests {
         let (winner, verdict) = conclude(times, 2000);
         assert_eq!(winner, Some(2));
         assert!(
-            verdict.ends_with("about 0.1 ms of the 2.0 ms that the recorded run took: worth it."),
+            verdict.contains("That is 5.0%") && verdict.contains("a close call"),
+            "{verdict}"
+        );
+        assert!(
+            verdict.contains("about 0.1 ms of the 2.0 ms that the recorded run took: worth it."),
             "{verdict}"
         );
         let (winner, verdict) = conclude(times, 2_100_000);
         assert!(
-            winner.is_none()
-                && verdict.ends_with("2.1 s that the recorded run took: not worth it."),
+            winner.is_none() && verdict.contains("2.1 s that the recorded run took: not worth it."),
             "{verdict}"
         );
         let (winner, verdict) = conclude([(9.0, false); 4], 10);

@@ -7,7 +7,7 @@ use super::code::code_for;
 use super::conclusion::Conclusion;
 use crate::analysis::{Candidate, Profile, Requests};
 use crate::cli::output::{GUESS_MARK, GUESS_NOTE, bar, write_table};
-use crate::session::Catalog;
+use crate::session::{Catalog, SiteId};
 use crate::words::Align::{self, Left, Right};
 use crate::words::{counted, grouped, percent, wrap};
 
@@ -57,6 +57,9 @@ fn write_conclusion(out: &mut impl Write, conclusion: &Conclusion) -> io::Result
         writeln!(out, "{heading}: {}", spec.as_argument())?;
     }
     let mut verdict = conclusion.verdict();
+    if let Some(margin) = conclusion.margin() {
+        verdict += &format!(" {margin}");
+    }
     if best.is_some()
         && let Some(process) = &conclusion.summary.process
         && process.threads > 1
@@ -70,7 +73,7 @@ fn write_conclusion(out: &mut impl Write, conclusion: &Conclusion) -> io::Result
     for line in wrap(&verdict, VERDICT_COLUMNS) {
         writeln!(out, "{line}")?;
     }
-    if let Some(spec) = best {
+    if let Some(spec) = best.filter(|_| conclusion.recommended().is_some()) {
         writeln!(out, "\nTo apply it:\n")?;
         for line in code_for(spec).lines() {
             writeln!(out, "{}", format!("  {line}").trim_end())?;
@@ -128,7 +131,7 @@ fn write_sizes(out: &mut impl Write, profile: &Profile, mark: &str) -> io::Resul
         let count = others.iter().map(|class| class.count).sum();
         rows.push(histogram_row(profile, "other sizes", count, ""));
     }
-    writeln!(out, "\nSizes")?;
+    writeln!(out, "\nSizes, with their mean lifetimes")?;
     write_table(out, HISTOGRAM, &rows)
 }
 
@@ -165,15 +168,19 @@ fn write_sites(
     catalog: &Catalog,
     mark: &str,
 ) -> io::Result<()> {
-    let mut rows = Vec::new();
-    for (site, requests) in profile.poolable_sites().take(SITES_SHOWN) {
-        rows.push(vec![
+    let row = |(site, requests): &(SiteId, Requests)| {
+        vec![
             percent(profile.share(requests.count)),
             span_of_sizes(requests),
             mean_lifetime(requests, mark),
             catalog.site(*site),
-        ]);
-    }
+        ]
+    };
+    let rows: Vec<_> = profile
+        .poolable_sites()
+        .take(SITES_SHOWN)
+        .map(row)
+        .collect();
     let heading = if !catalog.has_sites() {
         "Call sites: this trace has none; `poolscope capture` records them"
     } else if rows.is_empty() {
@@ -182,7 +189,12 @@ fn write_sites(
         "Call sites worth pooling (--site TEXT advises on one alone)"
     };
     writeln!(out, "{heading}")?;
-    write_table(out, &[Right, Right, Left, Left], &rows)
+    write_table(out, &[Right, Right, Left, Left], &rows)?;
+    let mixed: Vec<_> = profile.mixed_sites().take(SITES_SHOWN).map(row).collect();
+    if !mixed.is_empty() {
+        writeln!(out, "Busy too, but with sizes that no one unit suits")?;
+    }
+    write_table(out, &[Right, Right, Left, Left], &mixed)
 }
 
 fn write_candidates(out: &mut impl Write, conclusion: &Conclusion, mark: &str) -> io::Result<()> {
