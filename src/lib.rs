@@ -29,6 +29,8 @@
 #![warn(missing_docs)]
 // The sandbox and the decoders are part of every allocator, and only the program uses them.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// Elsewhere nothing runs the user's code, so what prepares for that goes unused.
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, unused_imports))]
 
 // Each module uses only those above it.
 mod words;
@@ -41,9 +43,6 @@ mod allocators;
 mod native;
 
 #[cfg(feature = "cli")]
-mod session;
-
-#[cfg(feature = "cli")]
 mod tape;
 
 #[cfg(feature = "cli")]
@@ -51,6 +50,9 @@ mod probe;
 
 #[cfg(feature = "cli")]
 mod capture;
+
+#[cfg(feature = "cli")]
+mod session;
 
 #[cfg(feature = "cli")]
 mod import;

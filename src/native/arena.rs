@@ -129,7 +129,7 @@ impl Arena {
         self.recorder.finish()
     }
 
-    /// The bytes that the arena holds from the system.
+    /// The bytes that the arena holds from the system, less a released region that it keeps.
     pub fn reserved_bytes(&self) -> usize {
         self.heap.reserved()
     }

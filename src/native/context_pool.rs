@@ -84,6 +84,9 @@ impl DerefMut for Lease<'_> {
 
 impl Drop for Lease<'_> {
     fn drop(&mut self) {
+        // The next borrower's requests are no part of it.
+        #[cfg(feature = "record")]
+        let _ = self.arena.finish_recording();
         self.pool.lent.set(self.pool.lent.get() - 1);
         let mut idle = self.pool.idle.borrow_mut();
         if idle.len() < idle.capacity() {

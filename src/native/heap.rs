@@ -18,8 +18,8 @@ impl<A> Heap<A> {
     /// `call` is always an allocator's own code, never a user's.
     #[inline(always)]
     pub fn with<R>(&self, call: impl FnOnce(&mut A, &mut Native) -> Result<R, Infallible>) -> R {
-        // SAFETY: the cell is not `Sync` and allocators do not call back, so this borrow is the
-        // only one.
+        // SAFETY: the cell is not `Sync`, and an allocator calls out only to the global allocator,
+        // which may not use the pool that is calling it. So this borrow is the only one.
         let (algorithm, mem) = unsafe { &mut *self.0.get() };
         let Ok(result) = call(algorithm, mem);
         result

@@ -141,7 +141,7 @@ impl<'env> Parent<'env> {
         }
     }
 
-    /// The bytes that the parent holds from the system.
+    /// The bytes that the parent holds from the system, less a released region that it keeps.
     pub fn reserved_bytes(&self) -> usize {
         self.heap.reserved()
     }

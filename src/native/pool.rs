@@ -175,7 +175,7 @@ impl<T, S: Strategy> Pool<T, S> {
         self.recorder.finish()
     }
 
-    /// The bytes that the pool holds from the system.
+    /// The bytes that the pool holds from the system, less a released region that it keeps.
     pub fn reserved_bytes(&self) -> usize {
         self.heap.reserved()
     }

@@ -72,7 +72,7 @@ impl StringPool {
         self.heap.with(Allocator::reset);
     }
 
-    /// The bytes that the pool holds from the system.
+    /// The bytes that the pool holds from the system, less a released region that it keeps.
     pub fn reserved_bytes(&self) -> usize {
         self.heap.reserved()
     }
