@@ -13,7 +13,7 @@ use super::timing::Timing;
 use crate::allocators::{BuiltIn, Spec, Visitor};
 use crate::analysis::Monitor;
 use crate::memory::Size;
-use crate::session::{Op, OpLog};
+use crate::session::{Op, OpLog, USUAL_SIZE};
 
 /// Real memory is used, so a script is timed only up to the request that would pass this total.
 const MOST_BYTES: Size = Size(1 << 30);
@@ -25,8 +25,6 @@ const GLANCE: Effort = Effort {
     sample: Duration::from_millis(4),
     ..Effort::QUICK
 };
-/// The size of an `alloc` that gives none, where there is no allocator to ask.
-const USUAL_SIZE: Size = Size(16);
 
 /// Nanoseconds per operation.
 #[derive(Clone, Copy, Debug)]

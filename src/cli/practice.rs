@@ -127,6 +127,12 @@ fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Resul
         "{}\nallocator {allocator}\n{HOW_TO_ANSWER}",
         lesson.title
     )?;
+    if let Some(rules) = allocator
+        .spec()
+        .and_then(|spec| rules_of(spec.design().name))
+    {
+        writeln!(out, "{}", wrap(rules, PAPER_COLUMNS.into()).join("\n"))?;
+    }
     for (number, (page, question)) in (1..).zip(lesson.pages.iter().zip(lesson.questions())) {
         writeln!(
             out,

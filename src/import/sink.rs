@@ -14,13 +14,11 @@ use super::{Batch, Problem, ReadSummary, Settings};
 use crate::allocators::Spec;
 use crate::memory::Size;
 use crate::session::{
-    CHUNK, Chunk, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, SiteId,
+    CHUNK, Chunk, Entry, LARGEST_SIZE, Label, MOST_OPERATIONS, NameId, Note, Op, SiteId, USUAL_SIZE,
 };
 
 /// The most names that a file may use, and the most objects that it may keep live.
 pub const MOST_OBJECTS: u64 = 50_000_000;
-/// The size to assume where a file gives no hint of one.
-pub(super) const USUAL_SIZE: Size = Size(16);
 
 pub(super) struct Sink {
     pub settings: Settings,

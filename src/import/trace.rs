@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use super::choice::Choice;
 use super::recording::take_recording;
-use super::sink::USUAL_SIZE;
 use super::worker::Worker;
 use super::{Batch, Input, ReadError, ReadSummary, Settings};
 use crate::allocators::fixed::MemoryPool;
 use crate::allocators::{BuiltIn, Spec, UNIT};
 use crate::memory::Size;
+use crate::session::USUAL_SIZE;
 use crate::session::{Op, Script};
 use crate::tape::{PoolRecording, Recording};
 

@@ -8,3 +8,5 @@ pub const FORMAT_VERSION: u64 = 1;
 pub const LARGEST_SIZE: Size = Size(1 << 48);
 pub const MOST_OPERATIONS: u32 = 1_000_000_000;
 pub const DEEPEST_SCOPE: usize = 100_000;
+/// The size of an `alloc` that gives none, where there is no allocator to ask.
+pub const USUAL_SIZE: Size = Size(16);

@@ -19,7 +19,7 @@ mod write;
 pub use aside::Aside;
 pub use catalog::{Catalog, Label};
 pub use ids::{NameId, SiteId};
-pub use limits::{DEEPEST_SCOPE, FORMAT_VERSION, LARGEST_SIZE, MOST_OPERATIONS};
+pub use limits::{DEEPEST_SCOPE, FORMAT_VERSION, LARGEST_SIZE, MOST_OPERATIONS, USUAL_SIZE};
 pub use log::{CHUNK, Chunk, OpLog};
 pub use op::{DEFAULT_BYTE, Entry, Op, Touch, stored_text};
 pub use parse::{Statement, parse_line};

@@ -4,7 +4,7 @@ use super::numbers::Unread;
 use crate::memory::{AccessKind, Address, CodeAddress, Extent, Size};
 
 /// No region is larger or lies higher, so arithmetic on a damaged tape's numbers cannot wrap.
-const ADDRESS_LIMIT: u64 = 1 << 48;
+pub(super) const ADDRESS_LIMIT: u64 = 1 << 48;
 
 /// Where a region came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

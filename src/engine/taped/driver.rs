@@ -17,10 +17,8 @@ use crate::engine::driver::Driver;
 use crate::engine::machine::Machine;
 use crate::engine::steps::Step;
 use crate::memory::{Memory, Sandbox, Size};
+use crate::session::USUAL_SIZE;
 use crate::session::{Catalog, Entry};
-
-/// What an `alloc` with no size asks for, unless the allocator serves only less.
-const USUAL_SIZE: u64 = 16;
 
 #[derive(Clone, Debug)]
 pub struct Taped {
@@ -31,7 +29,7 @@ pub struct Taped {
 
 pub fn default_size(source: &Source) -> Size {
     let largest = source.specimen.habits.largest_request;
-    Size(largest.unwrap_or(USUAL_SIZE).min(USUAL_SIZE))
+    largest.map_or(USUAL_SIZE, Size).min(USUAL_SIZE)
 }
 
 /// The allocator is started by the first operation, so that its steps and faults are that one's.

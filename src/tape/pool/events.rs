@@ -2,6 +2,7 @@
 
 use crate::memory::{AccessKind, Address, CodeAddress, Extent, Size};
 use crate::tape::calls::{CallEvent, CallReader};
+use crate::tape::event::ADDRESS_LIMIT;
 use crate::tape::numbers::{Unread, put_bytes, put_near, put_number};
 
 const THREAD: u8 = 4;
@@ -22,8 +23,6 @@ const CRASH: u8 = 29;
 const WANT_PLAN: u8 = 30;
 const KEPT_PART: u8 = 31;
 
-/// No watched byte lies higher, so arithmetic on a damaged tape's numbers cannot wrap.
-const ADDRESS_LIMIT: u64 = 1 << 48;
 const LONGEST_FILL: u64 = 2048;
 
 /// A line of the program with all its callers, counted from 0 as they first occur.

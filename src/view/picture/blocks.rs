@@ -8,6 +8,7 @@
 
 use ratatui::style::Style;
 
+use super::cells::{LONGEST_NAME, LONGEST_TEXT};
 use super::ends::Sides;
 use super::marks::touch_mark;
 use super::painter::Painter;
@@ -20,8 +21,6 @@ use crate::view::pen::{BOLD, PLAIN};
 use crate::view::scene::{Detail, Piece, Role};
 use crate::words::{abridged, clipped, width};
 
-const LONGEST_NAME: usize = 12;
-const LONGEST_TEXT: usize = 24;
 /// A payload is drawn to this many times the picture's grain, up to a third of a row.
 const COARSENESS: u64 = 3;
 const MOST_OF_ROW: usize = 3;

@@ -12,8 +12,8 @@ use crate::words::{abridged, clipped, width};
 /// Most values fit in these, so the picture stays still while they change.
 const NUMBER_COLUMNS: usize = 6;
 const LINK_COLUMNS: usize = 7;
-const LONGEST_NAME: usize = 12;
-const LONGEST_TEXT: usize = 24;
+pub(super) const LONGEST_NAME: usize = 12;
+pub(super) const LONGEST_TEXT: usize = 24;
 /// Of bytes that are not understood, this many are spelled out.
 const BYTES_SPELLED: Size = Size(4);
 /// An object is a column wider for each doubling from this size, up to a limit.
