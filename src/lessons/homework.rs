@@ -112,7 +112,7 @@ fn run_until(event: Event, spec: &Spec, random: &mut Rng) -> Option<Page> {
     };
     for _ in 0..PATIENCE {
         let stage = rehearsal.stage.clone();
-        if has_several_trees(rehearsal.machine()) {
+        if event != Event::Growth && has_several_trees(rehearsal.machine()) {
             return None;
         }
         let op = program.next_op(&mut rehearsal.stage.script.catalog, random);

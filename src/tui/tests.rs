@@ -297,7 +297,7 @@ fn a_culprit_is_found_by_going_backwards() {
     assert_eq!(user.press("d").position(), 5);
     user.press("G i")
         .sees("timer is freed")
-        .sees("P0·3 → 0xabababababababab")
+        .sees("P0·3 ⇒ 0xabababababababab")
         .press("↓ Enter");
     assert_eq!(user.position(), 8);
     assert_eq!(user.command("watch head").press("N").position(), 7);

@@ -6,7 +6,7 @@ use crate::words::counted;
 listing! {
     Alloc, "Alloc":
     Pass    = "if too large or m_nFree == 0: use the heap",
-    Read    = "node = cell[m_nFirstFree]   // the front of the queue",
+    Read    = "node = cell[m_nFirstFree]   // the queue's front",
     Advance = "m_nFirstFree += 1           // modulo m_nTotal",
     Count   = "m_nFree -= 1; return node",
 }

@@ -19,6 +19,7 @@ const CROSSING: u16 = 5;
 const HUGGING: u16 = 1;
 /// For a head that is reached from its side, as it must be where there is only one row.
 const BENT_HEAD: u16 = 6;
+const OFF_CENTRE_HEAD: u16 = 8;
 /// A narrower gap is a space between words.
 const NARROWEST_GAP: usize = 4;
 
@@ -159,6 +160,9 @@ impl Terrain {
             let off_centre = (2 * x + 1).abs_diff(area.left() + area.right()) / 2;
             let cost = if sides == Sides::BelowOrLeft {
                 0
+            } else if sides == Sides::Tile && !is_start {
+                // At a tile's edge, a head would stand nearer to the next tile's number.
+                off_centre * OFF_CENTRE_HEAD
             } else {
                 off_centre + off_centre / 2
             };

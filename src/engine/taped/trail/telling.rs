@@ -33,7 +33,15 @@ impl Teller<'_> {
     pub fn tell(&self, &Found { lead, is_near }: &Found) -> Option<Clue> {
         let record = &self.history.records[lead.record()];
         let source = self.places(lead.record());
-        let function = &source.first()?.function;
+        // One helper may make every write, and then only its caller tells them apart.
+        let function = match &source[..] {
+            [] => return None,
+            [only] => only.function.to_string(),
+            [own, caller, ..] => format!(
+                "{}, from {}:{},",
+                own.function, caller.function, caller.line
+            ),
+        };
         let deed = match lead {
             Lead::Store { store, .. } if self.history.is_copy(store) => {
                 let to = self.machine.mem().place(record.extent.start);
