@@ -174,6 +174,15 @@ pub fn paint(picture: &mut Buffer, view: View, ends: &Ends) -> Vec<Arrow> {
             routed += 1;
             failures += usize::from(route.is_none() && is_minor);
         }
+        // Where an old link crosses another, each looks like a part of the other.
+        let crosses = |it: &mut Route| {
+            it.cells
+                .iter()
+                .any(|&(cell, _)| picture[cell].symbol() != " ")
+        };
+        if urgency == Urgency::Former {
+            route.take_if(crosses);
+        }
         if let Some(route) = route {
             let (stroke, style) = look_of(&link, urgency, view);
             draw(picture, &route, &terrain.occupy(&route), stroke, style);

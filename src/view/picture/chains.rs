@@ -205,7 +205,12 @@ impl<'a> ChainText<'a> {
             let is_longer = self.chain.end == ChainEnd::Unread;
             let plus = if is_longer { "+" } else { "" };
             pen.put(self.joint(), theme.faint());
-            pen.plain(format!("({}{plus} more)", grouped(left_out as u64)));
+            let count = format!("({}{plus} more)", grouped(left_out as u64));
+            pen.plain(if count.len() <= pen.columns_left() {
+                &count
+            } else {
+                "…"
+            });
         }
         if self.ending.is_broken {
             pen.put(&self.ending.text, theme.bad());
