@@ -8,7 +8,7 @@ use super::heap::Heap;
 use super::owner::sealed::TakeBack;
 use super::recorder::Recorder;
 use super::room::{check_alignment, copy_to, room_for};
-use crate::allocators::arena::{Context, ScopedContexts, Sizes, class_size, exact_settings};
+use crate::allocators::arena::{Context, ScopedContexts, Shape, Sizes, exact_settings};
 use crate::allocators::{BuiltIn, Placement};
 use crate::memory::{Address, Native, Size};
 
@@ -39,21 +39,20 @@ impl Arena {
         }
     }
 
-    /// A block of `size` bytes, aligned as any type of that size needs, up to 16.
     #[inline]
-    pub(super) fn take(&self, size: Size) -> Placement {
-        let placement = self.heap.with(|context, mem| context.alloc(mem, size));
-        self.recorder.allocated(size, placement);
+    pub(super) fn take(&self, shape: Shape) -> Placement {
+        let placement = self.heap.with(|context, mem| context.alloc(mem, shape));
+        self.recorder.allocated(shape.size, placement);
         placement
     }
 
     /// # Safety
     ///
-    /// `take` gave the block for this size, and it is not used again.
+    /// `take` gave the block for this shape, and it is not used again.
     #[inline]
-    pub(super) unsafe fn give_back(&self, block: Address, size: Size) {
+    pub(super) unsafe fn give_back(&self, block: Address, shape: Shape) {
         self.heap
-            .with(|context, mem| context.free(mem, block, size));
+            .with(|context, mem| context.free(mem, block, shape));
         self.recorder.freed(block);
     }
 
@@ -61,10 +60,10 @@ impl Arena {
     ///
     /// # Safety
     ///
-    /// `take` gave the block for `old` bytes.
+    /// `take` gave the block for `old`.
     #[cfg(feature = "allocator-api2")]
     #[inline]
-    pub(super) unsafe fn resize_in_place(&self, block: Address, old: Size, new: Size) -> bool {
+    pub(super) unsafe fn resize_in_place(&self, block: Address, old: Shape, new: Shape) -> bool {
         let stays = self
             .heap
             .with(|context, _| Ok(context.resizes_in_place(block, old, new)));
@@ -86,7 +85,7 @@ impl Arena {
     #[inline]
     pub fn alloc_slice<T: Copy>(&self, values: &[T]) -> Result<&mut [T], AllocError> {
         check_alignment::<T>()?;
-        let place = room_for(values.len(), |bytes| self.take(bytes))?;
+        let place = room_for(values.len(), |bytes| self.take(Shape::exact(bytes)))?;
         // SAFETY: the block is new, and stays until a reset or drop, which both need `&mut self`.
         Ok(unsafe { copy_to(place, values) })
     }
@@ -96,7 +95,7 @@ impl Arena {
     #[inline]
     pub fn boxed<T>(&self, value: T) -> Result<Boxed<'_, T, Self>, AllocError> {
         check_alignment::<T>()?;
-        let place = room_for(1, |bytes| self.take(class_size(bytes)))?;
+        let place = room_for(1, |bytes| self.take(Shape::of_class(bytes)))?;
         // SAFETY: the block is new, and made for a `T`.
         Ok(unsafe { Boxed::new(place, value, self) })
     }
@@ -139,7 +138,7 @@ impl TakeBack for Arena {
     #[inline]
     unsafe fn take_back(&self, block: *mut u8, size: usize) {
         // SAFETY: `boxed` took the block for this size, and the caller is done with it.
-        unsafe { self.give_back(Native::address(block), class_size(Size(size as u64))) };
+        unsafe { self.give_back(Native::address(block), Shape::of_class(Size(size as u64))) };
     }
 }
 

@@ -9,20 +9,21 @@ use super::arena::Arena;
 use super::context_pool::Lease;
 use super::room::MOST_ALIGN;
 use crate::allocators::Placement;
+use crate::allocators::arena::Shape;
 use crate::memory::{Native, Size};
 
 type Block = Result<NonNull<[u8]>, AllocError>;
 
-/// The size of the arena's block, if the layout has one all to itself.
+/// The shape of the arena's block, if the layout has one all to itself.
 #[inline]
-fn whole_block(layout: Layout) -> Option<Size> {
+fn whole_block(layout: Layout) -> Option<Shape> {
     let size = layout.pad_to_align().size();
-    (size > 0 && layout.align() <= MOST_ALIGN).then_some(Size(size as u64))
+    (size > 0 && layout.align() <= MOST_ALIGN).then(|| Shape::exact(Size(size as u64)))
 }
 
 #[inline]
-fn take(arena: &Arena, size: Size) -> Result<NonNull<u8>, AllocError> {
-    match arena.take(size) {
+fn take(arena: &Arena, shape: Shape) -> Result<NonNull<u8>, AllocError> {
+    match arena.take(shape) {
         Placement::Pool(at) => NonNull::new(Native::pointer(at)).ok_or(AllocError),
         Placement::Fallback | Placement::Refused => Err(AllocError),
     }
@@ -37,7 +38,7 @@ fn take_unusual(arena: &Arena, layout: Layout) -> Result<NonNull<u8>, AllocError
     }
     let padded = layout.pad_to_align().size() + layout.align();
     let padded = isize::try_from(padded).map_err(|_| AllocError)?;
-    let start = take(arena, Size(padded as u64))?;
+    let start = take(arena, Shape::exact(Size(padded as u64)))?;
     let skipped = start.addr().get().next_multiple_of(layout.align()) - start.addr().get();
     // SAFETY: fewer bytes are skipped than were added.
     Ok(unsafe { start.add(skipped) })
@@ -75,7 +76,7 @@ macro_rules! allocators {
             #[inline]
             fn allocate(&self, layout: Layout) -> Block {
                 let start = match whole_block(layout) {
-                    Some(size) => take(self, size)?,
+                    Some(shape) => take(self, shape)?,
                     None => take_unusual(self, layout)?,
                 };
                 Ok(NonNull::slice_from_raw_parts(start, layout.size()))
@@ -83,9 +84,9 @@ macro_rules! allocators {
 
             #[inline]
             unsafe fn deallocate(&self, block: NonNull<u8>, layout: Layout) {
-                if let Some(size) = whole_block(layout) {
-                    // SAFETY: `allocate` took it for this size, and the caller is done with it.
-                    unsafe { self.give_back(Native::address(block.as_ptr()), size) };
+                if let Some(shape) = whole_block(layout) {
+                    // SAFETY: `allocate` took it for this shape, and the caller is done with it.
+                    unsafe { self.give_back(Native::address(block.as_ptr()), shape) };
                 }
             }
 

@@ -27,15 +27,15 @@ impl Allocator for ScopedContexts {
 
     #[inline]
     fn alloc<M: Memory>(&mut self, mem: &mut M, asked: Size) -> Result<Placement, M::Trap> {
-        let size = self.sizes.granted(asked);
-        mem.step(steps::measured(self.sizes, asked))?;
-        self.active().alloc(mem, size)
+        let shape = self.sizes.shape_of(asked);
+        mem.step(steps::measured(self.sizes, asked, shape))?;
+        self.active().alloc(mem, shape)
     }
 
     #[inline]
     fn free<M: Memory>(&mut self, mem: &mut M, object: Object) -> Result<Freed, M::Trap> {
         let owner = &mut self.contexts[object.context as usize];
-        owner.free(mem, object.address, self.sizes.granted(object.size))?;
+        owner.free(mem, object.address, self.sizes.shape_of(object.size))?;
         Ok(Freed::Pool)
     }
 

@@ -1,6 +1,6 @@
 //! One context: a buffer that is filled from its start, and a free list for each size class.
 
-use super::sizes::{CLASSES, Sizes, alignment_for, class_index, class_size};
+use super::sizes::{CLASSES, Shape, Sizes};
 use super::steps;
 use crate::allocators::{Placement, REGION_ALIGN};
 use crate::memory::{Address, Extent, Memory, Size};
@@ -23,10 +23,10 @@ impl Buffer {
         self.extent.start + self.extent.len - self.top
     }
 
-    /// The first address from the top on that is aligned for a block of `size`.
+    /// The first address from the top on that is aligned for a block.
     #[inline]
-    fn place_for(&self, size: Size) -> Address {
-        Address(Size(self.top.0).align_up(alignment_for(size)).0)
+    fn place_for(&self, shape: Shape) -> Address {
+        Address(Size(self.top.0).align_up(shape.align).0)
     }
 
     #[inline]
@@ -72,39 +72,48 @@ impl Context {
         self.sizes == Sizes::Exact || self.switch_buffer(mem, self.initial)
     }
 
-    /// Takes `size` bytes, which are not 0, and which the caller has rounded if it wishes to.
     #[inline]
-    pub fn alloc<M: Memory>(&mut self, mem: &mut M, size: Size) -> Result<Placement, M::Trap> {
-        if let Some(p) = self.first_freed(size) {
+    pub fn alloc<M: Memory>(&mut self, mem: &mut M, shape: Shape) -> Result<Placement, M::Trap> {
+        let Shape { size, class, .. } = shape;
+        if let Some(p) = self.first_freed(shape) {
             let previous = mem.load(p + PREVIOUS)?;
-            self.freed[class_index(size)] = previous;
-            self.listed = self.listed.saturating_sub(class_size(size));
-            mem.step(steps::popped(self.sizes, class_size(size), p, previous))?;
+            self.freed[shape.list()] = previous;
+            self.listed = self.listed.saturating_sub(class);
+            mem.step(steps::popped(self.sizes, class, p, previous))?;
             return Ok(Placement::Pool(p));
         }
 
-        if !self.buffer.fits(self.buffer.place_for(size), size) && !self.grow(mem, size)? {
-            return Ok(Placement::Refused);
+        let mut p = self.buffer.place_for(shape);
+        if !self.buffer.fits(p, size) {
+            if !self.grow(mem, size)? {
+                return Ok(Placement::Refused);
+            }
+            p = self.buffer.top;
         }
-        let p = self.buffer.place_for(size);
         self.buffer.top = p + size;
-        mem.step(steps::bumped(self.sizes, class_size(size), self.buffer.top))?;
+        mem.step(steps::bumped(self.sizes, class, self.buffer.top))?;
         Ok(Placement::Pool(p))
     }
 
-    /// Takes back a block of the size that `alloc` was given.
+    /// Takes back a block of the shape that `alloc` was given.
     #[inline]
-    pub fn free<M: Memory>(&mut self, mem: &mut M, p: Address, size: Size) -> Result<(), M::Trap> {
+    pub fn free<M: Memory>(
+        &mut self,
+        mem: &mut M,
+        p: Address,
+        shape: Shape,
+    ) -> Result<(), M::Trap> {
+        let size = shape.size;
         if self.buffer.has_on_top(p, size) {
             self.buffer.top = p;
             return mem.step(steps::rewound(size, p));
         }
-        if size != class_size(size) {
+        if size != shape.class {
             return mem.step(steps::left_dead(p, size));
         }
         mem.step(steps::not_on_top(p))?;
 
-        let class = class_index(size);
+        let class = shape.list();
         if self.freed.len() <= class {
             self.add_lists(class);
         }
@@ -131,15 +140,15 @@ impl Context {
         Ok(())
     }
 
-    /// Whether freeing the block at `p`, and then asking for `new` bytes, would give `p` again
+    /// Whether freeing the block at `p`, and then asking for `new`, would give `p` again
     /// with its bytes untouched.
     #[cfg(feature = "allocator-api2")]
     #[inline]
-    pub fn resizes_in_place(&self, p: Address, old: Size, new: Size) -> bool {
-        self.buffer.has_on_top(p, old)
+    pub fn resizes_in_place(&self, p: Address, old: Shape, new: Shape) -> bool {
+        self.buffer.has_on_top(p, old.size)
             && self.first_freed(new).is_none()
-            && p.0.is_multiple_of(alignment_for(new).0)
-            && self.buffer.fits(p, new)
+            && p.0.is_multiple_of(new.align.0)
+            && self.buffer.fits(p, new.size)
     }
 
     /// The bytes that can be handed out before the next reset.
@@ -147,10 +156,10 @@ impl Context {
         self.buffer.left() + self.listed
     }
 
-    /// The head of the list that serves `size`, unless it is empty.
+    /// The head of the list that serves a request, unless it is empty.
     #[inline]
-    fn first_freed(&self, size: Size) -> Option<Address> {
-        let head = *self.freed.get(class_index(size))?;
+    fn first_freed(&self, shape: Shape) -> Option<Address> {
+        let head = *self.freed.get(shape.list())?;
         if head.is_null() { None } else { Some(head) }
     }
 

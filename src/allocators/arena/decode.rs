@@ -147,7 +147,7 @@ impl Decode for ScopedContexts {
     }
 
     fn granted(&self, _mem: &dyn Peek, _at: Address, size: Size) -> Size {
-        self.sizes.granted(size)
+        self.sizes.shape_of(size).size
     }
 
     fn room(&self) -> Option<Size> {

@@ -10,4 +10,4 @@ mod steps;
 pub use algorithm::ScopedContexts;
 pub use context::Context;
 pub use design::exact_settings;
-pub use sizes::{Sizes, class_size};
+pub use sizes::{Shape, Sizes};

@@ -20,12 +20,51 @@ pub enum Sizes {
     Exact,
 }
 
+/// What a request takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    pub size: Size,
+    pub align: Size,
+    /// The blocks of the free list that can serve it: a power of two.
+    pub class: Size,
+}
+
+impl Shape {
+    #[inline]
+    pub fn of_class(asked: Size) -> Self {
+        let class = class_size(asked);
+        Self {
+            size: class,
+            align: SMALLEST_CLASS,
+            class,
+        }
+    }
+
+    /// A type's size is a multiple of its alignment, so the largest power of two that divides a
+    /// size suits whatever has that size.
+    #[inline]
+    pub fn exact(asked: Size) -> Self {
+        let size = asked.at_least_one();
+        Self {
+            size,
+            align: Size(1 << size.0.trailing_zeros()).min(REGION_ALIGN),
+            class: class_size(size),
+        }
+    }
+
+    /// The list at index `n` holds blocks of 2^n bytes.
+    #[inline]
+    pub fn list(self) -> usize {
+        self.class.0.trailing_zeros() as usize
+    }
+}
+
 impl Sizes {
     #[inline]
-    pub fn granted(self, asked: Size) -> Size {
+    pub fn shape_of(self, asked: Size) -> Shape {
         match self {
-            Self::Classes => class_size(asked),
-            Self::Exact => asked.at_least_one(),
+            Self::Classes => Shape::of_class(asked),
+            Self::Exact => Shape::exact(asked),
         }
     }
 
@@ -39,21 +78,7 @@ impl Sizes {
     }
 }
 
-/// The size class of a request: a power of two.
 #[inline]
-pub fn class_size(size: Size) -> Size {
+fn class_size(size: Size) -> Size {
     Size(size.max(SMALLEST_CLASS).0.next_power_of_two())
-}
-
-/// The list at index `n` holds blocks of 2^n bytes.
-#[inline]
-pub fn class_index(size: Size) -> usize {
-    class_size(size).0.trailing_zeros() as usize
-}
-
-/// A type's size is a multiple of its alignment, so the largest power of two that divides a size
-/// suits whatever has that size.
-#[inline]
-pub fn alignment_for(size: Size) -> Size {
-    Size(1 << size.0.trailing_zeros()).min(REGION_ALIGN)
 }

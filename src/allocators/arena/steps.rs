@@ -1,6 +1,6 @@
 //! The listings of `arena`, and what is said at each step.
 
-use super::sizes::{Sizes, alignment_for, class_size};
+use super::sizes::{Shape, Sizes};
 use crate::memory::{Address, AddressSpace, Extent, Narrate, Narration, Size, listing};
 
 listing! {
@@ -53,9 +53,9 @@ fn either(sizes: Sizes, classic: Alloc, exact: Pack, sentence: String) -> Narrat
     }
 }
 
-pub fn measured(sizes: Sizes, asked: Size) -> impl Narrate {
+pub fn measured(sizes: Sizes, asked: Size, shape: Shape) -> impl Narrate {
     move |_: &AddressSpace| {
-        let (class, align) = (class_size(asked), alignment_for(asked.at_least_one()).0);
+        let (class, align) = (shape.class, shape.align.0);
         match sizes {
             Sizes::Classes => Alloc::Round.says(format!(
                 "A request for {asked} belongs to the {class} class."

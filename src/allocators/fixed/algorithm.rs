@@ -207,7 +207,7 @@ impl MemoryPool {
         // The last link leads nowhere, but `pop` loads it, so it must have been written.
         for number in 1..units {
             let link = if number + 1 < units { number + 1 } else { 0 };
-mem.store::<u16>(self.unit_address(block, number), link)?;
+            mem.store::<u16>(self.unit_address(block, number), link)?;
         }
         mem.store::<u16>(block + N_FREE, units - 1)?;
         mem.store::<u16>(block + N_FIRST, 1)?;
