@@ -109,7 +109,7 @@ fn a_faults_story_is_followed_step_by_step() {
     terminal
         .sees("3 / 7")
         .press("F")
-        .sees("BlockPool::addBlock sets");
+        .sees("BlockPool::addBlock, from BlockPool::allocate:26, sets");
     terminal.press("jj\r").sees("1 / 7").sees("▸ 73 ");
     terminal.press("Fj\r").sees("▸ 74 ");
 }
