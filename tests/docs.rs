@@ -89,12 +89,23 @@ fn example_lines() -> Vec<String> {
         }
     }
     lines.retain(|line| line.starts_with("poolscope"));
+    lines.sort();
+    lines.dedup();
     lines
 }
 
 #[test]
 fn the_commands_in_the_docs_and_the_help_run() {
-    for line in &example_lines() {
+    let lines = example_lines();
+    let (some, others) = lines.split_at(lines.len() / 2);
+    std::thread::scope(|scope| {
+        scope.spawn(|| assert_each_runs(some));
+        assert_each_runs(others);
+    });
+}
+
+fn assert_each_runs(lines: &[String]) {
+    for line in lines {
         // These two need other programs or a long time, so only their arguments are checked.
         let ran = match line.split(' ').nth(1) {
             Some("capture") => run(&line.replace(" -- ", " --help -- ")),
