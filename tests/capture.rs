@@ -298,7 +298,9 @@ fn live_follows_pauses_and_rejoins() {
     project.run("mkfifo input");
     let command = "exec $P capture --live -o t -- sh -c 'exec ./app wait < input'";
     let mut terminal = Terminal::start(command, project.0.path(), 100, 30);
+    // With a reader of its own, the open cannot wait for a program that never starts.
     let mut input = fs::File::options()
+        .read(true)
         .write(true)
         .open(project.0.path().join("input"))
         .unwrap();

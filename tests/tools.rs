@@ -19,7 +19,7 @@ impl Lab {
             return None;
         }
         let source = project(source);
-        lab.succeed(&format!("cc -g -O0 -o program {}", source.display()));
+        lab.succeed(&format!("cc -g -O0 -o program '{}'", source.display()));
         Some(lab)
     }
 

@@ -12,6 +12,21 @@ use std::process::{Command, Stdio};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_poolscope");
 
+/// `$P` is used unquoted, so in a checkout whose path has a space it is a link from elsewhere.
+pub fn binary_as_a_word() -> PathBuf {
+    #[cfg(unix)]
+    if BINARY.contains(' ') {
+        let name = format!("poolscope-tests-{:x}", crc32fast::hash(BINARY.as_bytes()));
+        let link = std::env::temp_dir().join(name).join("poolscope");
+        std::fs::create_dir_all(link.parent().unwrap()).unwrap();
+        // Another test may have made it already.
+        let _ = std::os::unix::fs::symlink(BINARY, &link);
+        assert_eq!(link.read_link().unwrap(), Path::new(BINARY));
+        return link;
+    }
+    BINARY.into()
+}
+
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
@@ -86,7 +101,7 @@ pub fn poolscope(args: &[&str]) -> Ran {
 /// Runs a shell command in `folder`. `$P` is the binary.
 pub fn shell(folder: &Path, command: &str) -> Ran {
     let mut sh = Command::new("sh");
-    sh.args(["-c", command]).env("P", BINARY);
+    sh.args(["-c", command]).env("P", binary_as_a_word());
     finish(sh.current_dir(folder), "")
 }
 

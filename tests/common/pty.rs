@@ -53,7 +53,7 @@ impl Terminal {
         shell.cwd(home);
         shell.env_remove("NO_COLOR");
         shell.env_remove("POOLSCOPE_THEME");
-        shell.env("P", super::BINARY);
+        shell.env("P", super::binary_as_a_word());
         shell.env("XDG_STATE_HOME", home);
         shell.env("TERM", "xterm-256color");
         shell.env("LC_ALL", "C.UTF-8");
