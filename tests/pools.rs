@@ -443,3 +443,18 @@ fn slabs_of_two_sizes_have_no_false_fault() {
         );
     }
 }
+
+#[test]
+fn files_that_share_inline_functions_link() {
+    if !has("g++") {
+        return;
+    }
+    let project = Project::copy_of("tokens");
+    for compiler in compilers() {
+        for flags in ["-O0", "-O2 -fuse-ld=gold"] {
+            project.succeed(&format!(
+                "{compiler} c++ {flags} main.cpp count.cpp -o app && ./app"
+            ));
+        }
+    }
+}

@@ -70,13 +70,16 @@ impl Invocation {
     }
 }
 
-/// Another sanitizer cannot be had beside ours, and a stripped file has no names.
+/// Another sanitizer cannot be had beside ours, a stripped file has no names, and gold and mold
+/// cannot read our linker script.
 fn is_dropped(word: &OsStr) -> bool {
     let word = word.to_string_lossy();
     ["-fsanitize", "-fno-sanitize", "-static-libasan"]
         .iter()
         .any(|it| word.starts_with(it))
         || [
+            "-fuse-ld=gold",
+            "-fuse-ld=mold",
             "-s",
             "-Wl,-s",
             "-Wl,-S",

@@ -11,7 +11,12 @@ use crate::probe::error::BuildError;
 use crate::probe::tools::Tool;
 
 const HOOKS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/hooks.o"));
-const FILES: [(&str, &[u8]); 4] = [
+/// gcc 12 lists the room of every function in one section. That names the inline functions that the
+/// linker drops as duplicates, which is an error. Nothing reads the list.
+const NO_LIST_OF_ROOMS: &[u8] =
+    b"SECTIONS { /DISCARD/ : { *(__patchable_function_entries) } } INSERT AFTER .text;\n";
+const FILES: [(&str, &[u8]); 5] = [
+    ("rooms.ld", NO_LIST_OF_ROOMS),
     ("hooks.o", HOOKS),
     // Given on the command line, gcc would link the real ThreadSanitizer too.
     ("hooks.specs", b"*cc1:\n+ -fsanitize=thread\n\n"),
@@ -73,13 +78,20 @@ pub fn compiler_command(
         .arg(&folder)
         .arg("-I")
         .arg(folder.join("valgrind"));
+    let is_clang = is_clang(&compiler);
+    // It must come before any script of the user's.
+    if invocation.links && !is_clang {
+        command
+            .args(["-Xlinker", "-T", "-Xlinker"])
+            .arg(folder.join("rooms.ld"));
+    }
     command.args(&invocation.words).args(FOR_BOTH.split(' '));
     command.args(
         WATCHED
             .split(' ')
             .map(|name| format!("-fno-builtin-{name}")),
     );
-    if is_clang(&compiler) {
+    if is_clang {
         command.args(FOR_CLANG.split(' '));
     } else {
         let mut specs = OsString::from("-specs=");
