@@ -458,3 +458,47 @@ fn files_that_share_inline_functions_link() {
         }
     }
 }
+
+#[test]
+fn a_template_gives_the_unit_and_strict_checks_the_pools_file() {
+    if !has("g++") {
+        return;
+    }
+    for compiler in compilers() {
+        let project = Project::built("tokens", &format!("{compiler} c++ main.cpp count.cpp"));
+        let asked = project.run("$P capture --alloc Pool::get -o t -- ./app");
+        assert!(asked.err.ends_with("--unit ITEM_SIZE\n"), "{asked:?}");
+        let flags = "--alloc Pool::get --free Pool::put --unit ITEM_SIZE";
+        let strict = format!("{flags} --strict");
+
+        let clean = project.report(&strict, "./app");
+        assert_eq!(
+            json!([clean["faults"], clean["peak_live_bytes"]]),
+            json!([[], 16 + 40])
+        );
+        project.report(flags, "./app");
+        assert_eq!(project.succeed("$P run t").err, "");
+
+        project.report(flags, "./app stale");
+        let doubt = project.succeed("$P run t").err;
+        assert!(doubt.contains("Token::where touched bytes"), "{doubt}");
+        let line = project.marked("pool.hpp", "in the pool's file");
+        assert_eq!(
+            first_fault(&project.report(&strict, "./app stale")),
+            json!(["use-after-free", "pool.hpp", line])
+        );
+    }
+}
+
+#[test]
+fn an_object_may_use_all_that_its_pool_says_it_has() {
+    let project = Project::built("slots", "$P cc -O2 main.c");
+    let unaware = project.report("--alloc slot_alloc", "./app");
+    assert_eq!(unaware["faults"][0]["kind"], "overflow");
+    let flags = "--alloc slot_alloc --usable slot_size";
+    assert_eq!(project.report(flags, "./app")["faults"], json!([]));
+    assert_eq!(
+        first_fault(&project.report(flags, "./app further")),
+        json!(["overflow", "main.c", project.marked("main.c", "too far")])
+    );
+}

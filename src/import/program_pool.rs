@@ -12,7 +12,7 @@ use crate::tape::{
     Act, Actor, Deed, End, Place, PoolEvent, PoolLedger, PoolReader, PoolRecording, StackFrame,
     call_site,
 };
-use crate::words::counted;
+use crate::words::{counted, printable};
 
 /// What an operation is called, with how much that says. The most telling of its events names it.
 type Title = (u8, &'static str);
@@ -102,8 +102,25 @@ pub(super) fn read(
             counted(reused, "live object")
         ));
     }
+    warn_of_excused(&recording.excused, sink);
     life.finish(&recording.stream, recording.ending, sink);
     Ok(())
+}
+
+fn warn_of_excused(functions: &[String], sink: &mut Sink) {
+    const MOST_NAMED: usize = 5;
+    if functions.is_empty() {
+        return;
+    }
+    let (named, rest) = functions.split_at(functions.len().min(MOST_NAMED));
+    let mut names = printable(&named.join(", ")).into_owned();
+    if !rest.is_empty() {
+        names += &format!(" and {} more", rest.len());
+    }
+    sink.warn_of_file(format!(
+        "{names} touched bytes that no live object held, unchecked for being in the pool's source \
+         file. Name what belongs to the pool with --inside, or check the rest with --strict"
+    ));
 }
 
 impl PoolOps<'_> {

@@ -13,6 +13,8 @@ pub struct PoolRecording {
     pub events: Vec<u8>,
     /// The operations that `--keep-last` left out, before and after those that it kept.
     pub dropped: (u64, u64),
+    /// The functions whose touches of freed memory passed only for being in the pool's file.
+    pub excused: Vec<String>,
     /// It is known only for the command's own process.
     pub ending: Option<Ending>,
     /// Where the file stops making sense, if it does.
@@ -49,6 +51,7 @@ impl PoolRecording {
         }
         Ok(Self {
             dropped: (symbols.dropped_before, symbols.dropped_after),
+            excused: std::mem::take(&mut symbols.excused),
             symbols: symbols
                 .into_symbols()
                 .ok_or(TapeError::Damaged(reader.offset))?,

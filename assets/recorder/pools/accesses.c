@@ -67,6 +67,15 @@ static inline void put_programs_access(struct region *region, uintptr_t start, u
     }
 }
 
+/* It may be no part of the pool, so the user is told, once. */
+static void put_excuse(struct known_range *function) {
+    function->detail = SIDE_ALLOCATOR;
+    if (has_room()) {
+        put_byte(POOL_EXCUSED);
+        put_number(function->span.start);
+    }
+}
+
 /* The lock is held. */
 static inline void judge_access(uintptr_t start, size_t len, bool is_store) {
     uintptr_t end = start + lesser(len, ADDRESS_END);
@@ -78,11 +87,14 @@ static inline void judge_access(uintptr_t start, size_t len, bool is_store) {
     }
     if (!region)
         return;
+    struct known_range *function;
     if (innermost) {
         put_allocators_access(region, start, end, is_store);
     } else if (*state_of(start) != OPEN && is_usable(start, len)) {
         put_programs_access(region, start, end, is_store, false);
-    } else if (is_allocators(&here)) {
+    } else if ((function = allocators_function(&here))) {
+        if (function->detail == SIDE_NEIGHBOUR && *state_of(start) == ENDED)
+            put_excuse(function);
         put_allocators_access(region, start, end, is_store);
     } else {
         bool errs = region->has_had_object && is_fault(region, start, end);

@@ -36,7 +36,7 @@ static void add_block(void *memory, size_t len, bool is_mapping) {
     forget_blocks(start, end);
     struct block *block = take_node(sizeof *block);
     *block = (struct block){.span = {.start = start, .end = end},
-                            .is_allocators = innermost || is_allocators(&here),
+                            .is_allocators = innermost || allocators_function(&here),
                             .is_mapping = is_mapping};
     insert_span(&blocks, &block->span);
     /* What the pool asks for is watched at once, to show how it is carved. */

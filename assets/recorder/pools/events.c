@@ -1,5 +1,5 @@
 /* The events of a pool, and the operations that they are grouped in. The lock is held throughout.
- * src/tape/pool_events.rs has the same numbers, with their fields. */
+ * src/tape/pool/events.rs has the same numbers, with their fields. */
 
 enum pool_event {
     POOL_OPERATION = 16,
@@ -17,6 +17,7 @@ enum pool_event {
     POOL_OMITTED,
     POOL_CRASH,
     POOL_WANT_PLAN,
+    POOL_EXCUSED = 32,
 };
 
 /* Who makes an access. The last three are changes that were found by comparing. */

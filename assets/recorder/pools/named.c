@@ -192,6 +192,15 @@ static void on_reset(struct invocation *it) {
     run_call(&it->call, it->registers, it->registers);
 }
 
+/* The result may be an int, so only its lower half is sure. */
+static void on_usable(struct invocation *it) {
+    run_call(&it->call, it->registers, it->registers);
+    if (begin_in(it)) {
+        widen_object(it->object, (uint32_t)it->registers->rax);
+        end_in(it);
+    }
+}
+
 static void on_call(uintptr_t *frame, uint32_t number, struct registers *registers) {
     const struct function *function = functions[number];
     bool is_nested = innermost && innermost->is_named;
@@ -213,6 +222,8 @@ static void on_call(uintptr_t *frame, uint32_t number, struct registers *registe
         on_realloc(&it);
     else if (function->role == ROLE_RESET && (!is_nested || it.call.pool != innermost->pool))
         on_reset(&it);
+    else if (function->role == ROLE_USABLE && !is_nested)
+        on_usable(&it);
     else
         run_call(&it.call, registers, registers);
 }

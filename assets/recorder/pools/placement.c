@@ -165,6 +165,20 @@ static inline void place_object(uintptr_t pool_name, uintptr_t old, uintptr_t st
     put_here(POOL_ALLOC, is_granted ? start : 0, size, old << 1 | is_outside);
 }
 
+/* The program has been told that an object has `size` bytes. The tape keeps what it asked for. */
+static void widen_object(uintptr_t start, size_t size) {
+    struct object *object = object_starting(objects, start);
+    struct region *region = region_at(start);
+    if (!object || !object->is_watched || !region)
+        return;
+    uintptr_t old_end = object->span.end, end = lesser(start + size, region->span.end);
+    if (end <= old_end || span_within(objects, old_end, end))
+        return;
+    object->span.end = end;
+    note_use(region, start, end);
+    set_states(old_end, end, LIVE);
+}
+
 /* Puts a free, and returns the live object that it ends, if there is one. */
 static inline struct object *put_free(uintptr_t start) {
     struct object *object = object_starting(objects, start);

@@ -3,10 +3,11 @@
 
 #define NO_ARGUMENT UINT64_MAX
 
-enum role { ROLE_ALLOC, ROLE_FREE, ROLE_REALLOC, ROLE_RESET, ROLE_INSIDE };
+enum role { ROLE_ALLOC, ROLE_FREE, ROLE_REALLOC, ROLE_RESET, ROLE_INSIDE, ROLE_USABLE };
 
-/* Whose code a function is. A helper, such as one in a header, works for whoever calls it. */
-enum side { SIDE_PROGRAM, SIDE_ALLOCATOR, SIDE_HELPER };
+/* Whose code a function is. A helper, such as one in a header, works for whoever calls it. A
+ * neighbour is taken for the allocator's only because it is in the same file. */
+enum side { SIDE_PROGRAM, SIDE_ALLOCATOR, SIDE_HELPER, SIDE_NEIGHBOUR };
 
 /* An integer or pointer argument, counted as the registers are and then along the stack. */
 struct argument {
@@ -81,12 +82,12 @@ static const struct function *adopt_plan(const struct plan_header *plan) {
     return (const struct function *)range;
 }
 
-/* Whether the first function on a stack that is no helper is the allocator's. */
-static bool is_allocators(const struct stack *stack) {
+/* The first function on a stack that is no helper, if it is the allocator's. */
+static struct known_range *allocators_function(const struct stack *stack) {
     for (size_t index = 0; index < stack->depth; index++) {
         struct known_range *range = span_at(code_ranges, stack->calls[index]);
         if (range && range->detail != SIDE_HELPER)
-            return range->detail == SIDE_ALLOCATOR;
+            return range->detail == SIDE_PROGRAM ? NULL : range;
     }
-    return false;
+    return NULL;
 }

@@ -71,6 +71,7 @@ impl PoolTranslator {
             PoolEvent::Process(CallEvent::Stack(stack)) => self.name_place(stack, &mut out.symbols),
             PoolEvent::Process(CallEvent::Bypassed) => {}
             PoolEvent::WantPlan(module) => self.send_plan(module, out.stream.pid)?,
+            PoolEvent::Excused(code) => out.symbols.excused.extend(self.function_at(code)),
             _ => return Ok(true),
         }
         Ok(false)
@@ -85,6 +86,13 @@ impl PoolTranslator {
             .survey(Path::new(&module.borrow().path))?;
         let shift = (at.0 - offset).checked_sub(survey.inventory.base)?;
         Some((survey, shift))
+    }
+
+    fn function_at(&self, start: Address) -> Option<String> {
+        let (survey, shift) = self.survey_at(start)?;
+        let mut functions = survey.inventory.functions.iter();
+        let found = functions.find(|it| shift + it.code.start == start.0)?;
+        Some(found.name.clone())
     }
 
     /// The watcher must not see half of it.

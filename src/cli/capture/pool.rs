@@ -22,8 +22,14 @@ pub struct PoolFlags {
     /// Another that is part of the pool, and may touch its free memory
     #[arg(long, value_name = "FUNCTION")]
     inside: Vec<String>,
-    /// The size of an object, where the call does not give one: a number, or the member of the
-    /// pool's struct that holds it
+    /// One that returns how many bytes of an object may be used, as malloc_usable_size does
+    #[arg(long, value_name = "FUNCTION", requires = "alloc")]
+    usable: Vec<String>,
+    /// Check the other functions of the pool's source file too
+    #[arg(long)]
+    strict: bool,
+    /// The size of an object, where the call does not give one: a number, or the member or template
+    /// argument of the pool's type that holds it
     #[arg(long, value_name = "BYTES|MEMBER", requires = "alloc", value_parser = unit)]
     unit: Option<Unit>,
     /// Follow Valgrind's annotations [default: if PROGRAM itself has any]
@@ -69,6 +75,8 @@ impl PoolFlags {
             realloc: self.realloc.clone(),
             reset: self.reset.clone(),
             inside: self.inside.clone(),
+            usable: self.usable.clone(),
+            is_strict: self.strict,
             unit,
             unit_member,
             delay_frees: self.delay_frees.unwrap_or(0),

@@ -33,9 +33,14 @@ impl Repeats {
     /// `total` counts the repeats too.
     pub fn write(&self, out: &mut impl Write, total: u64, catalog: &Catalog) -> io::Result<()> {
         let mut untold = total;
-        for (fault, count) in self.0.iter().take(FAULTS_SHOWN) {
-            write_fault(out, fault, *count, catalog)?;
-            untold -= count;
+        let mut kinds = Vec::new();
+        for (fault, count) in &self.0 {
+            // Many faults of one kind must not bury the first of another.
+            if kinds.len() < FAULTS_SHOWN || !kinds.contains(&fault.kind()) {
+                kinds.push(fault.kind());
+                write_fault(out, fault, *count, catalog)?;
+                untold -= count;
+            }
         }
         if untold > 0 {
             writeln!(out, "\nand {} more; --json lists them", grouped(untold))?;

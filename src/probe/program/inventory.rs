@@ -92,16 +92,40 @@ impl Inventory {
     }
 
     /// The numbers and pointers in a value. The structs that they lead to are added to `structs`.
-    pub fn members(&self, TypeAt(unit, kind): TypeAt, structs: &mut Vec<Struct>) -> Vec<Member> {
-        let mut read = || {
-            let dwarf = dwarf_of(&object::File::parse(&*self.bytes).ok()?);
-            let unit = dwarf
-                .unit(dwarf.debug_info.header_from_offset(unit).ok()?)
-                .ok()?;
-            let mut types = Types::new(unit.unit_ref(&dwarf), structs);
-            Some(types.members(&unit.entry(kind).ok()?))
-        };
-        read().unwrap_or_default()
+    pub fn members(&self, kind: TypeAt, structs: &mut Vec<Struct>) -> Vec<Member> {
+        self.read_type(kind, structs, |entry, types| types.members(entry))
+            .unwrap_or_default()
+    }
+
+    /// A class's template arguments and constant members that are numbers, by name.
+    pub fn constants(&self, kind: TypeAt) -> Vec<(String, u64)> {
+        let found = self.read_type(kind, &mut Vec::new(), |entry, types| {
+            let mut constants = Vec::new();
+            for child in types.children(entry) {
+                let value = child.attr_value(gimli::DW_AT_const_value);
+                constants.extend(
+                    types
+                        .name(&child)
+                        .zip(value.and_then(|it| it.udata_value())),
+                );
+            }
+            constants
+        });
+        found.unwrap_or_default()
+    }
+
+    fn read_type<T>(
+        &self,
+        TypeAt(unit, kind): TypeAt,
+        structs: &mut Vec<Struct>,
+        read: impl for<'a> FnOnce(&Die<'a>, &mut Types<'a, '_>) -> T,
+    ) -> Option<T> {
+        let dwarf = dwarf_of(&object::File::parse(&*self.bytes).ok()?);
+        let unit = dwarf
+            .unit(dwarf.debug_info.header_from_offset(unit).ok()?)
+            .ok()?;
+        let mut types = Types::new(unit.unit_ref(&dwarf), structs);
+        Some(read(&unit.entry(kind).ok()?, &mut types))
     }
 
     pub fn has_annotations(&self) -> bool {

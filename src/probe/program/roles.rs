@@ -19,6 +19,7 @@ pub enum Role {
     Realloc,
     Reset,
     Inside,
+    Usable,
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -27,6 +28,8 @@ pub enum PoolError {
     NoRoom(String),
     #[error("{0} returns no pointer; name the function beneath it that does")]
     NoResult(String),
+    #[error("{0} returns no int or size_t, as a function for --usable must")]
+    NoCount(String),
     #[error("{0} takes no size and returns no type that has one; add --unit BYTES")]
     NoSize(String),
     #[error(
@@ -34,7 +37,9 @@ pub enum PoolError {
          of several sizes name the member that holds each one's: --unit {members}"
     )]
     NoSizeButMembers { function: String, members: String },
-    #[error("the pool that {function} takes has no integer member called {member}")]
+    #[error(
+        "the pool that {function} takes has no integer member or template argument called {member}"
+    )]
     NoMember { function: String, member: String },
     #[error("{0} takes no pointer to an object; name the function beneath it that does")]
     NoObject(String),
@@ -130,7 +135,7 @@ impl Takeover {
                 error(name())
             }
         };
-        let takes_object = matches!(role, Role::Free | Role::Realloc);
+        let takes_object = matches!(role, Role::Free | Role::Realloc | Role::Usable);
         let (pool, object) = pool_and_object(&passed, takes_object, known);
         let home = function
             .class
@@ -153,6 +158,9 @@ impl Takeover {
         let is_indirect = |it: Passed| it.target().is_some_and(|target| target.is_pointer);
         if takes_object && object.is_none_or(is_indirect) {
             return Err(lacking(PoolError::NoObject));
+        }
+        if role == Role::Usable && !matches!(function.result, Kind::Integer(4..)) {
+            return Err(lacking(PoolError::NoCount));
         }
         if matches!(role, Role::Alloc | Role::Realloc) {
             let made = function

@@ -15,6 +15,8 @@ pub enum Side {
     Allocator,
     /// It is in a header, and works for whoever calls it.
     Helper,
+    /// It is taken for the allocator's only because it is in the same source file.
+    Neighbour,
 }
 
 pub struct Survey {
@@ -45,6 +47,7 @@ impl Function {
             (Role::Realloc, &settings.realloc),
             (Role::Reset, &settings.reset),
             (Role::Inside, &settings.inside),
+            (Role::Usable, &settings.usable),
         ];
         let named = lists
             .iter()
@@ -54,6 +57,13 @@ impl Function {
         named
             .map(|(role, _)| *role)
             .or(has_own_calls.then_some(Role::Inside))
+    }
+
+    fn is_in_class_of(&self, named: &Function) -> bool {
+        named
+            .class
+            .as_ref()
+            .is_some_and(|class| self.name.starts_with(class))
     }
 
     /// Whether it is `pool_destroy(Pool *)` to this `pool_get(Pool *)`.
@@ -107,27 +117,26 @@ impl Survey {
             .functions
             .iter()
             .find(|function| function.name == "main");
+        let mut heads = Vec::new();
+        for (&(own, role), takeover) in named.iter().zip(&takeovers) {
+            if role != Role::Inside || own.is_annotated {
+                heads.push((own, takeover));
+            }
+        }
         let is_pools = |function: &Function| {
-            named
-                .iter()
-                .zip(&takeovers)
-                .any(|(&(own, role), takeover)| {
-                    let brings_kin = role != Role::Inside || own.is_annotated;
-                    let shares_class = own
-                        .class
-                        .as_ref()
-                        .is_some_and(|it| function.name.starts_with(it));
-                    let shares_file =
-                        own.file == function.file && main.is_none_or(|it| it.file != own.file);
-                    own.code == function.code
-                        || brings_kin
-                            && (shares_class
-                                || shares_file
-                                || function.is_sibling_of(own, takeover))
+            named.iter().any(|(own, _)| own.code == function.code)
+                || heads.iter().any(|(own, takeover)| {
+                    function.is_in_class_of(own) || function.is_sibling_of(own, takeover)
                 })
+        };
+        let is_neighbour = |function: &Function| {
+            !settings.is_strict
+                && main.is_none_or(|main| main.file != function.file)
+                && heads.iter().any(|(own, _)| own.file == function.file)
         };
         let side_of = |function: &Function| match function {
             _ if is_pools(function) => Side::Allocator,
+            _ if is_neighbour(function) => Side::Neighbour,
             _ if function.is_in_header() => Side::Helper,
             _ => Side::Program,
         };

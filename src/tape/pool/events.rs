@@ -22,6 +22,7 @@ const OMITTED: u8 = 28;
 const CRASH: u8 = 29;
 const WANT_PLAN: u8 = 30;
 const KEPT_PART: u8 = 31;
+const EXCUSED: u8 = 32;
 
 const LONGEST_FILL: u64 = 2048;
 
@@ -117,6 +118,8 @@ pub enum PoolEvent<'a> {
     KeptPart,
     /// Only in the ring: the file of code that starts here waits for its plan.
     WantPlan(Address),
+    /// Likewise: the function that starts here has touched freed memory, and is in the pool's file.
+    Excused(Address),
     /// One that any recorded process has.
     Process(CallEvent<'a>),
 }
@@ -140,6 +143,7 @@ impl PoolReader {
             FILL => PoolEvent::Fill(Size(unread.number()?.min(LONGEST_FILL)), unread.byte()?),
             OMITTED => PoolEvent::Omitted(unread.number()?.min(u32::MAX.into())),
             WANT_PLAN => PoolEvent::WantPlan(Address(unread.number()?)),
+            EXCUSED => PoolEvent::Excused(Address(unread.number()?)),
             ..OPERATION => {
                 let event = CallReader::default().next(bytes)?;
                 if let CallEvent::Thread(thread) = event {

@@ -13,6 +13,12 @@ pub struct PoolSettings {
     pub realloc: Vec<String>,
     pub reset: Vec<String>,
     pub inside: Vec<String>,
+    /// Those that tell how many bytes of an object may be used.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub usable: Vec<String>,
+    /// Being in the pool's source file does not make a function the pool's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_strict: bool,
     pub unit: Option<u64>,
     /// The member of each pool's struct that holds its unit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -29,6 +35,7 @@ impl PoolSettings {
             &self.realloc,
             &self.reset,
             &self.inside,
+            &self.usable,
         ]
         .into_iter()
         .flatten()
@@ -44,6 +51,7 @@ impl PoolSettings {
         for (flag, names) in [
             ("alloc", &self.alloc),
             ("free", &self.free),
+            ("realloc", &self.realloc),
             ("reset", &self.reset),
         ] {
             shown.extend(names.iter().map(|name| format!("{flag}={name}")));
@@ -66,6 +74,9 @@ pub struct PoolSymbols {
     /// The operations that `--keep-last` has left out, before and after those that it kept.
     pub dropped_before: u64,
     pub dropped_after: u64,
+    /// The functions whose touches of freed memory passed only for being in the pool's file.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub excused: Vec<String>,
 }
 
 impl PoolSymbols {
@@ -74,6 +85,7 @@ impl PoolSymbols {
         self.places.extend(more.places);
         self.globals.extend(more.globals);
         self.structs.extend(more.structs);
+        self.excused.extend(more.excused);
         self.dropped_before = self.dropped_before.max(more.dropped_before);
         self.dropped_after = self.dropped_after.max(more.dropped_after);
     }
