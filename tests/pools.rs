@@ -502,3 +502,23 @@ fn an_object_may_use_all_that_its_pool_says_it_has() {
         json!(["overflow", "main.c", project.marked("main.c", "too far")])
     );
 }
+
+#[test]
+fn only_functions_that_pair_up_are_suggested() {
+    let project = Project::copy_of("slots");
+    let source = "struct page { int used; }; static char bytes[64];
+        void *alloc_space(unsigned long size) { return bytes + size; }
+        void free_space(struct page *page) { page->used = 0; }
+        void info_free(void *info) {}
+        void *cache_item_alloc(unsigned long size) { return bytes + size; }
+        void cache_item_free(void *item) {}
+        int main(void) { return 0; }";
+    fs::write(project.0.path().join("all.c"), source).unwrap();
+    let advice = project
+        .succeed("$P cc all.c -o app && $P capture -o t -- ./app")
+        .err;
+    assert!(
+        advice.ends_with("add:\n  --alloc cache_item_alloc --free cache_item_free\n"),
+        "{advice}"
+    );
+}

@@ -73,19 +73,32 @@ fn words_of(function: &Function) -> Vec<String> {
     spaced.split(['_', ' ']).map(String::from).collect()
 }
 
-/// The place among `verbs` of the first that its name has. `palloc` has `alloc`, and `pfree`
-/// `free`.
+/// `palloc` is a form of `alloc`, and `pfree` of `free`.
+fn is_form_of(word: &str, verb: &str) -> bool {
+    word == verb
+        || ["alloc", "free"].contains(&verb) && word.ends_with(verb) && !word.ends_with("realloc")
+}
+
+/// The place among `verbs` of the first that its name has.
 fn verb_of(function: &Function, verbs: &[&str]) -> Option<usize> {
     let words = words_of(function);
-    let is_form_of = |word: &str, verb: &str| {
-        word == verb
-            || ["alloc", "free"].contains(&verb)
-                && word.ends_with(verb)
-                && !word.ends_with("realloc")
-    };
     verbs
         .iter()
         .position(|verb| words.iter().any(|word| is_form_of(word, verb)))
+}
+
+/// Its name without the verbs, which `node_alloc` and `free_node` share.
+fn subject_of(function: &Function) -> Vec<String> {
+    let verbs = [&TAKING[..], &GIVING, &CLEARING].concat();
+    let mut words = words_of(function);
+    words.retain(|word| !word.is_empty() && !verbs.iter().any(|verb| is_form_of(word, verb)));
+    words
+}
+
+fn takes_result_of(free: &Function, alloc: &Function) -> bool {
+    let made = alloc.result.target().map(|target| &target.name);
+    let mut taken = free.parameters.iter().filter_map(|it| it.kind.target());
+    taken.any(|target| target.size.is_none() || Some(&target.name) == made)
 }
 
 /// The flags that would record what looks like a pool, for each that there seems to be.
@@ -101,10 +114,23 @@ pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
             Err(PoolError::NoSize(_)) => " --unit BYTES",
             Err(_) => continue,
         };
+        let file = alloc
+            .file
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let is_pools_file = POOLS.iter().any(|word| file.contains(word)) || file.contains("alloc");
+        // A file about other things has many functions that free, so there they must pair up.
+        let may_pair = |other: &Function, role| {
+            let is_pair = subject_of(other) == subject_of(alloc)
+                && (role != Role::Free || takes_result_of(other, alloc));
+            is_pools_file || alloc.class.is_some() || is_pair
+        };
         let partner = |verbs: &[&str], role| {
-            let kin = functions
-                .iter()
-                .filter(|it| it.file == alloc.file && it.class == alloc.class);
+            let kin = functions.iter().filter(|it| {
+                it.file == alloc.file && it.class == alloc.class && may_pair(it, role)
+            });
             let fit = kin.filter(|it| Takeover::of(it, role, None, &KnownTypes::default()).is_ok());
             let ranked = fit.filter_map(|it| Some((verb_of(it, verbs)?, it)));
             let shared = |it: &Function| {
@@ -122,9 +148,8 @@ pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
             partner(&GIVING, Role::Free),
             partner(&CLEARING, Role::Reset),
         );
-        let file = alloc.file.file_name().unwrap_or_default().to_string_lossy();
-        let context = format!("{} {file}", alloc.name).to_lowercase();
-        let is_pool = POOLS.iter().any(|word| context.contains(word)) || file.contains("alloc");
+        let name = alloc.name.to_lowercase();
+        let is_pool = is_pools_file || POOLS.iter().any(|word| name.contains(word));
         let is_alloc_and_free = free.is_some() && TAKING[verb].starts_with("alloc");
         if !is_pool && !is_alloc_and_free {
             continue;
