@@ -330,3 +330,55 @@ fn a_saved_case_tells_its_trail_with_no_compiler() {
         "{again:?}"
     );
 }
+
+/// It finds a block by its address in a table, as an empty object and its neighbour share one.
+const TABLED: &str = "#include <stddef.h>
+static _Alignas(16) char heap[1 << 16];
+static struct block { size_t at, size; int is_free; } blocks[64];
+static size_t count, top;
+void *poolscope_alloc(size_t size) {
+    if (size > 64) return NULL;
+    size = size ? 64 : 0;
+    for (size_t i = 0; i < count; i++)
+        if (blocks[i].is_free && blocks[i].size == size)
+            return blocks[i].is_free = 0, heap + blocks[i].at;
+    if (count == 64) return NULL;
+    blocks[count++] = (struct block){top, size, 0};
+    top += size;
+    return heap + top - size;
+}
+void poolscope_free(void *object, size_t size) {
+    for (size_t i = count; i-- > 0;)
+        if (heap + blocks[i].at == object && !blocks[i].is_free) {
+            blocks[i].is_free = 1;
+            return;
+        }
+}
+";
+
+#[test]
+fn an_empty_object_that_frees_its_neighbour_is_found() {
+    let desk = Desk::new();
+    desk.write("pool.c", TABLED);
+    let (_, report) = check(&desk, "pool.c");
+    assert_eq!(report["fault"]["kind"], "overlap", "{report}");
+    assert!(
+        report["reproducer"]
+            .as_str()
+            .unwrap()
+            .starts_with("alloc a 0\n")
+    );
+}
+
+#[test]
+fn a_realloc_that_is_a_stub_is_named() {
+    let desk = Desk::new();
+    let stub = "void *poolscope_realloc(void *object, size_t old, size_t size) { return NULL; }";
+    desk.write("pool.c", &(POOL.replace("STATEMENT", "") + stub));
+    let (status, report) = check(&desk, "pool.c");
+    assert_eq!(status, 0);
+    assert!(
+        warnings(&report).contains("Every realloc is refused"),
+        "{report}"
+    );
+}

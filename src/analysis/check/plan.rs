@@ -9,7 +9,7 @@ use super::quality;
 use super::reduce::reduce;
 use super::score::Score;
 use super::tester::Tester;
-use super::workloads::{self, Churn};
+use super::workloads::{self, Churn, Resizing};
 use crate::analysis::Monitor;
 use crate::engine::OwnCode;
 use crate::memory::Size;
@@ -149,11 +149,15 @@ fn run_workloads(checker: &mut Checker, code: &OwnCode, traces: &[UserTrace]) ->
     }
     checker.round("neighbours", workloads::neighbours)?;
     checker.round("splits", workloads::splits)?;
-    let stayed = checker.round("realloc", workloads::reallocs)?;
-    if stayed == Some(false) && code.specimen().has_realloc {
-        checker.warn(
+    let best = checker.round("realloc", workloads::reallocs)?;
+    match best.filter(|_| code.specimen().has_realloc) {
+        Some(Resizing::Refused) => checker.warn(
+            "Every realloc is refused. If it is only a stub, give the option realloc=off.".into(),
+        ),
+        Some(Resizing::Moved) => checker.warn(
             "A realloc always moves its object, even to shrink it or beside a free block.".into(),
-        );
+        ),
+        Some(Resizing::InPlace) | None => {}
     }
     for churn in SMALL_ROUNDS {
         for _ in 0..SMALL_REPEATS {

@@ -163,6 +163,11 @@ impl<'a> Tester<'a> {
         Some(self.machine.named(name)?.address)
     }
 
+    /// Whether the last operation was a request that was granted.
+    pub fn has_placed(&self) -> bool {
+        !self.machine.placed().is_null()
+    }
+
     pub fn last_accesses(&self) -> u64 {
         self.machine.counters().last_work.accesses()
     }
@@ -205,7 +210,7 @@ impl<'a> Tester<'a> {
     }
 
     fn watch_for_odd_refusal(&mut self, size: Size) {
-        if !self.machine.placed().is_null() {
+        if self.has_placed() {
             self.granted_sizes.insert(size);
             return;
         }

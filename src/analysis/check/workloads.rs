@@ -86,11 +86,19 @@ pub fn splits(tester: &mut Tester) -> Go {
     Ok(())
 }
 
-/// Grows and shrinks an object beside free and used blocks. Says whether it ever stayed in place.
-pub fn reallocs(tester: &mut Tester) -> Go<bool> {
+/// What a realloc can come to, from the worst to the best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Resizing {
+    Refused,
+    Moved,
+    InPlace,
+}
+
+/// Grows and shrinks an object beside free and used blocks. Returns the best that it saw.
+pub fn reallocs(tester: &mut Tester) -> Go<Resizing> {
     const OWN: u64 = 72;
     const BESIDE: u64 = 56;
-    let mut stayed = false;
+    let mut best = Resizing::Refused;
     for size in (1..OWN + 2 * BESIDE + SLACK)
         .step_by(7)
         .map(|size| size + size % 2)
@@ -105,12 +113,19 @@ pub fn reallocs(tester: &mut Tester) -> Go<bool> {
             }
             let before = tester.address(object);
             tester.realloc(object, size)?;
-            stayed |= tester.address(object) == before;
+            if tester.has_placed() {
+                let has_stayed = tester.address(object) == before;
+                best = best.max(if has_stayed {
+                    Resizing::InPlace
+                } else {
+                    Resizing::Moved
+                });
+            }
             tester.alloc_each([8, BESIDE])?;
             tester.free_all()?;
         }
     }
-    Ok(stayed)
+    Ok(best)
 }
 
 /// Lists free blocks on both sides of each likely class boundary, and asks for their neighbours.
@@ -251,6 +266,13 @@ pub fn resets(tester: &mut Tester) -> Go {
 
 /// A request of 0 may get null, or anything that is safe to free.
 pub fn zero_sizes(tester: &mut Tester) -> Go {
+    // One that takes no room shares its address with the next, and may free that in its place.
+    for size in [8, 24] {
+        let empty = tester.alloc_exactly(0)?;
+        tester.alloc(size)?;
+        tester.free(empty)?;
+        tester.alloc(size)?;
+    }
     for _ in 0..12 {
         tester.alloc_exactly(0)?;
         let object = tester.alloc(24)?;
