@@ -24,6 +24,9 @@ extern char __start_poolscope_state[], __stop_poolscope_state[];
 
 OURS enum waiting waiting;
 OURS struct access_note awaited, latest_load;
+/* Whether the allocator's own checker is running, and the last of its loads, wherever that was. */
+OURS bool is_in_checker;
+OURS struct access_note checkers_load;
 /* How many more loads and stores may go on the tape, and how many of this call have not. */
 OURS uint64_t load_credit, store_credit, omitted_loads, omitted_stores;
 OURS uint64_t strays_in_call, stray_stores_in_call;
@@ -146,6 +149,8 @@ static inline void note_load(uintptr_t code, uintptr_t start, size_t len) {
     /* A checker's verdict is about the heap, so its last look at a global says nothing. */
     if (start >= first_break)
         latest_load = (struct access_note){code, start, len, ACCESS_READ};
+    if (is_in_checker)
+        checkers_load = (struct access_note){code, start, len, ACCESS_READ};
     if (load_credit == 0) {
         omitted_loads++;
         return;

@@ -104,10 +104,11 @@ static void check_if_affordable(void) {
     uint64_t saved_credit = load_credit;
     begin_call();
     load_credit = 0;
-    latest_load.len = 0;
+    latest_load.len = checkers_load.len = 0;
+    is_in_checker = true;
     bool is_whole = poolscope_user_check(0);
     settle();
-    is_in_call = false;
+    is_in_call = is_in_checker = false;
     check_credit -= (int64_t)omitted_loads;
     omitted_loads = 0;
     load_credit = saved_credit;

@@ -16,13 +16,27 @@ static void tape_omissions(void) {
     omitted_loads = omitted_stores = 0;
 }
 
+/* A checker's loads stay off the tape, but its last may be where a bad address came from. The calls
+ * that were open then are not known. */
+static void tape_checkers_last_load(void) {
+    size_t open = depth;
+    depth = valid_depth = omitted_loads = 0;
+    if (checkers_load.len)
+        tape_range(EVENT_LOAD, checkers_load.code, checkers_load.start, checkers_load.len);
+    depth = open;
+}
+
 /* `code` is the instruction to blame, and `detail` an address, a signal or a status. */
 static _Noreturn void die(enum death death, uintptr_t code, uint64_t detail) {
     is_in_call = false;
     enum change reason = omitted_stores ? CHANGE_OMITTED : CHANGE_UNSEEN;
     settle();
+    if (is_in_checker)
+        tape_checkers_last_load();
     tape_omissions();
     sweep_everything(reason);
+    /* A reader forgets the open calls at an omission, so they are told again. */
+    valid_depth = 0;
     begin_event(EVENT_DEATH, code);
     put_near(latest_code, &last_taped_code);
     put_number(death);
@@ -90,11 +104,24 @@ static void on_fatal_signal(int signal, siginfo_t *info, void *context) {
 /* The processor's time is counted here. poolscope sends SIGALRM if a call only waits. */
 static void on_timer(int signal, siginfo_t *info, void *context) {
     (void)info;
-    if (!is_in_call || (signal == SIGPROF && ++ticks_in_call < most_ticks) || is_taping)
+    if (!is_in_call)
+        return;
+    if (signal == SIGPROF && ++ticks_in_call == (most_ticks + 1) / 2) {
+        loop_depth = depth;
+        loop_code = UINTPTR_MAX;
+    }
+    if ((signal == SIGPROF && ticks_in_call < most_ticks) || is_taping)
         return;
     /* The access that is waiting may not have happened yet. The sweep finds it if it has. */
     waiting = NOTHING;
-    die(signal == SIGPROF ? DEATH_ENDLESS : DEATH_BLOCKED, instruction_of(context), 0);
+    if (signal != SIGPROF)
+        die(DEATH_BLOCKED, instruction_of(context), 0);
+    if (loop_code == UINTPTR_MAX)
+        die(DEATH_ENDLESS, instruction_of(context), 0);
+    /* The loop is to blame, and not whichever of its helpers was running. */
+    depth = loop_depth;
+    valid_depth = 0;
+    die(DEATH_ENDLESS, loop_code, 0);
 }
 
 static void handle(int signal, void (*handler)(int, siginfo_t *, void *)) {

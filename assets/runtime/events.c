@@ -13,6 +13,11 @@ OURS uintptr_t latest_code;
 /* Set while an event is half written, so that a timer does not break into it. */
 OURS volatile sig_atomic_t is_taping;
 
+/* Of a call that is taking too long: the fewest frames that have been open lately, and the first
+ * call that the last of them has made. That function has the loop. */
+OURS volatile size_t loop_depth;
+OURS volatile uintptr_t loop_code;
+
 static void open_frame(uintptr_t call) {
     if (depth < MOST_FRAMES)
         frames[depth] = call;
@@ -25,8 +30,13 @@ static void close_frame(void) {
     depth--;
     if (depth < valid_depth)
         valid_depth = depth;
-    if (depth < MOST_FRAMES)
-        latest_code = frames[depth];
+    if (depth >= MOST_FRAMES)
+        return;
+    latest_code = frames[depth];
+    if (depth < loop_depth || (depth == loop_depth && latest_code < loop_code)) {
+        loop_depth = depth;
+        loop_code = latest_code;
+    }
 }
 
 static void put_address(uintptr_t address) {

@@ -8,6 +8,9 @@ static void *copy_bytes(uintptr_t code, void *to, const void *from, size_t len) 
     uintptr_t target = (uintptr_t)to, source = (uintptr_t)from;
     if (len == 0)
         return to;
+    /* A null that was never checked says more than a length that is wrong too. */
+    if (target < PAGE)
+        on_store(code, to, len);
     on_load(code, from, len);
     /* A bad source must crash while it is still the load that is waiting. */
     if (waiting == STRAY)

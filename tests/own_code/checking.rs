@@ -382,3 +382,48 @@ fn a_realloc_that_is_a_stub_is_named() {
         "{report}"
     );
 }
+
+#[test]
+fn an_endless_loop_is_blamed_and_not_its_helpers() {
+    let desk = Desk::with_statement("search(size);");
+    let helpers = "static int calls, turns; \
+        static int odd(int n) { turns++; return n % 2; } \
+        static void search(size_t size) { while (odd(2 * size) == 0) odd(1); }";
+    desk.edit("mm.c", 8, "static int calls;", helpers);
+    let fault = &faults_of(&desk, "alloc a 8\nalloc b 8\n", "mm.c")[0];
+    assert_eq!(fault["source"]["function"], "search", "{fault}");
+    assert_eq!(fault["source"]["callers"][0]["line"], 12, "{fault}");
+}
+
+#[test]
+fn a_crash_in_the_checker_has_its_callers_and_its_cause() {
+    let desk = Desk::new();
+    let checker = "static int is_last(union unit *unit) { return unit->next == NULL; }
+_Bool poolscope_check(void) { return !spare || is_last(spare) || is_last(spare->next); }";
+    let source = POOL.replace("STATEMENT", "unit->next = (void *)64;") + checker;
+    desk.write("pool.c", &source);
+    let fault = &faults_of(&desk, "alloc a 8\nfree a\n", "pool.c")[0];
+    assert_eq!(
+        fault["source"]["callers"][0]["function"], "poolscope_check",
+        "{fault}"
+    );
+    let cause = "to 0x40, which line 20 reads";
+    assert!(fault["trail"].to_string().contains(cause), "{fault}");
+}
+
+#[test]
+fn a_crash_says_what_came_just_before_it() {
+    let message = |statement: &str, size: u64| {
+        let script = format!("alloc a 8\nalloc b {size}\n");
+        faults_of(&Desk::with_statement(statement), &script, "mm.c:heap=1M")[0]["message"]
+            .to_string()
+    };
+    let copy = message(
+        "if (mem_sbrk(size) == (void *)-1) memcpy(0, last, size);",
+        2 << 20,
+    );
+    assert!(copy.contains("a write through null"), "{copy}");
+    assert!(copy.contains("it was refused memory"), "{copy}");
+    assert!(message("assert(size < 16);", 1 << 19).contains("max="));
+    assert!(!message("assert(size < 16);", 16).contains("max="));
+}

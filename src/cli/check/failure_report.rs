@@ -6,7 +6,7 @@ use std::path::Path;
 use super::invitation;
 use super::prose::{COLUMNS, write_hanging, write_warnings};
 use crate::analysis::check::{Case, Report, Verdict};
-use crate::engine::{Beat, Spot};
+use crate::engine::{Beat, FaultKind, Spot};
 use crate::view::export;
 use crate::view::picture::thumbnail;
 use crate::view::scene::Scene;
@@ -16,6 +16,8 @@ use crate::words::{clipped, counted, grouped};
 const OPS_LISTED: u32 = 16;
 const PICTURE_ROWS: u16 = 11;
 const INDENT: &str = "  ";
+const NO_TRAIL: &str = "That address was not traced to any write in the heap. It may come from a \
+    local variable that is read before it is set, which optimisation can hide.";
 
 pub struct Page<'a> {
     pub looks: Looks,
@@ -146,6 +148,9 @@ fn write_trail(out: &mut impl Write, case: &Case) -> io::Result<()> {
     trail.retain(|clue| clue.is_near);
     if !trail.is_empty() {
         writeln!(out, "\nWhat led to it")?;
+    } else if case.fault().kind() == FaultKind::Crash && !case.fault().address.is_null() {
+        writeln!(out)?;
+        write_hanging(out, "", NO_TRAIL)?;
     }
     for clue in &trail {
         let label = label(clue.op, case.script.ops.len());

@@ -431,6 +431,10 @@ impl Operation<'_> {
 
     fn call(&mut self, request: Request) -> Result<Returned, Halt> {
         self.player.close_step()?;
+        self.player.asked = match request {
+            Request::Alloc(size) | Request::Realloc(_, size) => size,
+            _ => Size::ZERO,
+        };
         let (index, op) = (self.next_exchange(), self.player.books.now().op);
         let mut deck = self.deck.borrow_mut();
         let mut fetched = None;

@@ -13,6 +13,10 @@ use crate::words::{counted, printable};
 /// An access this near the end of a region has most likely run past it.
 const NEAR_THE_END: Size = Size(4096);
 const NARROW_POINTERS: &str = "This code seems to expect pointers of 4 bytes; try CFLAGS=-m32";
+const UNHEEDED_REFUSAL: &str = "Earlier in this call it was refused memory";
+const PERHAPS_TOO_LARGE: &str = "If that only means that the request is too large, give it max=";
+/// An allocator with a fixed arena may well assert that a request is less than this.
+const LARGE_REQUEST: Size = Size(64 << 10);
 
 /// Why an operation goes no further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +53,8 @@ pub struct Player<'a> {
     pub mem: &'a mut Sandbox,
     /// The object that is being reallocated, in which the allocator may write.
     pub moving: Option<Id>,
+    /// The size that the running call was asked for, if any.
+    pub asked: Size,
     /// The thread to name in each sentence, in a program that has several.
     pub thread: Option<u32>,
     /// The open calls, the outermost first.
@@ -56,6 +62,8 @@ pub struct Player<'a> {
     step: OpenStep,
     /// The limit on memory, if the call has been refused some.
     refused_at: Option<Size>,
+    /// The call has chosen to end the process.
+    has_quit: bool,
     sweep: Change,
     last_load: (CodeAddress, Address),
     last_copy: Option<CodeAddress>,
@@ -68,10 +76,12 @@ impl<'a> Player<'a> {
             books,
             mem,
             moving: None,
+            asked: Size::ZERO,
             thread: None,
             calls: Vec::new(),
             step: OpenStep::default(),
             refused_at: None,
+            has_quit: false,
             sweep: Change::Initial,
             last_load: (CodeAddress::UNKNOWN, Address::NULL),
             last_copy: None,
@@ -462,7 +472,8 @@ impl<'a> Player<'a> {
         let is_in_source = self.heap.source.line_of(code, &[]).is_some();
         let code = if is_in_source { code } else { latest };
         let (why, at) = describe(death, self.mem);
-        if is_deliberate(death) {
+        self.has_quit = is_deliberate(death);
+        if self.has_quit {
             self.fail(why, code)
         } else {
             self.crash(why, at, code)
@@ -517,11 +528,19 @@ impl<'a> Player<'a> {
 
     pub fn report(&mut self, finding: Finding, at: Address, code: CodeAddress) {
         let source = self.heap.source.places(code, &self.calls);
-        let hint = if self.heap.packs_pointers {
+        self.books
+            .report_in_source(finding, at, code, source, self.hint());
+    }
+
+    fn hint(&self) -> Option<&'static str> {
+        if self.refused_at.is_some() {
+            Some(UNHEEDED_REFUSAL)
+        } else if self.has_quit && self.asked >= LARGE_REQUEST {
+            Some(PERHAPS_TOO_LARGE)
+        } else if self.heap.packs_pointers {
             Some(NARROW_POINTERS)
         } else {
             None
-        };
-        self.books.report_in_source(finding, at, code, source, hint);
+        }
     }
 }

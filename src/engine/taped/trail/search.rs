@@ -237,7 +237,7 @@ impl Search<'_> {
         }
     }
 
-    /// The write that made the clobbered object's block as large as it is.
+    /// The write that made the clobbered object's block as large as it is, and any over it since.
     fn suspect_victims_header(&mut self, at: Address, scene: usize) {
         let records = &self.history.records;
         let Some(fill) = self.history.writer_of(at.extent(Size(1)), scene) else {
@@ -253,6 +253,7 @@ impl Search<'_> {
         {
             let Extent { start, .. } = records[returned].extent;
             self.suspect_writer(start - Size(1), records[returned].call..returned, 0);
+            self.suspect_writer(start - Size(1), returned..scene, 0);
         }
     }
 
