@@ -18,7 +18,7 @@ pub struct Address(pub u64);
 pub struct Size(pub u64);
 
 /// The bytes from `start` up to, but without, `start + len`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Extent {
     pub start: Address,
     pub len: Size,

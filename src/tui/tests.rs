@@ -285,6 +285,32 @@ fn the_command_line_edits_by_whole_words_and_whole_characters() {
 }
 
 #[test]
+fn a_whole_operation_tells_each_word_once() {
+    let text = "alloc a 16\nalloc b 16\nalloc c 16\nfree a\nfree b";
+    let mut user = User::with("general".parse().unwrap(), text, None);
+    let screen = user.resize(200, 60).press("G").screen();
+    let bullets = screen.lines().filter_map(|line| line.split_once("● H0+"));
+    let mut words: Vec<&str> = bullets.filter_map(|it| it.1.split(' ').next()).collect();
+    let count = words.len();
+    words.sort_unstable();
+    words.dedup();
+    assert_eq!(words.len(), count, "{screen}");
+    user.sees("H0+0x8.tag 32|0 ⇒ 64|0");
+}
+
+#[test]
+fn a_tables_entry_is_told_in_words() {
+    let mut user = User::with(
+        "buddy".parse().unwrap(),
+        "alloc a 16\nalloc b 16\nfree a",
+        None,
+    );
+    user.resize(140, 40)
+        .press("G")
+        .sees("table[T0+0x0] 32 used ⇒ 32 free");
+}
+
+#[test]
 fn a_culprit_is_found_by_going_backwards() {
     let mut user = User::of_sample("use-after-free");
     assert_eq!(user.press("n").position(), 8);

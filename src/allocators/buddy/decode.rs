@@ -7,7 +7,7 @@ use crate::allocators::layout::{
     Block, Break, Chain, Decode, Field, Holder, Occupancy, Outline, RegionView, SpanKind, Traits,
     Tree,
 };
-use crate::memory::{Address, Extent, Peek, Sandbox, Size};
+use crate::memory::{Address, Extent, Peek, Sandbox, Size, Word};
 
 /// The entry of the block at `block`, if a block of its order can start there.
 fn sound_entry(mem: &Sandbox, shape: Shape, block: Address) -> Option<Entry> {
@@ -89,6 +89,13 @@ impl Decode for BuddySystem {
             blocks,
             ..RegionView::cut(region, parts)
         }
+    }
+
+    fn table_entry(&self, bits: u64) -> Option<String> {
+        let entry = Entry::from_bits(bits);
+        let state = if entry.is_free() { "free" } else { "used" };
+        let is_possible = (self.shape.lowest..=self.shape.highest).contains(&entry.order());
+        is_possible.then(|| format!("{} {state}", entry.order().size().0))
     }
 
     fn granted(&self, _mem: &dyn Peek, _at: Address, size: Size) -> Size {

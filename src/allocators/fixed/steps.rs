@@ -91,7 +91,7 @@ pub fn taken(block: Address, unit: u16, n_free: u16, link: u16) -> impl Narrate 
         let block = mem.place(block);
         if n_free == 0 {
             Alloc::Count.says(format!(
-                "Unit {unit} leaves the chain, and {block} is now full."
+                "Unit {unit} leaves the chain. {block} is now full, and its nFirst is junk."
             ))
         } else {
             Alloc::Count.says(format!(

@@ -18,6 +18,11 @@ pub trait Decode {
         0
     }
 
+    /// The fields of any such object that exists.
+    fn fields_owned_by(&self, _owner: u32) -> Vec<Field> {
+        self.fields()
+    }
+
     /// The variables of real code, which lie in the sandbox.
     fn globals(&self, _mem: &Sandbox) -> Vec<Field> {
         Vec::new()
@@ -28,6 +33,11 @@ pub trait Decode {
 
     /// The inside of one held region.
     fn region(&self, mem: &Sandbox, region: Extent) -> RegionView;
+
+    /// What an entry of a tree's table says, if it can be one.
+    fn table_entry(&self, _bits: u64) -> Option<String> {
+        None
+    }
 
     /// The bytes that a request for `size` really gets. `at` is its place in the pool.
     fn granted(&self, mem: &dyn Peek, at: Address, size: Size) -> Size;

@@ -1,6 +1,7 @@
 //! An operation or a step in words: its sentence, its faults, and what was read and written.
 
 use ratatui::style::Style;
+use rustc_hash::FxHashMap;
 
 use crate::allocators::layout::Value;
 use crate::memory::{Access, AccessKind, Size};
@@ -171,15 +172,26 @@ fn changed_fields(scene: &Scene) -> Vec<Bullet> {
     bullets
 }
 
-/// For a whole operation the writes tell the story; a single step has room for its reads too.
-fn notable_accesses(scene: &Scene) -> Vec<&Access> {
-    let is_one_step = scene.frame.step.is_some();
-    let is_notable = |access: &&Access| {
-        let leaves_word_as_it_was =
-            access.extent.len <= WORD && access.old.word() == access.new.word();
-        is_one_step || (access.kind == AccessKind::Write && !leaves_word_as_it_was)
-    };
-    scene.frame.accesses().filter(is_notable).collect()
+/// A single step has room for all its accesses. For a whole operation the writes tell the story,
+/// and each word is told once, from its first value to its last: a list that is cut short must not
+/// end on a value that the word no longer has.
+fn notable_accesses(scene: &Scene) -> Vec<Access> {
+    if scene.frame.step.is_some() {
+        return scene.frame.accesses().cloned().collect();
+    }
+    let mut writes: Vec<Access> = Vec::new();
+    let mut indices = FxHashMap::default();
+    for access in scene.frame.accesses() {
+        if access.kind == AccessKind::Write {
+            let index = *indices.entry(access.extent).or_insert(writes.len());
+            match writes.get_mut(index) {
+                Some(earlier) => earlier.new = access.new.clone(),
+                None => writes.push(access.clone()),
+            }
+        }
+    }
+    writes.retain(|write| write.extent.len > WORD || write.old.word() != write.new.word());
+    writes
 }
 
 fn describe(scene: &Scene, access: &Access) -> String {
@@ -189,7 +201,7 @@ fn describe(scene: &Scene, access: &Access) -> String {
     }
     let show = |bits: u64| match field.as_ref().map(|field| field.holding(bits)) {
         Some(value @ (Value::Pointer(_) | Value::Size { .. })) => scene.show(value),
-        _ => scene.show_bits(bits),
+        _ => scene.show_word(access.extent.start, bits),
     };
     let new = show(access.new.word());
     match access.kind {

@@ -152,7 +152,10 @@ fn paint_leaf(painter: &mut Painter, piece: &Piece, columns: usize) {
             columns,
         );
         let spare = columns - width(&label);
-        pen.put(texture.repeat(spare / 2), ink).put(label, PLAIN);
+        // With no room for its texture, only the ink can say what it is.
+        let label_style = if spare == 0 { ink } else { PLAIN };
+        pen.put(texture.repeat(spare / 2), ink)
+            .put(label, label_style);
         pen.put(texture.repeat(spare - spare / 2), ink);
     }
 }

@@ -9,6 +9,7 @@ use crate::words::printable;
 /// A word of unknown meaning that is below this is taken for a number.
 const LEAST_POINTER: u64 = 1 << 16;
 const TAG: FieldDef = FieldDef::number("tag", Size::ZERO, 8);
+const TAG_FLAG_BITS: u8 = 1;
 /// No more of a text than this is read.
 const LONGEST_TEXT: Size = Size(512);
 
@@ -33,6 +34,13 @@ impl Scene {
         } else {
             self.mem().place(Address(bits))
         }
+    }
+
+    /// The same, unless the word at `at` is an entry of a tree's table.
+    pub fn show_word(&self, at: Address, bits: u64) -> String {
+        self.described_by(at)
+            .and_then(|_| self.machine().decoder().table_entry(bits))
+            .unwrap_or_else(|| self.show_bits(bits))
     }
 
     /// An old value and a new one. A pointer that stays in its region does not name it twice.
@@ -70,14 +78,30 @@ impl Scene {
                 None => Vec::new(),
             },
             Role::Word => Vec::from_iter(self.inferred_word(start)),
-            Role::Tag | Role::FreeTag => vec![TAG.read(self.mem(), start)],
+            Role::Tag | Role::FreeTag => vec![self.tag_at(start)],
             _ if self.may_hold_links(piece) => self.links_of(piece),
             _ => Vec::new(),
         };
-        if let Some(cell) = piece.unit.and_then(|unit| unit.grid.cell) {
-            fields.push(cell.read(self.mem(), start));
+        if let Some(unit) = piece.unit
+            && let Some(cell) = unit.grid.cell
+        {
+            // It only lies beside this unit, and may name any other.
+            let name = format!("{}[{}]", cell.name, unit.number).into();
+            fields.push(Field {
+                name,
+                ..cell.read(self.mem(), start)
+            });
         }
         fields
+    }
+
+    fn tag_at(&self, at: Address) -> Field {
+        let tag = TAG.read(self.mem(), at);
+        let value = Value::Size {
+            word: tag.value.bits(),
+            flag_bits: TAG_FLAG_BITS,
+        };
+        Field { value, ..tag }
     }
 
     fn inferred_word(&self, at: Address) -> Option<Field> {
@@ -123,6 +147,7 @@ impl Scene {
             if let Some(field) = fields.into_iter().find(|field| field.at == Some(word)) {
                 let place = self.mem().place(piece.extent.start);
                 let name = match piece.role {
+                    _ if !piece.payload().contains(word.start) => field.name.to_string(),
                     Role::Word if self.variable_at(word.start).is_some() => field.name.to_string(),
                     Role::Word => format!("{place} {}", field.name).trim_end().into(),
                     _ => format!("{place}.{}", field.name),
