@@ -311,6 +311,14 @@ fn a_tables_entry_is_told_in_words() {
 }
 
 #[test]
+fn a_ring_shows_its_order_of_reuse_in_a_small_window() {
+    let mut user = User::with("ring count=12".parse().unwrap(), "", None);
+    user.press("a a a a a").command("free b").command("free d");
+    user.sees("( 8th ) [  c  ] ( 9th )").sees("cell[1] 1 ⇒ 3");
+    user.press("[").sees("new link");
+}
+
+#[test]
 fn a_culprit_is_found_by_going_backwards() {
     let mut user = User::of_sample("use-after-free");
     assert_eq!(user.press("n").position(), 8);

@@ -15,7 +15,7 @@ listing! {
     Free, "Free":
     Pass     = "if p is outside, or none is out: use the heap",
     FindTail = "tail = m_nFirstFree + m_nFree // modulo m_nTotal",
-    Store    = "cell[tail] = p's node number  // the tail leaves one",
+    Store    = "cell[tail] = p's node number  // queue it last",
     Count    = "m_nFree += 1",
 }
 

@@ -135,8 +135,10 @@ fn stations(queue: Queue, most: usize) -> Vec<Station> {
     }
     let run = (most.saturating_sub(MOST_GAPS) / 2) as u64;
     let mut shown = BTreeSet::new();
-    for middle in [queue.head, queue.head + queue.len] {
-        let first = middle + queue.cells - run / 2;
+    // The cells after the tail are stale, so its run ends with it.
+    let tail = queue.head + queue.len;
+    for (anchor, before) in [(queue.head, run / 2), (tail, run.saturating_sub(1))] {
+        let first = anchor + queue.cells - before;
         shown.extend((first..first + run).map(|cell| cell % queue.cells));
     }
     let mut stations = Vec::new();

@@ -115,7 +115,10 @@ impl Tiles {
         for (index, piece) in pieces.iter().enumerate() {
             let x = index * self.pitch;
             let touch = touches.on(piece.payload());
-            let face = Face::of(view, piece, detail, touch, self.text_columns());
+            let mut face = Face::of(view, piece, detail, touch, self.text_columns());
+            if let Some(turn) = self.turn_in_queue(view, piece) {
+                face.text = turn;
+            }
 
             let pen = &mut painter.pen;
             self.paint_number(pen.at(x, top), view, piece, touch);
@@ -133,6 +136,15 @@ impl Tiles {
             painter.ends.add_bytes(piece.payload(), tile, Sides::Tile);
             painter.spot(area, piece.extent.start);
         }
+    }
+
+    /// A queue's free node has no link to show, so where there is no caption it shows its turn.
+    fn turn_in_queue(self, view: View, piece: &Piece) -> Option<String> {
+        let has_face_to_spare = self.shape == TileShape::Bare
+            && view.scene.outline.queue.is_some()
+            && piece.role == Role::Free;
+        let turn = ordinal(piece.rank? + 1);
+        (has_face_to_spare && width(&turn) <= self.text_columns()).then_some(turn)
     }
 
     fn paint_number(self, pen: &mut Pen, view: View, piece: &Piece, touch: Option<AccessKind>) {

@@ -150,6 +150,7 @@ impl Scene {
         }
         let mut links = now.links;
         links.extend(self.link_in_motion(seen));
+        links.extend(self.cell_in_motion());
         let before = self.links_before(seen);
         for link in &mut links {
             link.is_broken &= self.shows_breaks();
@@ -222,6 +223,17 @@ impl Scene {
             .flat_map(|step| &step.accesses);
         let mut writes = accesses.filter(|it| it.kind == AccessKind::Write);
         writes.any(|it| it.extent.start == at && it.extent.len <= Size(8))
+    }
+
+    /// The cell after a queue names a freed node before the count takes it in.
+    fn cell_in_motion(&self) -> Option<Link> {
+        let queue = self.outline.queue.filter(|_| !self.frame.is_complete())?;
+        let cell = queue.cell((queue.head + queue.len) % queue.cells);
+        let number = self.mem().peek_bits(cell.extent(CELL))?;
+        let node = self.mem().base_of(cell) + queue.stride * number;
+        let is_link = self.has_written_link(cell) && self.piece_at(node)?.role == Role::Moving;
+        let kinship = Kinship::Queue(queue.len as usize);
+        is_link.then(|| Link::new(Holder::Word(cell), Target::Byte(node), kinship))
     }
 
     /// A unit that is about to lead its chain already points to the one that does.
