@@ -319,6 +319,15 @@ fn a_ring_shows_its_order_of_reuse_in_a_small_window() {
 }
 
 #[test]
+fn a_change_to_an_enclosing_context_is_marked() {
+    let text = "alloc a 16\nalloc b 16\nenter\nfree b";
+    let mut user = User::with("arena".parse().unwrap(), text, None);
+    user.resize(140, 40)
+        .press("G")
+        .sees("_ptrCurrent A0+0x20 ⇒ 0x10");
+}
+
+#[test]
 fn a_culprit_is_found_by_going_backwards() {
     let mut user = User::of_sample("use-after-free");
     assert_eq!(user.press("n").position(), 8);

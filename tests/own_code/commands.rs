@@ -152,3 +152,26 @@ fn shrinking_runs_the_code_again() {
     assert_eq!(lines[1], "# Fails with -a mm.c");
     assert_eq!((lines.len(), lines[3]), (4, "alloc d 32"));
 }
+
+#[test]
+fn many_variables_leave_room_for_the_heap() {
+    let desk = Desk::with_statement("settings.last = size;");
+    let members: String = (0..60)
+        .map(|number| format!("setting_{number}, "))
+        .collect();
+    let declared = format!("static struct {{ long {members}last; }} settings; static int calls;");
+    desk.edit("mm.c", 8, "static int calls;", &declared);
+    desk.write("ops.pool", "alloc a 24\nalloc b 40\n");
+    let screen = desk.run("$P show ops.pool -a mm.c --size 80x24").out;
+    for text in ["settings.last 0 ⇒ 40", " more", " b 40 "] {
+        assert!(screen.contains(text), "no {text:?} in\n{screen}");
+    }
+}
+
+#[test]
+fn the_object_of_a_half_done_free_keeps_its_name() {
+    let desk = Desk::new();
+    let show = "$P show ops.pool -a lab-explicit.c --size 140x40";
+    assert!(desk.run(&format!("{show} --step 3")).out.contains("‹ b ›"));
+    assert!(!desk.run(show).out.contains("‹ b ›"));
+}

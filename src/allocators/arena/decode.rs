@@ -104,6 +104,13 @@ impl Decode for ScopedContexts {
         self.current
     }
 
+    fn fields_owned_by(&self, owner: u32) -> Vec<Field> {
+        self.contexts
+            .get(owner as usize)
+            .map(fields_of)
+            .unwrap_or_default()
+    }
+
     fn outline(&self, mem: &Sandbox, limit: usize) -> Outline {
         let mut outline = Outline::default();
         let roles = [
@@ -116,6 +123,7 @@ impl Decode for ScopedContexts {
                 let context = &self.contexts[number as usize];
                 outline.groups.push(Group {
                     title: format!("context {number}, {role}"),
+                    owner: number,
                     fields: fields_of(context),
                     regions: buffers(context)
                         .iter()

@@ -52,6 +52,8 @@ impl Tree {
 #[derive(Clone, Debug, Default)]
 pub struct Group {
     pub title: String,
+    /// The object that has the fields, as `Decode::fields_owner` numbers it.
+    pub owner: u32,
     pub fields: Vec<Field>,
     pub regions: Vec<Extent>,
     pub chains: Vec<Chain>,

@@ -48,6 +48,13 @@ impl Cell {
             (Role::Free, _) => cell.show_free(view),
             _ => cell.show_bytes(view),
         }
+        if let Some(object) = view.scene.being_freed()
+            && object.address == piece.extent.start
+            && !matches!(piece.role, Role::Word | Role::Live)
+        {
+            let name = abridged(&view.catalog.name(object.name), LONGEST_NAME);
+            (cell.text, cell.style) = (format!("‹ {name} ›"), view.theme.write());
+        }
         let widest = width(&cell.text)
             .max(width(&cell.place))
             .max(width(&cell.name) + 1);

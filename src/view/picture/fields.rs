@@ -1,11 +1,13 @@
 //! An allocator's fields in a row: `nSize 128   nFree 3 ⇒ 2   nFirst 5`.
 
+use std::cmp::Reverse;
+
 use ratatui::style::Style;
 
 use super::painter::Painter;
 use super::view::View;
-use crate::allocators::layout::{Field, Holder, Value};
-use crate::view::pen::BOLD;
+use crate::allocators::layout::{Field, Group, Holder, Value};
+use crate::view::pen::{BOLD, PLAIN};
 use crate::words::width;
 
 const WIDE_GAP: usize = 3;
@@ -67,15 +69,54 @@ pub fn paint(painter: &mut Painter, fields: &[Field], indent: usize) {
     }
 }
 
-/// Shows only those that fit on this line, and does not follow their changes.
-pub fn paint_quietly(painter: &mut Painter, fields: &[Field]) {
+/// Leaves the variables that matter most, as many as fill about `rows`, in their order. Returns how
+/// many were left out.
+pub fn thin(painter: &Painter, fields: &mut Vec<Field>, rows: usize) -> usize {
+    let view = painter.view;
+    let importance = |field: &Field| {
+        let is_in_play = field
+            .at
+            .is_some_and(|at| view.is_selected(at) || view.scene.touch_on(at).is_some());
+        let points_into_pool =
+            matches!(field.value, Value::Pointer(to) if view.scene.mem().region(to).is_some());
+        (is_in_play, points_into_pool)
+    };
+    let mut order: Vec<usize> = (0..fields.len()).collect();
+    order.sort_by_cached_key(|&index| Reverse(importance(&fields[index])));
+    let mut is_kept = vec![false; fields.len()];
+    let mut columns_left = rows * painter.pen.width();
+    for index in order {
+        let reading = Reading::of(view, &fields[index]);
+        let columns = fields[index].name.len() + 1 + width(&reading.text) + WIDE_GAP;
+        let Some(left) = columns_left.checked_sub(columns) else {
+            break;
+        };
+        (is_kept[index], columns_left) = (true, left);
+    }
+    let mut verdicts = is_kept.iter();
+    fields.retain(|_| verdicts.next() == Some(&true));
+    is_kept.len() - fields.len()
+}
+
+/// For a group that is not the current one. Shows only those that fit on this line.
+pub fn paint_quietly(painter: &mut Painter, group: &Group) {
     let View { scene, theme, .. } = painter.view;
     let pen = &mut painter.pen;
-    for field in fields {
-        let value = scene.show(field.value);
-        if field.name.len() + value.len() < pen.columns_left() {
-            pen.put(&field.name, theme.accent());
-            pen.plain(format!(" {value}   "));
+    let old_fields = scene
+        .frame
+        .previous
+        .0
+        .decoder()
+        .fields_owned_by(group.owner);
+    for field in &group.fields {
+        let has_changed = |old: &&Field| old.name == field.name && old.value != field.value;
+        let (text, style) = match old_fields.iter().find(has_changed) {
+            Some(old) => (scene.change(old.value, field.value), theme.write()),
+            None => (scene.show(field.value), PLAIN),
+        };
+        if field.name.len() + width(&text) < pen.columns_left() {
+            pen.put(&field.name, theme.accent()).plain(" ");
+            pen.put(text, style).plain("   ");
         }
     }
 }

@@ -17,6 +17,8 @@ use crate::words::{counted, width};
 
 /// The chains get one row in this many.
 const ROWS_PER_CHAIN: usize = 5;
+/// Real code can have hundreds, which must leave room for its memory.
+const ROWS_PER_LINE_OF_VARIABLES: usize = 6;
 const FIGURE_GAP: usize = 3;
 
 pub fn paint(painter: &mut Painter) {
@@ -36,12 +38,20 @@ pub fn paint(painter: &mut Painter) {
         paint_region_list(painter, &root, list);
     }
     let is_inferred = scene.machine().traits().is_inferred;
+    let mut left_out = 0;
     if is_inferred {
         // A variable that starts a chain is shown with that.
         own_fields.retain(|field| outline.chains().all(|chain| chain.name != field.name));
+        let rows = (painter.pen.height() / ROWS_PER_LINE_OF_VARIABLES).max(1);
+        left_out = fields::thin(painter, &mut own_fields, rows);
     }
     if !is_inferred || !own_fields.is_empty() {
         fields::paint(painter, &own_fields, 0);
+        if left_out > 0 {
+            let more = format!("+{left_out} more");
+            let pen = painter.pen.make_room(more.len(), 0);
+            pen.put(more, painter.view.theme.faint()).x += FIGURE_GAP;
+        }
         paint_figures(painter);
         painter.pen.newline();
     }

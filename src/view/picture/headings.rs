@@ -38,7 +38,7 @@ pub fn paint_group(painter: &mut Painter, index: usize) {
     if index == 0 {
         fields::paint(painter, &group.fields, GROUP_INDENT);
     } else {
-        fields::paint_quietly(painter, &group.fields);
+        fields::paint_quietly(painter, group);
     }
     painter.pen.newline();
     paint_group_chains(painter, &group.chains);

@@ -4,8 +4,8 @@
 use super::painter::Painter;
 use super::scale::Scale;
 use super::view::View;
-use crate::allocators::layout::Value;
-use crate::memory::{AccessKind, Address, Extent, Word};
+use crate::allocators::layout::{Field, Value};
+use crate::memory::{AccessKind, Address, Extent, Size, Word};
 use crate::view::scene::{Piece, Role, Scene};
 
 pub fn touch_mark(kind: AccessKind) -> &'static str {
@@ -20,10 +20,10 @@ pub fn paint(painter: &mut Painter, scale: Scale, pieces: &[Piece]) {
     for piece in pieces {
         if view.is_selected(piece.extent) && piece.extent.start >= scale.row.start {
             let column = scale.columns_over(piece.extent).start;
-            painter
-                .pen
-                .column(column.saturating_sub(1))
-                .put("»", view.theme.accent().bold());
+            // It makes way for another mark, and then points at that.
+            let is_taken = is_marked(view.scene, piece.extent.start);
+            let pen = painter.pen.column(column.saturating_sub(is_taken.into()));
+            pen.put("»", view.theme.accent().bold());
         }
     }
     for touched in view.scene.touches(scale.row).iter() {
@@ -38,6 +38,11 @@ pub fn paint(painter: &mut Painter, scale: Scale, pieces: &[Piece]) {
         painter.pen.fill(columns, touch_mark(touched.kind), style);
     }
     paint_pointers(painter, scale, pieces);
+}
+
+fn is_marked(scene: &Scene, at: Address) -> bool {
+    let points_here = |field: &Field| field.value == Value::Pointer(at);
+    scene.touch_on(at.extent(Size(1))).is_some() || scene.fields.iter().any(points_here)
 }
 
 /// A name goes to the right of its arrow, as `↑top`, or where that has no room to the left.

@@ -277,6 +277,16 @@ impl Scene {
         }
     }
 
+    /// The object that a half-done free is about. The books have ended it already.
+    pub fn being_freed(&self) -> Option<Allocation> {
+        match self.frame.entry.as_ref()?.op.gist() {
+            Op::Free { name, .. } if !self.frame.is_complete() => {
+                self.frame.before.named(name).filter(Allocation::is_live)
+            }
+            _ => None,
+        }
+    }
+
     /// The address of the object that the operation makes or names.
     fn operand(&self) -> Option<Address> {
         let at = match &self.frame.entry.as_ref()?.op.gist() {
