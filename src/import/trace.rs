@@ -47,7 +47,7 @@ impl ChosenAllocator {
         }
         let unit = self.spec.default_size().0;
         Some(format!(
-            "No allocator was named, so this is fixed with unit={unit}, the commonest small size."
+            "No allocator was named, so this is fixed with unit={unit}, a common size early on."
         ))
     }
 }

@@ -192,7 +192,10 @@ fn write_sites(
     write_table(out, &[Right, Right, Left, Left], &rows)?;
     let mixed: Vec<_> = profile.mixed_sites().take(SITES_SHOWN).map(row).collect();
     if !mixed.is_empty() {
-        writeln!(out, "Busy too, but with sizes that no one unit suits")?;
+        writeln!(
+            out,
+            "Busy too, but with mixed sizes (--sizes ..N advises on the small ones)"
+        )?;
     }
     write_table(out, &[Right, Right, Left, Left], &mixed)
 }
