@@ -66,6 +66,14 @@ fn the_printed_sheet_can_be_filled_in_and_marked() {
         ran.status == 0 && ran.out.ends_with("8 of 8 right\n"),
         "{ran:?}"
     );
+    let ran = shell(
+        folder.path(),
+        "$P practice -a buddy --level 2 --seed 99 --mark sheet.txt",
+    );
+    assert!(
+        ran.status == 2 && ran.err.contains("sheet was printed with"),
+        "{ran:?}"
+    );
 }
 
 #[test]

@@ -23,6 +23,7 @@ use crate::words::{shown_path, wrap};
 /// The window that the figure of a printed question is painted in.
 const PAPER_COLUMNS: u16 = 80;
 const PAPER_ROWS: u16 = 70;
+const OPERATION_LABEL: &str = "Next comes:";
 const HOW_TO_ANSWER: &str = "Write each number in decimal, or in hex with 0x before it.";
 
 /// Answer seeded questions on any allocator, or print them
@@ -136,7 +137,7 @@ fn write_questions(out: &mut impl Write, lesson: &Lesson, looks: Looks) -> Resul
     for (number, (page, question)) in (1..).zip(lesson.pages.iter().zip(lesson.questions())) {
         writeln!(
             out,
-            "\n{number}. {}\n   Next comes: {}\n\n{}\n   Answer: __________",
+            "\n{number}. {}\n   {OPERATION_LABEL} {}\n\n{}\n   Answer: __________",
             page.text,
             question.operation,
             figure_of(&page.stage, looks)
@@ -153,7 +154,7 @@ fn questions_json(lesson: &Lesson, looks: Looks) -> Vec<Value> {
         } = &page.stage;
         all.push(json!({
             "kind": question.kind,
-            "text": format!("{} Next comes: {}", page.text, question.operation),
+            "text": format!("{} {OPERATION_LABEL} {}", page.text, question.operation),
             "answer": question.answer,
             "history": Vec::from_iter((1..=*position).map(|at| script.spell(at))),
             "picture": figure_of(&page.stage, looks),
@@ -163,10 +164,37 @@ fn questions_json(lesson: &Lesson, looks: Looks) -> Vec<Value> {
     all
 }
 
+/// A printed sheet repeats each question's operation, which shows if it is of another seed.
+fn line_of_another_sheet(lesson: &Lesson, text: &str) -> Option<usize> {
+    let questions = lesson.questions();
+    let is_asked = |rest: &str| {
+        questions
+            .iter()
+            .any(|it| rest.trim().starts_with(&it.operation))
+    };
+    for (number, line) in (1..).zip(text.lines()) {
+        if let Some(rest) = line.trim().strip_prefix(OPERATION_LABEL)
+            && !is_asked(rest)
+        {
+            return Some(number);
+        }
+    }
+    None
+}
+
 /// A line that cannot be read may have cost a mark, so the exit status says so.
 fn mark(out: &mut impl Write, lesson: &Lesson, file: &Path, as_json: bool) -> Outcome {
     let questions = lesson.questions();
-    let Marks { marks, unread } = lessons::mark(&questions, &Input::open(file)?.into_text()?);
+    let text = Input::open(file)?.into_text()?;
+    if let Some(line) = line_of_another_sheet(lesson, &text) {
+        return Err(Failure::Unusable(format!(
+            "{}:{line}: this question is not on \"{}\"; give the -a, --level, --seed and --count \
+             that the sheet was printed with",
+            shown_path(file),
+            lesson.title
+        )));
+    }
+    let Marks { marks, unread } = lessons::mark(&questions, &text);
     for (line, why) in &unread {
         tell(format_args!("warning: {}:{line}: {why}", shown_path(file)));
     }

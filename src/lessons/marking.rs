@@ -4,9 +4,11 @@
 //! `Answer:` lines filled in.
 
 use super::Question;
-use crate::words::{printable, quoted};
+use crate::words::{parse_number, printable, quoted};
 
 const SHEET_LABEL: &str = "answer:";
+const NAME_LABEL: &str = "name:";
+const HEDGES: [&str; 3] = ["or", "maybe", "perhaps"];
 const AFTER_NUMBER: [char; 4] = ['.', ')', ':', '='];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +37,7 @@ pub fn mark(questions: &[&Question], text: &str) -> Marks {
     let mut marks = vec![Mark::Missing; questions.len()];
     let mut unread = Vec::new();
     let (mut answers, on_sheet) = answers_in(text);
+    let is_sheet = !on_sheet.is_empty();
     if let Some(first) = on_sheet.first() {
         if on_sheet.len() < questions.len() {
             let (found, all) = (on_sheet.len(), questions.len());
@@ -58,17 +61,37 @@ pub fn mark(questions: &[&Question], text: &str) -> Marks {
             format!("{} is taken for a heading", quoted(heading.text)),
         ));
     }
+    if !is_numbered && !is_sheet && answers.len() < questions.len() {
+        unread.extend(number_by_line(&mut answers, questions.len()));
+    }
     for (place, given) in (1..).zip(answers) {
         let number = if is_numbered {
             given.number
         } else {
-            Some(place)
+            given.number.or(Some(place))
         };
         if let Err(why) = mark_one(questions, &mut marks, number, given.text) {
             unread.push((given.line, why));
         }
     }
     Marks { marks, unread }
+}
+
+/// Too few bare answers are sure only if blank lines stand for just the rest. Else it says so.
+fn number_by_line(answers: &mut [Given], questions: usize) -> Option<(usize, String)> {
+    let (first, last) = (answers.first()?.line, answers.last()?.line);
+    if last - first + 1 != questions {
+        let why = format!(
+            "only {} of {questions} questions are answered, with no numbers; if one was skipped, \
+             those after it are marked against the wrong questions",
+            answers.len()
+        );
+        return Some((last, why));
+    }
+    for given in answers {
+        given.number = Some(given.line - first + 1);
+    }
+    None
 }
 
 fn mark_one(
@@ -96,7 +119,7 @@ fn mark_one(
         ));
     }
     let typed = printable(text).into_owned();
-    *mark = match question.judge(without_working(text)) {
+    *mark = match question.judge(without_working(text, question)) {
         _ if text.is_empty() => Mark::Missing,
         Ok(true) => Mark::Right(typed),
         Ok(false) => Mark::Wrong(typed),
@@ -124,7 +147,7 @@ fn answers_in(text: &str) -> (Vec<Given<'_>>, Vec<Given<'_>>) {
                 number: None,
                 text,
             });
-        } else if !whole.is_empty() {
+        } else if !whole.is_empty() && after_word(whole, NAME_LABEL).is_none() {
             let (number, text) = numbered(whole).map_or((None, whole), |(n, rest)| (Some(n), rest));
             match on_sheet.last_mut() {
                 // The answer is on the line below its label.
@@ -140,13 +163,26 @@ fn answers_in(text: &str) -> (Vec<Given<'_>>, Vec<Given<'_>>) {
     (on_lines, on_sheet)
 }
 
-/// The answer in `96 - 32 = 64`, or in `0x10 (the best fit)`.
-fn without_working(text: &str) -> &str {
-    let result = text.rsplit('=').next().unwrap_or(text);
-    match result.split_once('(') {
-        Some((answer, _)) if !answer.trim().is_empty() => answer,
-        _ => result,
+/// The answer in `96 - 32 = 64`, `64 = 96 - 32`, `0x10 (the best fit)` or `0x10, as it is free`.
+/// `3 (or 4)` is two answers, and stays as it is.
+fn without_working<'a>(text: &'a str, question: &Question) -> &'a str {
+    let without_remark = |part: &'a str| match part.split_once('(').or(part.split_once(", ")) {
+        Some((answer, remark)) if !answer.trim().is_empty() && !is_hedge(remark) => answer,
+        _ => part,
+    };
+    let last = without_remark(text.rsplit('=').next().unwrap_or(text));
+    let first = without_remark(text.split('=').next().unwrap_or(text));
+    if question.judge(last).is_ok() {
+        last
+    } else {
+        first
     }
+}
+
+fn is_hedge(remark: &str) -> bool {
+    let remark = remark.trim().trim_end_matches(')').to_lowercase();
+    let is_number = parse_number(&remark).is_some();
+    is_number || HEDGES.contains(&remark.split(' ').next().unwrap_or_default())
 }
 
 fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
@@ -204,6 +240,7 @@ mod tests {
             "1 32\n2\t48\n3 No.",
             "1. 16 + 16 = 32\n2 - 0x30 (after a)\n3 no",
             "48 - 16 = 32\n48\nno",
+            "Name: Sam\n1. 32 = 48 - 16\n2. 0x30, as a comes first\n3. no",
             "1. Which?\nAnswer:\n32\n2. Where?\nAnswer: __\n0x30\n3. Will it?\nAnswer: no",
             "1. Which?\n   Answer: __32___\n2. Where?\n   Answer: 0x30\n3. Will it?\n   ANSWER: no",
         ] {
@@ -214,6 +251,12 @@ mod tests {
     #[test]
     fn what_cannot_be_read_is_named_and_moves_no_other_answer() {
         assert_eq!(marked("lots\n48\nyes"), ("URW".into(), vec![1]));
+        assert_eq!(
+            marked("1. 32 (or 48)\n2. 48, 64\n3. no"),
+            ("UUR".into(), vec![1, 2])
+        );
+        assert_eq!(marked("32\n\nno"), ("RMR".into(), vec![]));
+        assert_eq!(marked("32\n48"), ("RRM".into(), vec![2]));
         assert_eq!(marked("32\n48\nyes\n7"), ("RRW".into(), vec![4]));
         assert_eq!(marked("Cy Park\n32\n48\nno"), ("RRR".into(), vec![1]));
         assert_eq!(marked("2. 48\nAnswer: 32"), ("RMM".into(), vec![2]));
