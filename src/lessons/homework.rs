@@ -9,7 +9,7 @@ use super::program::{RandomProgram, random_index};
 use super::quantity::Quantity;
 use super::rehearsal::Rehearsal;
 use super::{Lesson, Look, Page, Question, Stage, blocks};
-use crate::allocators::Spec;
+use crate::allocators::{HEAPS, Spec};
 use crate::engine::{Frame, Machine};
 use crate::memory::Size;
 use crate::session::Op;
@@ -20,6 +20,8 @@ const MOST_WARM_UP: u64 = 14;
 /// How many operations a program gets to make its event happen, and how many programs are tried.
 const PATIENCE: usize = 24;
 const PROGRAMS: usize = 3;
+/// Two buddies are seldom free at once, and a sheet on a heap must not go without a merge.
+const PROGRAMS_FOR_A_MERGE: usize = 20;
 const MOST_WRAPS_PASSED: usize = 3;
 /// A question about a run of requests is fair only if they can be counted by hand.
 const LONGEST_RUN: u64 = 12;
@@ -81,7 +83,13 @@ pub fn homework(spec: &Spec, seed: u64, count: usize) -> Result<Lesson, Mistake>
             waiting.extend(Event::ALL);
         }
         let event = waiting.swap_remove(random_index(&mut random, waiting.len()));
-        let page = (0..PROGRAMS).find_map(|_| run_until(event, spec, &mut random));
+        let may_merge = event == Event::Merge && HEAPS.contains(&spec.design());
+        let programs = if may_merge {
+            PROGRAMS_FOR_A_MERGE
+        } else {
+            PROGRAMS
+        };
+        let page = (0..programs).find_map(|_| run_until(event, spec, &mut random));
         misses = if page.is_some() { 0 } else { misses + 1 };
         if misses > 2 * Event::ALL.len() {
             return Err(unexpected(
@@ -276,10 +284,17 @@ fn about_wrap(frame: &Frame) -> Option<Riddle> {
 /// Asks for `size` again and again, until what is held cannot serve it.
 fn count_requests(stage: Stage, mut rehearsal: Rehearsal, size: Size) -> Option<Page> {
     rehearsal.stage = stage.clone();
+    let mut placements = Vec::new();
     for served in 0..=LONGEST_RUN {
         let name = rehearsal.stage.script.catalog.fresh();
         let frame = rehearsal.run_observed(Op::alloc(name, size));
-        if frame.before.mem().region(frame.machine.placed()).is_some() {
+        let (mem, placed) = (frame.before.mem(), frame.machine.placed());
+        if mem.region(placed).is_some() {
+            placements.push(format!(
+                "Request {} goes to {}.",
+                served + 1,
+                mem.place(placed)
+            ));
             continue;
         }
         let riddle = Riddle {
@@ -289,13 +304,15 @@ fn count_requests(stage: Stage, mut rehearsal: Rehearsal, size: Size) -> Option<
             ),
             answer: Answer::number(served),
             conclusion: format!(
-                "That was request {}, so it serves {} first.",
+                "Nothing that it holds can serve request {}, so it serves {}.",
                 served + 1,
                 counted(served, "request")
             ),
         };
         let mut page = page(Event::Growth, riddle, stage, &frame, rehearsal.stage);
-        page.question.as_mut()?.operation = format!("requests of {size}, and no free");
+        let question = page.question.as_mut()?;
+        question.operation = format!("requests of {size}, and no free");
+        question.steps = placements;
         return (served > 0).then_some(page);
     }
     None
@@ -329,6 +346,22 @@ mod tests {
             let score = commonest.sum::<usize>() as f64 / asked as f64;
             assert!(score < 0.4, "{}: {kinds:?}", design.name);
         }
+    }
+
+    #[test]
+    fn every_sheet_on_buddies_has_a_merge() {
+        let spec = "buddy region=512 min=32".parse().unwrap();
+        for seed in 1..=10 {
+            let has_merge = questions(&spec, seed).iter().any(|it| it.kind == "merge");
+            assert!(has_merge, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn the_key_to_a_count_places_each_request() {
+        let all = questions(&"buddy region=512 min=32".parse().unwrap(), 7);
+        let count = all.iter().find(|it| it.kind == "growth").unwrap();
+        assert_eq!(count.steps.len().to_string(), count.answer);
     }
 
     #[test]
