@@ -58,7 +58,12 @@ impl<'a> Explanation<'a> {
         let accesses = notable_accesses(scene);
         let unlisted = accesses.len().saturating_sub(MOST_ACCESSES);
         let mut bullets = changed_fields(scene);
-        for access in &accesses[unlisted..] {
+        let mut listed = Vec::from_iter(&accesses[unlisted..]);
+        if scene.frame.step.is_none() {
+            // A word that is no field any more, such as a tag inside a merged block, says least.
+            listed.sort_by_cached_key(|access| !scene.is_named(access.extent));
+        }
+        for access in listed {
             bullets.push(Bullet {
                 text: describe(scene, access),
                 kind: access.kind,
@@ -206,6 +211,9 @@ fn describe(scene: &Scene, access: &Access) -> String {
     let new = show(access.new.word());
     match access.kind {
         AccessKind::Read => format!("{name} is {new}"),
+        AccessKind::Write if access.old.word() == access.new.word() => {
+            format!("{name} stays {new}")
+        }
         AccessKind::Write => format!("{name} {} ⇒ {new}", show(access.old.word())),
     }
 }

@@ -147,16 +147,17 @@ impl MemoryPane<'_> {
         let mut room = pen
             .columns_left()
             .saturating_sub(FOOTNOTE_MARGIN + footnote_columns);
+        let may_say_more = room >= MORE_SYMBOLS.len();
         if columns > room && !has_spare_row {
             room = room.saturating_sub(MORE_SYMBOLS.len());
         }
         put_symbols(&mut pen, &mut waiting, room);
-        if !waiting.is_empty() && !has_spare_row {
-            pen.plain(MORE_SYMBOLS);
-        } else if !waiting.is_empty() {
+        if !waiting.is_empty() && has_spare_row {
             let mut pen = panel.pen();
             let (room, y) = (pen.width(), pen.height() - 1);
             put_symbols(pen.at(0, y), &mut waiting, room);
+        } else if !waiting.is_empty() && may_say_more {
+            pen.plain(MORE_SYMBOLS);
         }
     }
 

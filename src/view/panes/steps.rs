@@ -48,7 +48,7 @@ impl StepsPane<'_> {
         };
         let all = frame.steps() as u64;
         let count = match frame.step {
-            Some(step) => format!("step {step} of {}", grouped(all)),
+            Some(step) => format!("step {} of {}", grouped(step as u64), grouped(all)),
             None => counted(all, "step"),
         };
         let operation = self.view.catalog.spell(&entry.op);

@@ -158,6 +158,11 @@ impl Scene {
         (self.mem().place(word.start), None)
     }
 
+    /// Whether a word is a field, or an entry of a tree's table.
+    pub fn is_named(&self, word: Extent) -> bool {
+        self.described_by(word.start).is_some() || self.word_name(word).1.is_some()
+    }
+
     /// The UTF-16 text at the start of `extent`, up to its terminator.
     pub fn text_at(&self, extent: Extent) -> String {
         let len = extent.len.min(LONGEST_TEXT);
