@@ -22,6 +22,7 @@
 #include "pools/plan.c"
 #include "pools/events.c"
 #include "pools/values.c"
+#include "pools/empties.c"
 #include "pools/objects.c"
 #include "pools/regions.c"
 #include "pools/placement.c"

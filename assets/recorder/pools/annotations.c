@@ -22,7 +22,7 @@ static void move_pool(uintptr_t from, uintptr_t to) {
 }
 
 static void annotate_free(uintptr_t pool, uintptr_t start) {
-    if (!start || end_loan(pool, start))
+    if (!start || end_loan(pool, start) || ends_hidden_empty(start))
         return;
     struct object *object = put_free(start);
     if (object && object->pool->span.start != pool)
@@ -32,7 +32,7 @@ static void annotate_free(uintptr_t pool, uintptr_t start) {
 }
 
 static void annotate_change(uintptr_t pool, uintptr_t old, uintptr_t start, size_t len) {
-    struct object *object = object_starting(objects, old);
+    struct object *object = ends_hidden_empty(old) ? NULL : object_starting(objects, old);
     if (object)
         drop_object(object);
     place_object(pool, object ? old : 0, start, len);

@@ -89,6 +89,8 @@ static void on_realloc(struct invocation *it) {
     size_t size = size_asked(it->call.function, it->registers);
     if (!begin_in(it))
         return run_call(&it->call, it->registers, it->registers);
+    if (ends_hidden_empty(it->object))
+        it->object = 0;
     struct object *old = object_starting(objects, it->object);
     if (old && old->standing == IN_USE)
         old->standing = MOVING;
@@ -135,6 +137,8 @@ static inline struct freeing begin_free(struct invocation *it) {
     struct object *known = object_starting(objects, it->object);
     /* Inside another named call, it is most likely that call's own object again. */
     if (it->call.outer && it->call.outer->is_named && (!known || known->standing != IN_USE))
+        return freeing;
+    if (ends_hidden_empty(it->object))
         return freeing;
     if (!known) {
         struct region *region = region_at(it->object);

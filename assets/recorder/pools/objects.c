@@ -30,6 +30,8 @@ struct object {
     struct pool *pool;
     enum standing standing;
     bool is_watched, is_empty;
+    /* A free of its address has been counted against an empty object. */
+    bool may_be_freed;
     /* What `upkeep_stores` was at its birth. */
     uint64_t upkeep_at_birth;
     struct held_free *held;
@@ -108,6 +110,16 @@ static inline void drop_object(struct object *object) {
     drop_node(object, sizeof *object);
 }
 
+/* Says whether a free of `start` is counted against an empty object that is hidden there. */
+static inline bool ends_hidden_empty(uintptr_t start) {
+    if (!take_hidden_empty(start))
+        return false;
+    struct object *other = object_starting(objects, start);
+    if (other)
+        other->may_be_freed = true;
+    return true;
+}
+
 static void end_objects_within(uintptr_t start, uintptr_t end, enum ending why);
 
 /* A loan takes with it the objects that the other pool has made of it. */
@@ -127,6 +139,7 @@ static void end_objects_within(uintptr_t start, uintptr_t end, enum ending why) 
     EACH_SPAN(struct object, object, objects, start, end) {
         end_object(object, why);
     }
+    forget_empties(NULL, start, end);
 }
 
 static void drop_loans_within(uintptr_t start, uintptr_t end) {
@@ -147,4 +160,6 @@ static void reset_pool(struct pool *pool, uintptr_t kept, uintptr_t kept_end) {
         else
             end_object(object, BY_RESET);
     }
+    forget_empties(pool, 0, kept);
+    forget_empties(pool, kept_end, ADDRESS_END);
 }

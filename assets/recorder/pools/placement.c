@@ -131,7 +131,10 @@ static inline void make_way(struct pool *pool, uintptr_t start, uintptr_t end) {
         size_t old_len = old->span.end - old->span.start;
         bool holds_it = old->span.start <= start && end <= old->span.end && old_len > end - start;
         bool is_certain = has_seen_free && old->pool == pool && old->standing == IN_USE &&
-                          old->upkeep_at_birth == upkeep_stores;
+                          old->upkeep_at_birth == upkeep_stores && !old->may_be_freed;
+        /* Either way, an empty object's free is still to come. */
+        if ((old->is_empty && old->standing == IN_USE) || old->may_be_freed)
+            hide_empty(old->pool, old->span.start);
         if (old->is_empty || old->standing == MOVING)
             end_object(old, BY_LENDING);
         else if (holds_it && old->standing == IN_USE && (old->pool != pool || hears_annotations))
@@ -146,7 +149,7 @@ static inline void place_object(uintptr_t pool_name, uintptr_t old, uintptr_t st
     uintptr_t end = start + greater(size, 1);
     bool is_granted = start != 0 && start < end && end <= ADDRESS_END;
     if (is_granted && size == 0 && span_at(objects, start))
-        return;
+        return hide_empty(pool_named(pool_name), start);
     struct region *region = is_granted && size > 0 ? find_home(start, end) : NULL;
     begin_deed();
     bool is_outside = region && (region->is_gone || end > region->span.end);
