@@ -445,6 +445,21 @@ fn slabs_of_two_sizes_have_no_false_fault() {
 }
 
 #[test]
+fn empty_objects_and_a_wrappers_header_are_no_faults() {
+    let project = Project::built("scratch", "$P cc -O2 main.c scratch.c checked.c");
+    let flags = "--alloc scratch_get --free scratch_put";
+    let clean = project.report(flags, "./app");
+    assert_eq!(json!([clean["faults"], clean["leaks"]]), json!([[], []]));
+    for (case, kind) in [("overflow", "overflow"), ("twice", "double-free")] {
+        let line = project.marked("main.c", &format!("/* {case} */"));
+        assert_eq!(
+            first_fault(&project.report(flags, &format!("./app {case}"))),
+            json!([kind, "main.c", line])
+        );
+    }
+}
+
+#[test]
 fn files_that_share_inline_functions_link() {
     if !has("g++") {
         return;

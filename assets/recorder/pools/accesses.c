@@ -3,6 +3,7 @@
 /* How far past the pool's bytes an overflow is still looked for, where other data may follow. */
 #define ROUNDING_REACH 16
 #define WIDEST_LINK 16
+#define WIDEST_CANARY 16
 /* How much of a pool's struct is taken for it, if its type is not known. */
 #define OPAQUE_POOL 64
 #define LARGEST_VARIABLE ((uintptr_t)1 << 20)
@@ -15,13 +16,19 @@ static bool is_pools_memory(const struct region *region, uintptr_t start, uintpt
     return end > region->lowest_used && !is_above;
 }
 
+/* Where a wrapper of malloc would look for its canary. */
+static bool is_trailer(const struct region *region, uintptr_t start) {
+    return region->is_wrapped && start >= region->used_end &&
+           start + WIDEST_CANARY >= region->span.end;
+}
+
 /* For an access to bytes that no one live object holds. */
-static bool is_fault(const struct region *region, uintptr_t start, uintptr_t end) {
+static bool is_fault(const struct region *region, uintptr_t start, uintptr_t end, bool is_store) {
     enum state first = *state_of(start);
     if (first == LIVE || first == FIRST_LIVE || first == ENDED)
         return true;
     /* Such as a memset of the whole struct that a pool lies in. */
-    if (first == OPEN || region->is_gone)
+    if (first == OPEN || region->is_gone || (!is_store && is_trailer(region, start)))
         return false;
     return is_pools_memory(region, start, lesser(end, start + WIDEST_LINK));
 }
@@ -39,7 +46,9 @@ static inline void put_allocators_access(struct region *region, uintptr_t start,
                                          bool is_store) {
     if (region->is_gone)
         return;
-    if (*state_of(start) != OPEN && (region->has_had_object || region->origin == FROM_BLOCK))
+    bool is_wrappers = region->is_wrapped && !allocators_function(&here);
+    if (*state_of(start) != OPEN && !is_wrappers &&
+        (region->has_had_object || region->origin == FROM_BLOCK))
         note_use(region, start, lesser(end, region->span.end));
     continue_operation();
     if (is_store) {
@@ -97,7 +106,7 @@ static inline void judge_access(uintptr_t start, size_t len, bool is_store) {
             put_excuse(function);
         put_allocators_access(region, start, end, is_store);
     } else {
-        bool errs = region->has_had_object && is_fault(region, start, end);
+        bool errs = region->has_had_object && is_fault(region, start, end, is_store);
         put_programs_access(region, start, end, is_store, errs);
     }
 }

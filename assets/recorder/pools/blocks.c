@@ -34,9 +34,11 @@ static void add_block(void *memory, size_t len, bool is_mapping) {
     if (!start || !len)
         return;
     forget_blocks(start, end);
+    bool is_allocators = allocators_function(&here);
     struct block *block = take_node(sizeof *block);
     *block = (struct block){.span = {.start = start, .end = end},
-                            .is_allocators = innermost || allocators_function(&here),
+                            .is_allocators = is_allocators,
+                            .is_wrapped = innermost && !is_allocators,
                             .is_mapping = is_mapping};
     insert_span(&blocks, &block->span);
     /* What the pool asks for is watched at once, to show how it is carved. */

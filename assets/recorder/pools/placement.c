@@ -9,7 +9,7 @@
 /* What malloc, mmap or sbrk has given. */
 struct block {
     struct span span;
-    bool is_allocators, is_mapping, is_protected;
+    bool is_allocators, is_wrapped, is_mapping, is_protected;
 };
 
 static struct span *blocks;
@@ -42,6 +42,7 @@ static __attribute__((noinline)) struct frame frame_holding(uintptr_t at) {
 static struct region *watch_block(const struct block *block) {
     return watch((struct region){.span = block->span,
                                  .is_allocators = block->is_allocators,
+                                 .is_wrapped = block->is_wrapped,
                                  .is_protected = block->is_protected},
                  0);
 }

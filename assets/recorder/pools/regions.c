@@ -10,6 +10,9 @@ struct region {
     bool has_had_object;
     /* Whether the allocator obtained it. Any other may hold more than the pool. */
     bool is_allocators;
+    /* The allocator had it from other code, which may keep a header or a canary of its own in it.
+     */
+    bool is_wrapped;
     /* Whether the program's own data is likely to follow the pool's. */
     bool is_shared_above;
     /* It covers only what has been handed out of something larger, up to here. */
