@@ -525,6 +525,8 @@ fn only_functions_that_pair_up_are_suggested() {
         void *alloc_space(unsigned long size) { return bytes + size; }
         void free_space(struct page *page) { page->used = 0; }
         void info_free(void *info) {}
+        struct page *alloc_page(unsigned long data_size) { return (struct page *)bytes; }
+        void free_page(struct page *page) {}
         void *cache_item_alloc(unsigned long size) { return bytes + size; }
         void cache_item_free(void *item) {}
         int main(void) { return 0; }";

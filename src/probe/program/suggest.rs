@@ -101,6 +101,12 @@ fn takes_result_of(free: &Function, alloc: &Function) -> bool {
     taken.any(|target| target.size.is_none() || Some(&target.name) == made)
 }
 
+/// `struct page *new_page(size_t size)` may make that many pages, or one with that many bytes.
+fn has_doubtful_size(alloc: &Function, takeover: &Takeover) -> bool {
+    let mut names = alloc.parameters.iter().map(|it| it.name.to_lowercase());
+    takeover.size.is_some() && takeover.unit > 1 && names.any(|name| name.contains("size"))
+}
+
 /// The flags that would record what looks like a pool, for each that there seems to be.
 pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
     let functions = own_functions(files);
@@ -110,6 +116,7 @@ pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
             continue;
         };
         let unit = match Takeover::of(alloc, Role::Alloc, None, &KnownTypes::default()) {
+            Ok(takeover) if has_doubtful_size(alloc, &takeover) => continue,
             Ok(_) => "",
             Err(PoolError::NoSize(_)) => " --unit BYTES",
             Err(_) => continue,
