@@ -91,7 +91,10 @@ impl Answer {
             Meaning::Number(number) => Some(number_in(&given)? == number),
             Meaning::Offset(offset) => {
                 // The picture writes the region's name first: `H0+0x40`.
-                let (_region, typed) = given.split_once('+').unwrap_or(("", &given));
+                let typed = match given.split_once('+') {
+                    Some((region, rest)) if region.starts_with(char::is_alphabetic) => rest,
+                    _ => &given,
+                };
                 Some(number_in(typed)? == offset)
             }
             Meaning::YesOrNo(is_so) if "yes".starts_with(&given) => Some(is_so),
@@ -139,6 +142,7 @@ mod tests {
         }
         assert_eq!(Answer::number(1).is_met_by("0x1b"), Some(false));
         assert_eq!(Answer::offset(Size(64)).is_met_by("h0 + 0x40"), Some(true));
+        assert_eq!(Answer::offset(Size(64)).is_met_by("0x20 + 0x40"), None);
         for typed in ["2 7", "2,7", "many", "27 or 28"] {
             assert_eq!(Answer::number(27).is_met_by(typed), None, "{typed}");
         }
