@@ -35,6 +35,11 @@ impl Reading {
         }
     }
 
+    /// The width of the field's name and its value.
+    fn columns(&self, field: &Field) -> usize {
+        field.name.len() + 1 + width(&self.text)
+    }
+
     /// A number of the allocator's own that does not stand out, such as a setting.
     fn is_minor(&self, field: &Field) -> bool {
         let is_number = matches!(field.value, Value::Number(_));
@@ -48,7 +53,7 @@ pub fn paint(painter: &mut Painter, fields: &[Field], indent: usize) {
     let room = painter.room();
     for field in fields {
         let reading = Reading::of(view, field);
-        let columns = field.name.len() + 1 + width(&reading.text);
+        let columns = reading.columns(field);
         let needs_a_line = columns > painter.pen.columns_left();
         if needs_a_line && reading.is_minor(field) && !room.is_tall() {
             continue;
@@ -86,8 +91,8 @@ pub fn thin(painter: &Painter, fields: &mut Vec<Field>, rows: usize) -> usize {
     let mut is_kept = vec![false; fields.len()];
     let mut columns_left = rows * painter.pen.width();
     for index in order {
-        let reading = Reading::of(view, &fields[index]);
-        let columns = fields[index].name.len() + 1 + width(&reading.text) + WIDE_GAP;
+        let field = &fields[index];
+        let columns = Reading::of(view, field).columns(field) + WIDE_GAP;
         let Some(left) = columns_left.checked_sub(columns) else {
             break;
         };

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Scene;
 use super::piece::Role;
 use super::reading::Reading;
-use crate::allocators::layout::{Chain, ChainEnd, Holder, Outline, Value};
+use crate::allocators::layout::{Chain, ChainEnd, Holder, Outline, Queue, Value};
 use crate::engine::Machine;
 use crate::memory::{AccessKind, Address, Extent, Size};
 
@@ -118,15 +118,23 @@ impl Gatherer<'_> {
             }
             return;
         };
-        let nodes = outline.regions().next().unwrap_or_default();
         for rank in 0..outline.chains().map(|chain| chain.nodes.len()).sum() {
-            let cell = queue.cell((queue.head + rank as u64) % queue.cells);
-            let number = self.machine.mem().peek_bits(cell.extent(CELL)).unwrap_or(0);
-            let node = Target::Byte(nodes.start + queue.stride * number);
-            self.links
-                .push(Link::new(Holder::Word(cell), node, Kinship::Queue(rank)));
+            let (cell, node) = cell_and_node(self.machine, queue, rank as u64);
+            self.links.push(Link::new(
+                Holder::Word(cell),
+                Target::Byte(node),
+                Kinship::Queue(rank),
+            ));
         }
     }
+}
+
+/// The cell that stands `rank` behind a queue's head, and the node that it names.
+fn cell_and_node(machine: &Machine, queue: Queue, rank: u64) -> (Address, Address) {
+    let mem = machine.mem();
+    let cell = queue.cell((queue.head + rank) % queue.cells);
+    let number = mem.peek_bits(cell.extent(CELL)).unwrap_or(0);
+    (cell, mem.base_of(cell) + queue.stride * number)
 }
 
 impl Scene {
@@ -228,9 +236,7 @@ impl Scene {
     /// The cell after a queue names a freed node before the count takes it in.
     fn cell_in_motion(&self) -> Option<Link> {
         let queue = self.outline.queue.filter(|_| !self.frame.is_complete())?;
-        let cell = queue.cell((queue.head + queue.len) % queue.cells);
-        let number = self.mem().peek_bits(cell.extent(CELL))?;
-        let node = self.mem().base_of(cell) + queue.stride * number;
+        let (cell, node) = cell_and_node(self.machine(), queue, queue.len);
         let is_link = self.has_written_link(cell) && self.piece_at(node)?.role == Role::Moving;
         let kinship = Kinship::Queue(queue.len as usize);
         is_link.then(|| Link::new(Holder::Word(cell), Target::Byte(node), kinship))
