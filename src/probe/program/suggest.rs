@@ -107,6 +107,44 @@ fn has_doubtful_size(alloc: &Function, takeover: &Takeover) -> bool {
     takeover.size.is_some() && takeover.unit > 1 && names.any(|name| name.contains("size"))
 }
 
+fn is_in_pools_file(function: &Function) -> bool {
+    let file = function.file.file_name().unwrap_or_default();
+    let file = file.to_string_lossy().to_lowercase();
+    POOLS.iter().any(|word| file.contains(word)) || file.contains("alloc")
+}
+
+/// The likeliest function to play `role` in the pool of `alloc`. Its name has one of `verbs`.
+fn partner_of<'a>(
+    alloc: &Function,
+    functions: &[&'a Function],
+    verbs: &[&str],
+    role: Role,
+) -> Option<&'a Function> {
+    // A file about other things has many functions that free, so there they must pair up.
+    let must_pair = alloc.class.is_none() && !is_in_pools_file(alloc);
+    let subject = subject_of(alloc);
+    let mut candidates = Vec::new();
+    for &other in functions {
+        if other.file != alloc.file || other.class != alloc.class {
+            continue;
+        }
+        let Some(verb) = verb_of(other, verbs) else {
+            continue;
+        };
+        let is_pair = || {
+            subject_of(other) == subject && (role != Role::Free || takes_result_of(other, alloc))
+        };
+        let fits = Takeover::of(other, role, None, &KnownTypes::default()).is_ok();
+        if fits && (!must_pair || is_pair()) {
+            let letters = other.name.bytes().zip(alloc.name.bytes());
+            let shared = letters.take_while(|(a, b)| a == b).count();
+            candidates.push(((Reverse(shared), verb), other));
+        }
+    }
+    let best = candidates.into_iter().min_by_key(|(rank, _)| *rank);
+    best.map(|(_, function)| function)
+}
+
 /// The flags that would record what looks like a pool, for each that there seems to be.
 pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
     let functions = own_functions(files);
@@ -121,42 +159,10 @@ pub fn suggestions(files: &[&Inventory]) -> Vec<String> {
             Err(PoolError::NoSize(_)) => " --unit BYTES",
             Err(_) => continue,
         };
-        let file = alloc
-            .file
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let is_pools_file = POOLS.iter().any(|word| file.contains(word)) || file.contains("alloc");
-        // A file about other things has many functions that free, so there they must pair up.
-        let may_pair = |other: &Function, role| {
-            let is_pair = subject_of(other) == subject_of(alloc)
-                && (role != Role::Free || takes_result_of(other, alloc));
-            is_pools_file || alloc.class.is_some() || is_pair
-        };
-        let partner = |verbs: &[&str], role| {
-            let kin = functions.iter().filter(|it| {
-                it.file == alloc.file && it.class == alloc.class && may_pair(it, role)
-            });
-            let fit = kin.filter(|it| Takeover::of(it, role, None, &KnownTypes::default()).is_ok());
-            let ranked = fit.filter_map(|it| Some((verb_of(it, verbs)?, it)));
-            let shared = |it: &Function| {
-                it.name
-                    .bytes()
-                    .zip(alloc.name.bytes())
-                    .take_while(|(a, b)| a == b)
-                    .count()
-            };
-            ranked
-                .min_by_key(|(verb, it)| (Reverse(shared(it)), *verb))
-                .map(|(_, it)| *it)
-        };
-        let (free, reset) = (
-            partner(&GIVING, Role::Free),
-            partner(&CLEARING, Role::Reset),
-        );
+        let free = partner_of(alloc, &functions, &GIVING, Role::Free);
+        let reset = partner_of(alloc, &functions, &CLEARING, Role::Reset);
         let name = alloc.name.to_lowercase();
-        let is_pool = is_pools_file || POOLS.iter().any(|word| name.contains(word));
+        let is_pool = is_in_pools_file(alloc) || POOLS.iter().any(|word| name.contains(word));
         let is_alloc_and_free = free.is_some() && TAKING[verb].starts_with("alloc");
         if !is_pool && !is_alloc_and_free {
             continue;
