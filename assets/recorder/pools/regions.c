@@ -10,8 +10,7 @@ struct region {
     bool has_had_object;
     /* Whether the allocator obtained it. Any other may hold more than the pool. */
     bool is_allocators;
-    /* The allocator had it from other code, which may keep a header or a canary of its own in it.
-     */
+    /* The allocator had it from other code, which may keep its own header or canary in it. */
     bool is_wrapped;
     /* Whether the program's own data is likely to follow the pool's. */
     bool is_shared_above;
